@@ -1,0 +1,2 @@
+find_package(yaml-cpp REQUIRED)
+galaxy_library(galaxy_config galaxy_base yaml-cpp)

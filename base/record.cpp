@@ -1,0 +1,27 @@
+#include "base/record.h"
+
+namespace galaxy {
+namespace {
+
+std::string_view take_name(Names& names) {
+  const std::string_view name = names.substr(0, names.find(' '));
+  names.remove_prefix(name.size() + (name.size() < names.size() ? 1 : 0));
+  return name;
+}
+
+}  // namespace
+
+std::string_view name_at(Names names, size_t position) {
+  for (; position > 0; --position) take_name(names);
+  return take_name(names);
+}
+
+size_t position_of(Names names, std::string_view name) {
+  Names rest = names;
+  for (size_t position = 0; !rest.empty(); ++position) {
+    if (take_name(rest) == name) return position;
+  }
+  fail("'{}' is not one of: {}", name, names);
+}
+
+}  // namespace galaxy

@@ -1,0 +1,57 @@
+# The kinds of target that the folders declare, and the flags that they share.
+
+# Programs find each other beside their own file, so the build tree and an installed tree, wherever it is
+# moved, have one layout.
+set(GALAXY_PROGRAM_DIR ${PROJECT_BINARY_DIR}/bin)
+set(GALAXY_INSTALL_DIR lib/galaxy)
+
+include_directories(${PROJECT_SOURCE_DIR})
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
+                    -Wnon-virtual-dtor -Woverloaded-virtual -Wimplicit-fallthrough
+                    -Wno-missing-field-initializers -ffunction-sections -fdata-sections)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC 12 reports overlaps inside std::string that are not there (GCC bug 105329).
+  add_compile_options(-Wno-restrict)
+endif()
+if(GALAXY_WERROR)
+  add_compile_options(-Werror)
+endif()
+add_link_options(-Wl,--gc-sections -Wl,--as-needed)
+
+# galaxy_library(NAME [LIBRARY...]): every source of the current folder but main.cpp and *_main.cpp.
+function(galaxy_library name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "[/_]main\\.cpp$")
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC ${ARGN})
+endfunction()
+
+# galaxy_program(NAME MAIN [LIBRARY...])
+function(galaxy_program name main)
+  add_executable(${name} ${main})
+  target_link_libraries(${name} PRIVATE ${ARGN})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${GALAXY_PROGRAM_DIR})
+  install(TARGETS ${name} DESTINATION ${GALAXY_INSTALL_DIR})
+endfunction()
+
+# For what starts once a command or once a job: loading libstdc++ would double its start-up time.
+function(galaxy_quick_start name)
+  target_link_options(${name} PRIVATE -static-libstdc++ -static-libgcc)
+endfunction()
+
+# galaxy_link(LINK TARGET): a symbolic link among the programs, with a relative target.
+function(galaxy_link link target)
+  get_filename_component(folder ${link} DIRECTORY)
+  file(MAKE_DIRECTORY ${GALAXY_PROGRAM_DIR}/${folder})
+  file(CREATE_LINK ${target} ${GALAXY_PROGRAM_DIR}/${link} SYMBOLIC)
+  install(FILES ${GALAXY_PROGRAM_DIR}/${link} DESTINATION ${GALAXY_INSTALL_DIR}/${folder})
+endfunction()
+
+# galaxy_unit_tests(NAME [LIBRARY...]): every source of the current folder, as one GoogleTest program.
+function(galaxy_unit_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name} ${sources})
+  target_compile_options(${name} PRIVATE -O0)
+  target_link_libraries(${name} PRIVATE ${ARGN} galaxy_test_support GTest::gtest_main)
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+endfunction()

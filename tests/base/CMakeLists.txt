@@ -1,0 +1,1 @@
+galaxy_unit_tests(base_tests galaxy_config)

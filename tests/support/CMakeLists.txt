@@ -1,0 +1,1 @@
+galaxy_library(galaxy_test_support galaxy_base)

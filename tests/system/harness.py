@@ -1,0 +1,112 @@
+"""What the system tests share: the built programs, an instance to run them in, and waiting."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("GALAXY_TEST_BUILD", ROOT / "build")).resolve() / "bin"
+SAMPLES = ROOT.parent / "shared" / "samples"
+
+needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="../shared/samples is missing")
+needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs root")
+
+
+def until(condition, what="the condition", timeout=60):
+    """Returns the first true value of condition()."""
+    deadline = time.monotonic() + timeout
+    pause = 0.005
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(pause)
+        pause = min(pause * 1.5, 0.2)
+    return value
+
+
+def alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text(errors="replace").rpartition(") ")[2][0] != "Z"
+    except OSError:
+        return False
+
+
+class Galaxy:
+    """A throwaway instance in `home`, used from the folder `work`."""
+
+    def __init__(self, folder, home=None):
+        self.home = home or folder / "home"
+        self.work = folder / "work"
+        self.work.mkdir(exist_ok=True)
+        self.env = {
+            "GALAXY_HOME": str(self.home),
+            "HOME": str(folder),
+            "PATH": f"{BIN}:/usr/local/bin:/usr/bin:/bin",
+            "LANG": "C.UTF-8",
+        }
+        self.env.update({name: value for name, value in os.environ.items() if name.endswith("SAN_OPTIONS")})
+
+    def configure(self, text):
+        self.home.mkdir(parents=True, exist_ok=True)
+        (self.home / "galaxy.yaml").write_text(text)
+
+    def write(self, name, content):
+        path = self.work / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def command(self, *words, status=0, timeout=120, **options):
+        """Runs any program. Its exit status must be `status`, unless that is None."""
+        if "input" not in options:
+            options.setdefault("stdin", subprocess.DEVNULL)
+        options = {"cwd": self.work, "env": self.env, "errors": "surrogateescape", **options}
+        done = subprocess.run([str(word) for word in words], capture_output=True, timeout=timeout, **options)
+        assert status is None or done.returncode == status, f"{words}: {done.returncode}\n{done.stdout}{done.stderr}"
+        return done
+
+    def run(self, *words, **options):
+        return self.command(BIN / "galaxy", *words, **options)
+
+    def json(self, verb, *words, **options):
+        return json.loads(self.run(verb, "--json", *words, **options).stdout)
+
+    def submit(self, *words, **options):
+        return self.json("submit", *words, **options)["id"]
+
+    def show(self, request):
+        return self.json("show", request)
+
+    def log(self, request):
+        return self.run("log", request).stdout
+
+    def finish(self, request):
+        """Waits for the request to end in any way, and returns it."""
+        return self.json("wait", request, "--timeout", 100, status=None)[0]
+
+    def reach(self, request, state):
+        until(lambda: self.show(request)["state"] == state, f"request {request} to be {state}")
+
+    def opr(self, text, **options):
+        return self.run("opr", text, **options).stdout
+
+    def pid(self, daemon):
+        def running():
+            pid = self.json("status", status=None)["daemons"][daemon]["pid"]
+            return pid if pid and alive(pid) else None
+
+        return until(running, f"{daemon} to run")
+
+    def kill(self, *daemons):
+        pids = [self.pid(daemon) for daemon in daemons]
+        for pid in pids:
+            os.kill(pid, signal.SIGKILL)
+        until(lambda: not any(map(alive, pids)), "the daemons to die")
+
+    def close(self):
+        if (self.home / "state").exists():
+            self.run("stop", "--cancel", cwd="/", status=None)
