@@ -24,6 +24,7 @@ function(galaxy_library name)
   list(FILTER sources EXCLUDE REGEX "[/_]main\\.cpp$")
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC ${ARGN})
+  set_property(GLOBAL APPEND PROPERTY GALAXY_LIBRARIES ${name})
 endfunction()
 
 # galaxy_program(NAME MAIN [LIBRARY...])
