@@ -92,6 +92,14 @@ const std::string& Setting::text() const {
   return text_;
 }
 
+const std::string& Setting::identifier() const {
+  const auto allowed = [](char c) { return is_alphanumeric(c) || c == '-' || c == '_'; };
+  if (text().empty() || !is_letter(text_[0]) || !std::all_of(text_.begin(), text_.end(), allowed)) {
+    reject(format("must be a letter, then letters, digits, '-' and '_', not '{}'", text_));
+  }
+  return text_;
+}
+
 std::vector<std::string> Setting::texts() const {
   if (shape_ == Shape::scalar) return {text_};
   std::vector<std::string> found;

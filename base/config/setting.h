@@ -28,6 +28,8 @@ class Setting {
   const std::vector<Setting>& items() const;
 
   const std::string& text() const;
+  // A name fit for the operator's commands: a letter, then letters, digits, '-' and '_'.
+  const std::string& identifier() const;
   // A list of texts, or a single one.
   std::vector<std::string> texts() const;
   bool flag() const;
