@@ -85,7 +85,8 @@ pid_t spawn(const Command& command) {
                            static_cast<short>(POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF | session));
 
   pid_t child = 0;
-  const int code = posix_spawnp(&child, command.words.at(0).c_str(), &actions, &attributes, words.data(),
+  const std::string& program = command.program.empty() ? command.words.at(0) : command.program;
+  const int code = posix_spawnp(&child, program.c_str(), &actions, &attributes, words.data(),
                                 command.environment ? environment.data() : environ);
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);

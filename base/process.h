@@ -23,6 +23,7 @@ struct Command {
   // Element N becomes the child's descriptor N.
   std::vector<int> descriptors = {null_device, 1, 2};
   bool new_session = false;
+  std::string program;  // If set, the file to run, and the first word is only its name.
 };
 
 // Throws SystemError if the program cannot be started.

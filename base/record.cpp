@@ -24,4 +24,10 @@ size_t position_of(Names names, std::string_view name) {
   fail("'{}' is not one of: {}", name, names);
 }
 
+std::string_view record_detail::take_name(std::string_view& names) {
+  const std::string_view name = names.substr(0, names.find(','));
+  names.remove_prefix(std::min(names.size(), name.size() + 2));
+  return name;
+}
+
 }  // namespace galaxy

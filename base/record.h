@@ -1,6 +1,6 @@
 // Plain structs as Values, for messages and stored records.
 //
-// A record lists its members once:   void fields(auto& field) { field("id", id); field("name", name); }
+// A record lists its members once:   GALAXY_FIELDS(id, name)
 // An enum lists its names in order:  inline Names names_of(State) { return "waiting held"; }
 // Reading ignores unknown members and leaves missing ones at their defaults, so a later release may add
 // members but must never rename one.
@@ -30,7 +30,19 @@ template <class T, template <class...> class Template>
 inline constexpr bool is_a = false;
 template <class... Args, template <class...> class Template>
 inline constexpr bool is_a<Template<Args...>, Template> = true;
+
+// Takes the first name from "a, b, c".
+std::string_view take_name(std::string_view& names);
+
+void each_field(auto& field, std::string_view names, auto&... members) {
+  (field(take_name(names), members), ...);
+}
 }  // namespace record_detail
+
+#define GALAXY_FIELDS(...)                                                 \
+  void fields(auto& field) {                                               \
+    ::galaxy::record_detail::each_field(field, #__VA_ARGS__, __VA_ARGS__); \
+  }
 
 template <class T>
 Value to_value(const T& item) {
@@ -50,8 +62,8 @@ Value to_value(const T& item) {
     return item;
   } else {
     Value object = Value::object();
-    auto write = [&object](const char* name, const auto& member) {
-      if (Value value = to_value(member); !value.is_null()) object.add(name, std::move(value));
+    auto write = [&object](std::string_view name, const auto& member) {
+      if (Value value = to_value(member); !value.is_null()) object.add(std::string(name), std::move(value));
     };
     const_cast<T&>(item).fields(write);
     return object;
@@ -86,7 +98,7 @@ T from_value(const Value& value) {
     return value;
   } else {
     T item;
-    auto read = [&value]<class Member>(const char* name, Member& member) {
+    auto read = [&value]<class Member>(std::string_view name, Member& member) {
       if (const Value& found = value[name]; !found.is_null()) member = from_value<Member>(found);
     };
     item.fields(read);

@@ -1,10 +1,13 @@
 // Byte strings. Letter case and character classes are ASCII's, whatever the locale.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 namespace galaxy {

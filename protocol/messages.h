@@ -1,0 +1,413 @@
+// Every message, as MessagePack in one ZeroMQ frame.
+//
+// A call is {version, op, token, body}, and its reply is {body} or {error, status}. QUASAR replies only
+// after its commit. It remembers the reply to each call that `changes` something under the call's token, so
+// a caller that lost a reply sends the same frame again. An error that is `passing` came
+// from a failed commit, perhaps another caller's. Later releases may add members and ops.
+#pragma once
+
+#include "base/strings.h"
+#include "protocol/request.h"
+
+namespace galaxy {
+
+inline constexpr int64_t protocol_version = 1;
+
+struct Nothing {
+  void fields(auto&) {}
+};
+
+#define GALAXY_MESSAGE(name, changing, ReplyType) \
+  static constexpr std::string_view op = name;    \
+  static constexpr bool changes = changing;       \
+  using Reply = ReplyType;
+
+template <class Message>
+std::string pack_call(const Message& message, const std::string& token = "") {
+  Value call = Value::object({{"version", protocol_version}, {"op", Message::op}, {"token", token}});
+  return pack(call.add("body", to_value(message)));
+}
+
+// ---- Requests
+
+struct Chunk {
+  int64_t file = 0, number = 0;
+  std::string bytes;  // chunk_size of them, except in a file's last chunk.
+  GALAXY_FIELDS(file, number, bytes)
+};
+
+// Stores a chunk ahead of the Submit that names the same `upload`. One left unclaimed is dropped.
+struct Upload {
+  GALAXY_MESSAGE("upload", false, Nothing)
+  std::string upload;
+  Chunk chunk;
+  GALAXY_FIELDS(upload, chunk)
+};
+
+struct Submitted {
+  Request first;
+  int64_t count = 1;
+  bool existing = false;  // The key was in use, and `first` is the request that has it.
+  Words notices;
+  GALAXY_FIELDS(first, count, existing, notices)
+};
+
+// A print request if `print` is set, and otherwise a batch request. The owner is the caller.
+struct Submit {
+  GALAXY_MESSAGE("submit", true, Submitted)
+  Job job;
+  std::optional<PrintOrder> print;
+  Switches switches;
+  Context context;
+  std::string key, upload;
+  std::vector<Chunk> chunks;
+  // An array has a member for each index. With `lines`, each member runs the line beside its index.
+  std::vector<int64_t> indexes;
+  Words lines;
+  int64_t array_limit = 0;
+  GALAXY_FIELDS(job, print, switches, context, key, upload, chunks, indexes, lines, array_limit)
+};
+
+// The requests that meet every condition given. An array's id stands for its members.
+struct Selection {
+  RequestIds ids;
+  std::string name, user;  // A name may hold * and ?, and matches in any case.
+  std::optional<Kind> kind;
+  std::optional<State> state;
+  std::optional<int64_t> sequence;
+  bool finished = false;  // Without `ids`, finished requests are left out unless this is set.
+  bool mine = false;      // Unless `user` names somebody.
+  bool unsuccessful = false;
+  GALAXY_FIELDS(ids, name, user, kind, state, sequence, finished, mine, unsuccessful)
+};
+
+struct Listing {
+  std::vector<Request> requests;  // By id. Another user's lack everything that is private.
+  bool more = false;
+  GALAXY_FIELDS(requests, more)
+};
+
+struct List {
+  GALAXY_MESSAGE("list", false, Listing)
+  Selection selection;
+  RequestId beyond = RequestId::none;
+  int64_t most = 500;
+  GALAXY_FIELDS(selection, beyond, most)
+};
+
+struct Waited {
+  RequestIds ids;  // What the selection came to, for the next call.
+  int64_t unfinished = 0;
+  GALAXY_FIELDS(ids, unfinished)
+};
+
+// The reply comes when all have finished, or after `patience`.
+struct Wait {
+  GALAXY_MESSAGE("wait", false, Waited)
+  Selection selection;
+  Duration patience;
+  bool until_started = false;
+  GALAXY_FIELDS(selection, patience, until_started)
+};
+
+enum class Verb { cancel, hold, release, rerun, modify };
+inline Names names_of(Verb) {
+  return "cancel hold release rerun modify";
+}
+
+struct Changed {
+  RequestIds ids;
+  int64_t running = 0;
+  Words problems, notices;
+  GALAXY_FIELDS(ids, running, problems, notices)
+};
+
+struct Change {
+  GALAXY_MESSAGE("change", true, Changed)
+  Verb verb = Verb::modify;
+  Selection selection;
+  Switches switches;
+  GALAXY_FIELDS(verb, selection, switches)
+};
+
+// A chunk of a request's file, for its owner or a daemon. Past the end it is empty.
+struct Fetch {
+  GALAXY_MESSAGE("fetch", false, Chunk)
+  RequestId id = RequestId::none;
+  int64_t file = 0, number = 0;
+  GALAXY_FIELDS(id, file, number)
+};
+
+// ---- The operator
+
+enum class StationKind { batch_stream, slurm_stream, printer, reader };
+inline Names names_of(StationKind) {
+  return "BATCH-STREAM SLURM-STREAM PRINTER READER";
+}
+
+struct Range {
+  int64_t least = 0, most = 1'000'000'000;
+  bool holds(int64_t value) const { return least <= value && value <= most; }
+  GALAXY_FIELDS(least, most)
+};
+
+// What the operator's manual calls an object: a stream, a printer or a reader.
+struct Station {
+  StationKind kind = StationKind::batch_stream;
+  int64_t number = 0;
+  std::string name;  // A printer's or a reader's.
+  bool started = true, stopped = false, stop_after_each = false, assistance = true;
+  Range priorities{lowest_priority, highest_priority};
+  Range sizes;  // Minutes of the time limit, or pages.
+  std::string forms, default_forms, limit_action;
+  RequestId next = RequestId::none, running = RequestId::none;
+
+  bool in_service() const { return started && !stopped; }
+  std::string title() const {
+    return format("{} {}", name_of(kind), name.empty() ? std::to_string(number) : name);
+  }
+  GALAXY_FIELDS(kind, number, name, started, stopped, stop_after_each, assistance, priorities, sizes, forms,
+                default_forms, limit_action, next, running)
+};
+
+enum class StationAction {
+  start,
+  shutdown,
+  stop,
+  stop_after_current,
+  stop_after_each,
+  resume,
+  set,
+  next,
+  order
+};
+inline Names names_of(StationAction) {
+  return "start shutdown stop stop_after_current stop_after_each resume set next order";
+}
+
+struct Steered {
+  Words lines;
+  GALAXY_FIELDS(lines)
+};
+
+struct Steer {
+  GALAXY_MESSAGE("steer", true, Steered)
+  StationAction action = StationAction::set;
+  StationKind kind = StationKind::batch_stream;
+  Range numbers;
+  std::string name;
+  std::optional<Range> priorities, sizes;
+  std::optional<bool> assistance;
+  std::optional<std::string> forms, limit_action;
+  RequestId next = RequestId::none;
+  Order order;  // For the request that is running there.
+  bool names(const Station& station) const {
+    return station.kind == kind &&
+           (name.empty() ? numbers.holds(station.number) : to_upper(station.name) == to_upper(name));
+  }
+  GALAXY_FIELDS(action, kind, numbers, name, priorities, sizes, assistance, forms, limit_action, next, order)
+};
+
+struct OperatorMessage {
+  int64_t id = 0;
+  Time time;
+  RequestId request = RequestId::none;
+  uid_t uid = 0;
+  std::string source, text;
+  bool open = false;  // A question that awaits its answer.
+  std::optional<std::string> answer;
+  GALAXY_FIELDS(id, time, request, uid, source, text, open, answer)
+};
+
+struct OperatorMessages {
+  std::vector<OperatorMessage> messages;
+  GALAXY_FIELDS(messages)
+};
+
+// The open questions; or, with `beyond`, all later messages, waiting up to `patience` for one.
+struct Listen {
+  GALAXY_MESSAGE("listen", false, OperatorMessages)
+  std::optional<int64_t> beyond;
+  Duration patience;
+  GALAXY_FIELDS(beyond, patience)
+};
+
+// Posts a message, once for each `key`. A question's reply comes with its answer, or after `patience`.
+struct Tell {
+  GALAXY_MESSAGE("tell", false, OperatorMessage)
+  std::string key, text;
+  RequestId request = RequestId::none;
+  bool question = false;
+  Duration patience;
+  GALAXY_FIELDS(key, text, request, question, patience)
+};
+
+struct Respond {
+  GALAXY_MESSAGE("respond", true, Nothing)
+  int64_t id = 0;
+  std::string text;
+  GALAXY_FIELDS(id, text)
+};
+
+// ---- The system
+
+struct DaemonStatus {
+  std::string name;
+  int64_t pid = 0;
+  GALAXY_FIELDS(name, pid)
+};
+
+struct Tally {
+  Kind kind = Kind::batch;
+  State state = State::waiting;
+  int64_t count = 0;
+  GALAXY_FIELDS(kind, state, count)
+};
+
+struct SystemStatus {
+  std::vector<DaemonStatus> daemons;
+  std::vector<Station> stations;
+  std::vector<Tally> tallies;
+  int64_t questions = 0;
+  GALAXY_FIELDS(daemons, stations, tallies, questions)
+};
+
+struct Inspect {
+  GALAXY_MESSAGE("inspect", false, SystemStatus)
+  void fields(auto&) {}
+};
+
+struct AccountUsage {
+  std::string user, account;
+  int64_t runs = 0;
+  Consumption used;
+  GALAXY_FIELDS(user, account, runs, used)
+};
+
+struct Ledger {
+  std::vector<AccountUsage> accounts;
+  GALAXY_FIELDS(accounts)
+};
+
+struct ReadLedger {
+  GALAXY_MESSAGE("usage", false, Ledger)
+  Time since;
+  GALAXY_FIELDS(since)
+};
+
+// ---- Between QUASAR and the other daemons. These have no replies.
+//
+// A daemon says Hello on every new connection, and is told all that is assigned to it. It reports on each
+// request until that is Settled. Either side may therefore die at any point.
+
+struct Hello {
+  GALAXY_MESSAGE("hello", false, Nothing)
+  std::string daemon;
+  GALAXY_FIELDS(daemon)
+};
+
+struct Assignment {
+  GALAXY_MESSAGE("assignment", false, Nothing)
+  Request request;
+  Context context;
+  std::string file;      // A job's script or control file. LPTSPL uses Fetch.
+  bool resumed = false;  // It was sent before, to this daemon or an earlier one.
+  GALAXY_FIELDS(request, context, file, resumed)
+};
+
+// Follows the assignments that answer a Hello. Whatever else the daemon holds has been settled.
+struct Welcome {
+  GALAXY_MESSAGE("welcome", false, Nothing)
+  void fields(auto&) {}
+};
+
+// Asks for a new Hello, after QUASAR had to discard what it was told.
+struct Resynchronise {
+  GALAXY_MESSAGE("resynchronise", false, Nothing)
+  void fields(auto&) {}
+};
+
+// The operator's settings: sent before the assignments, and at each change.
+struct Stations {
+  GALAXY_MESSAGE("stations", false, Nothing)
+  std::vector<Station> stations;
+  GALAXY_FIELDS(stations)
+};
+
+// All the orders of the present attempt, in order.
+struct Orders {
+  GALAXY_MESSAGE("orders", false, Nothing)
+  RequestId id = RequestId::none;
+  std::vector<Order> orders;
+  GALAXY_FIELDS(id, orders)
+};
+
+enum class Ending { succeeded, failed, cancelled, requeued, lost };
+inline Names names_of(Ending) {
+  return "succeeded failed cancelled requeued lost";
+}
+
+struct Outcome {
+  Ending ending = Ending::failed;
+  std::string reason;
+  std::optional<int64_t> exit_code;
+  Consumption used;
+  Duration delay;     // Before a requeued request may start again,
+  bool hold = false;  // unless it is to be held.
+  bool print_log = false;
+  Words printouts;
+  std::optional<int64_t> log_end;
+  GALAXY_FIELDS(ending, reason, exit_code, used, delay, hold, print_log, printouts, log_end)
+};
+
+// A `question` is answered by a `respond` order, and lapses with the attempt.
+enum class EventKind { claim, status, checkpoint, message, question, slurm_job, node, outcome };
+inline Names names_of(EventKind) {
+  return "claim status checkpoint message question slurm_job node outcome";
+}
+
+struct Event {
+  EventKind kind = EventKind::status;
+  std::string text;
+  int64_t number = 0;  // A claim's process id, a status's line, or a checkpoint's pages printed.
+  int64_t mark = 0;    // With a claim, the size of the log before the attempt.
+  std::optional<Outcome> outcome;
+  GALAXY_FIELDS(kind, text, number, mark, outcome)
+};
+
+struct Report {
+  GALAXY_MESSAGE("report", false, Nothing)
+  RequestId id = RequestId::none;
+  int64_t attempt = 0;
+  std::optional<int64_t> first;  // The position of events[0] in a journal. Those seen before are skipped.
+  std::vector<Event> events;
+  std::string log;  // With an outcome that has print_log.
+  GALAXY_FIELDS(id, attempt, first, events, log)
+};
+
+// The outcome is committed.
+struct Settled {
+  GALAXY_MESSAGE("settled", false, Nothing)
+  RequestId id = RequestId::none;
+  int64_t attempt = 0;
+  GALAXY_FIELDS(id, attempt)
+};
+
+// Something to do with a user's rights once a request has ended: a notice to give, or files to delete.
+struct Errand {
+  GALAXY_MESSAGE("errand", false, Nothing)
+  int64_t id = 0;
+  uid_t uid = 0;
+  std::string command, directory;
+  Context context;
+  std::vector<PrintFile> deletions;
+  GALAXY_FIELDS(id, uid, command, directory, context, deletions)
+};
+
+struct ErrandTaken {
+  GALAXY_MESSAGE("errand_taken", false, Nothing)
+  int64_t id = 0;
+  GALAXY_FIELDS(id)
+};
+
+}  // namespace galaxy
