@@ -1,0 +1,161 @@
+#include "quasar/operator_desk.h"
+
+#include "base/log/log.h"
+#include "base/privilege.h"
+#include "base/strings.h"
+
+namespace galaxy {
+namespace {
+
+void require_operator(const Caller& caller) {
+  if (!caller.is_operator) fail("only an operator may do that");
+}
+
+Range checked(const Range& range, const Range& bounds, std::string_view what) {
+  if (range.least > range.most || !bounds.holds(range.least) || !bounds.holds(range.most)) {
+    fail("the {} must be a rising range within {}:{}", what, bounds.least, bounds.most);
+  }
+  return range;
+}
+
+std::vector<size_t> positions_named(const Queues& queues, const Steer& steer) {
+  std::vector<size_t> positions;
+  Words known;
+  for (size_t at = 0; at < queues.stations().size(); ++at) {
+    const Station& station = queues.stations()[at];
+    if (station.kind != steer.kind) continue;
+    known.push_back(station.name.empty() ? std::to_string(station.number) : station.name);
+    if (steer.names(station)) positions.push_back(at);
+  }
+  if (!positions.empty()) return positions;
+  if (known.size() > 4) known = {known.front() + " to " + known.back()};
+  fail("there is no {} {}; the configuration gives {}", name_of(steer.kind),
+       steer.name.empty() ? std::to_string(steer.numbers.least) : steer.name,
+       known.empty() ? "none" : join(known, ", "));
+}
+
+void set_parameters(const Config& config, const Steer& steer, Station& station) {
+  if (steer.priorities)
+    station.priorities =
+        checked(*steer.priorities, {lowest_priority, highest_priority + 1}, "priority limits");
+  if (steer.sizes) station.sizes = checked(*steer.sizes, {}, "limits");
+  if (steer.assistance) station.assistance = *steer.assistance;
+  if (station.kind != StationKind::printer) return;
+  if (steer.forms) station.forms = config.printing.require_forms(*steer.forms).name;
+  if (steer.limit_action)
+    station.limit_action = name_of(from_value<LimitAction>(to_lower(*steer.limit_action)));
+}
+
+void order_running(Queues& queues, const Station& station, Order order) {
+  if (station.running == RequestId::none) return;
+  Request request = queues.get(station.running);
+  order.by_operator = true;
+  queues.give_order(request, std::move(order));
+}
+
+std::string act(Queues& queues, const Steer& steer, Station& station) {
+  const bool busy = station.running != RequestId::none;
+  switch (steer.action) {
+    case StationAction::start:
+    case StationAction::resume:
+      if (station.stopped) order_running(queues, station, {OrderKind::resume});
+      station.stopped = false;
+      if (steer.action == StationAction::resume)
+        return station.started ? "continued" : "continued, but it is not started";
+      station.started = true;
+      station.stop_after_each = false;
+      return "started";
+    case StationAction::shutdown:
+      station.started = false;
+      return busy ? "will shut down when its request ends" : "shut down";
+    case StationAction::stop:
+      order_running(queues, station, {OrderKind::stop});
+      station.stopped = true;
+      return "stopped";
+    case StationAction::stop_after_current:
+      station.stopped = true;
+      return busy ? "will stop when its request ends" : "stopped";
+    case StationAction::stop_after_each:
+      station.stop_after_each = true;
+      return "will stop after every request";
+    case StationAction::set:
+      set_parameters(queues.config(), steer, station);
+      return "set";
+    case StationAction::next: {
+      const Request request = queues.get(steer.next);
+      if (request.state != State::waiting)
+        fail("request {} is {}, not waiting", number_of(request.id), name_of(request.state));
+      if (request.print ? request.print->printer != station.name : !station.name.empty()) {
+        fail("request {} is not for {}", number_of(request.id), station.title());
+      }
+      station.next = request.id;
+      return format("will run request {} next", number_of(request.id));
+    }
+    case StationAction::order:
+      if (!busy) fail("{} has no request running", station.title());
+      if (steer.order.kind == OrderKind::send &&
+          queues.get(station.running).job.form != JobForm::control_file) {
+        fail("request {} is no control file, so it has no terminal to send to", number_of(station.running));
+      }
+      order_running(queues, station, steer.order);
+      return format("{} passed to request {}", to_upper(name_of(steer.order.kind)),
+                    number_of(station.running));
+  }
+  return "";
+}
+
+}  // namespace
+
+Steered steer(Queues& queues, const Caller& caller, const Steer& steer) {
+  require_operator(caller);
+  Steered result;
+  for (const size_t position : positions_named(queues, steer)) {
+    Station station = queues.stations()[position];
+    result.lines.push_back(format("{}: {}", station.title(), act(queues, steer, station)));
+    queues.set_station(position, station);
+    log_info("{}, by {}", result.lines.back(), user_name(caller.uid));
+  }
+  queues.publish_stations();
+  return result;
+}
+
+std::vector<OperatorMessage> listen(Queues& queues, const Caller& caller, std::optional<int64_t> beyond) {
+  auto messages = beyond ? queues.store().messages_beyond(*beyond) : queues.store().open_questions();
+  std::erase_if(messages, [&](const OperatorMessage& message) {
+    return !caller.is_operator && message.uid != caller.uid;
+  });
+  return messages;
+}
+
+OperatorMessage tell(Queues& queues, const Caller& caller, const Tell& tell) {
+  const std::string key = format("{}:{}", caller.uid, utf8_prefix(tell.key, 255));
+  if (auto earlier = queues.store().message(key)) return *earlier;
+  OperatorMessage message{
+      .uid = caller.uid, .source = user_name(caller.uid), .text = tell.text, .open = tell.question};
+  if (queues.live_state(tell.request) == State::running) {
+    if (const Request request = queues.get(tell.request); request.uid == caller.uid) {
+      message.request = request.id;
+      message.source =
+          format("batch request {} ({}) for {}", number_of(request.id), request.name, request.owner);
+    }
+  }
+  return queues.post(message, key);
+}
+
+void respond(Queues& queues, const Caller& caller, const Respond& response) {
+  require_operator(caller);
+  auto question = queues.store().message(response.id);
+  if (!question || !question->open)
+    fail("there is no open question {}; SHOW MESSAGES lists them", response.id);
+  question->open = false;
+  question->answer = response.text;
+  queues.store().save(*question);
+  log_info("question {} is answered by {}", response.id, user_name(caller.uid));
+  // One that came by Tell has its own caller waiting.
+  if (queues.store().has_key(question->id)) return;
+  if (Request request = queues.get(question->request); request.attempt) {
+    queues.give_order(request, {OrderKind::respond, response.text, "", 0, true});
+  }
+}
+
+}  // namespace galaxy
