@@ -1,0 +1,88 @@
+// The files through which BATCON and a runner speak about one attempt, in the owner's spool folder.
+//
+//   ID.ATTEMPT.journal   the brief, and then the runner's events. Whoever works on the job holds its lock.
+//   ID.ATTEMPT.orders    all orders so far, replaced whole by BATCON.
+//   ID.ATTEMPT.wake      a FIFO that tells the runner to read them.
+//   ID.ATTEMPT.print     a copy of the log, for the printer.
+//
+// The folder is the user's, so BATCON follows no link in it and trusts no size.
+#pragma once
+
+#include "base/descriptor.h"
+#include "protocol/messages.h"
+
+namespace galaxy {
+
+struct Brief {
+  Assignment assignment;
+  std::string home, config, host, cgroup;
+  int64_t extra_time_percent = 10;
+  Duration requeue_delay;
+  GALAXY_FIELDS(assignment, home, config, host, cgroup, extra_time_percent, requeue_delay)
+};
+
+class Journal {
+ public:
+  // `stem` is the path up to the last dot.
+  explicit Journal(std::string stem) : stem_(std::move(stem)) {}
+
+  const std::string& stem() const { return stem_; }
+  std::string path(std::string_view type = "journal") const { return format("{}.{}", stem_, type); }
+
+  void create(const Brief& brief, const std::vector<Event>& events = {});
+  // False if there is none.
+  bool open();
+  int descriptor() const { return file_.get(); }
+  void remove_files() const;
+
+  // These throw Error if the journal is damaged. A record that is still being written is left for later.
+  Brief read_brief();
+  void read_new_events();
+  const std::vector<Event>& events() const { return events_; }
+  const Event* last(EventKind kind) const;
+
+  // For the lock's holder, which has read it all. Throws SystemError, and then has added nothing.
+  void append(const Event& event);
+
+  void write_orders(const std::vector<Order>& orders) const;
+  std::vector<Order> read_orders() const;
+  // Nothing unless it is a plain file within `limit`.
+  std::optional<std::string> read_beside(std::string_view type, size_t limit) const;
+
+ private:
+  std::optional<std::string> next_record(size_t limit);
+
+  std::string stem_;
+  Descriptor file_;
+  off_t offset_ = 0;
+  std::vector<Event> events_;
+};
+
+// What BATCON asks of a runner, on its standard input. The runner answers with one byte when it is done.
+enum class TaskKind { run, conclude, submit, cancel, errand };
+inline Names names_of(TaskKind) {
+  return "run conclude submit cancel errand";
+}
+
+struct Task {
+  TaskKind kind = TaskKind::run;
+  std::string stem;
+  Outcome verdict;    // What Slurm says became of the job.
+  Words sbatch;       // Its path and options.
+  Words environment;  // For Slurm's commands.
+  Duration timeout;
+  std::optional<Errand> errand;
+  GALAXY_FIELDS(kind, stem, verdict, sbatch, environment, timeout, errand)
+};
+
+// With its length before it.
+std::string framed(std::string_view bytes);
+size_t frame_length(const char* header);
+inline constexpr size_t frame_header_size = 4;
+
+// Writes to a FIFO if somebody is reading it.
+void poke(const std::string& path, std::string_view text);
+inline constexpr std::string_view batcon_wake_name = "batcon.wake";
+std::string host_name();
+
+}  // namespace galaxy

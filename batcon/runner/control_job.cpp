@@ -1,0 +1,124 @@
+#include <memory>
+
+#include "base/strings.h"
+#include "batcon/runner/job_session.h"
+#include "batcon/runner/jobs.h"
+
+namespace galaxy {
+namespace {
+
+const char* yes_or_no(bool flag) {
+  return flag ? "YES" : "NO";
+}
+
+void log_heading(const Request& request, Transcript& log) {
+  const Attempt& attempt = *request.attempt;
+  log.entry("BAJOB",
+            format("BATCON version {} running {} sequence {} for {} in {}stream {}, request {}, on {}",
+                   galaxy_version(), request.name, request.sequence, request.owner,
+                   attempt.on_slurm ? "Slurm " : "", attempt.stream, number_of(request.id),
+                   format_time(now(), "%Y-%m-%d")));
+  log.entry("BAFIL", "Input from " + request.job.file);
+  log.entry("BAFIL", "Output to  " + request.log);
+  log.entry("BASUM", "Job parameters");
+  std::string summary =
+      format("Time:{}   Unique:{}   Restart:{}   Output:{}",
+             request.time > Duration() ? format_duration(request.time) : "NONE", yes_or_no(request.unique),
+             yes_or_no(request.restart), to_upper(name_of(request.output)));
+  if (request.wall > Duration()) summary += "   Wall:" + format_duration(request.wall);
+  if (request.memory > 0) summary += "   Memory:" + format_size(request.memory);
+  if (!request.account.empty()) summary += "   Account:" + request.account;
+  if (request.attempts > 1) summary += format("   Attempt:{}", request.attempts);
+  log.comment(summary + "\n");
+}
+
+void log_end(const JobEnd& end, Transcript& log) {
+  const Outcome& outcome = end.outcome;
+  if (end.by_operator) {
+    log.entry("BAOPR", (outcome.ending == Ending::requeued ? "REQUEUE " : "KILL ") + outcome.reason);
+  } else if (outcome.ending == Ending::cancelled) {
+    log.entry("BAUSR", "Job " + outcome.reason);
+  } else {
+    log.message(outcome.reason.starts_with('?') ? outcome.reason : "? " + outcome.reason);
+  }
+}
+
+std::unique_ptr<Terminal> wait_for_terminal(Supervisor& supervisor) {
+  for (bool said = false;; supervisor.wait({}, 500'000)) {
+    try {
+      auto terminal = std::make_unique<Terminal>();
+      if (said) supervisor.record({EventKind::status});
+      return terminal;
+    } catch (const SystemError& error) {
+      if (error.code() != ENOSPC && error.code() != ENFILE) throw;
+      if (!std::exchange(said, true)) supervisor.record({EventKind::status, "waiting for a free terminal"});
+    }
+  }
+}
+
+Transcript transcript_into(int log, const Request& request) {
+  return Transcript(
+      [log, &request](std::string_view bytes) { write_all(log, bytes, "the log " + request.log); });
+}
+
+}  // namespace
+
+JobResult run_control_file(Supervisor& supervisor, int log_file) {
+  const Request& request = supervisor.request();
+  Transcript log = transcript_into(log_file, request);
+  log_heading(request, log);
+  log.flush();
+  supervisor.on_pause(
+      [&](const Order& order) { log.entry("BAOPR", order.kind == OrderKind::stop ? "STOP" : "GO"); });
+
+  JobResult result;
+  std::unique_ptr<Terminal> terminal;
+  std::optional<JobSession> session;
+  std::optional<JobEnd> end;
+  try {
+    const ControlFile file =
+        parse_control_file(supervisor.brief().assignment.file, request.job.file, request.job.dialect);
+    terminal = wait_for_terminal(supervisor);
+    session.emplace(supervisor, *terminal, log);
+    if (request.job.dialogue) log.set_operator_signal('$');
+    const Entrance entrance =
+        request.checkpoint.empty() ? Entrance{request.tag, request.begin} : Entrance{request.checkpoint};
+    result.outcome = interpret(file, entrance, *session, log);
+    session->log_out();
+    supervisor.check_for_outside_causes();
+  } catch (const JobEnd& thrown) {
+    end = thrown;
+  } catch (const Error& error) {
+    end = {{Ending::failed, error.what(), 1}};
+  }
+  supervisor.end_processes(grace);
+  if (session) session->drain();
+  log.pause();
+  if (end) {
+    log_end(*end, log);
+    result = {end->outcome, end->purge};
+  }
+  if (result.outcome.ending == Ending::requeued) {
+    log.message("BTNJRQ JOB REQUEUED");
+    if (!end) result.outcome.delay = supervisor.brief().requeue_delay;
+  }
+  const Consumption used = supervisor.consumption();
+  log.entry("MONTR", format("Job {}, after {:.2f} s of CPU time in {}", name_of(result.outcome.ending),
+                            used.cpu.in_seconds(), format_duration(used.elapsed)));
+  log.flush();
+  return result;
+}
+
+void log_verdict(const Request& request, const Outcome& verdict, int log_file) {
+  if (request.job.form != JobForm::control_file) return;
+  Transcript log = transcript_into(log_file, request);
+  log.message(format("? ATTEMPT {} ENDED: {}", request.attempts, verdict.reason));
+  if (verdict.ending == Ending::lost) {
+    log.message(request.restart || !request.checkpoint.empty()
+                    ? "BTNJRQ JOB REQUEUED"
+                    : "? BTNJNR JOB CANCELLED AFTER RESTART, IT IS NOT RESTARTABLE");
+  }
+  log.flush();
+}
+
+}  // namespace galaxy

@@ -1,0 +1,24 @@
+// Running one job of either kind into its log. Both end every process of the job before they return.
+#pragma once
+
+#include "batcon/runner/supervisor.h"
+
+namespace galaxy {
+
+struct JobResult {
+  Outcome outcome;
+  bool purge = false;
+};
+
+JobResult run_control_file(Supervisor& supervisor, int log);
+// A command, a shell line or a script, which is put at a path that begins with `stem`.
+JobResult run_plain_job(Supervisor& supervisor, int log, const std::string& stem);
+std::string script_path(const Request& request, const std::string& stem);
+
+// Says in the log that the attempt ended with no runner there to say so.
+void log_verdict(const Request& request, const Outcome& verdict, int log);
+
+// The time between SIGTERM and SIGKILL.
+inline constexpr Duration grace = seconds(2);
+
+}  // namespace galaxy

@@ -1,0 +1,25 @@
+// A control group in which the kernel holds one job to its memory limit.
+#pragma once
+
+#include "base/program.h"
+
+namespace galaxy {
+
+class MemoryCgroup {
+ public:
+  // Below `parent`; or, if that is empty, beside this process's own group, where that is delegated to the
+  // user. Where neither can be done the object is false, and the job has to be watched instead.
+  MemoryCgroup(std::string parent, const std::string& name, int64_t limit);
+  MemoryCgroup(const MemoryCgroup&) = delete;
+  ~MemoryCgroup();
+
+  explicit operator bool() const { return !folder_.empty(); }
+  // A command that joins the group and becomes `words`.
+  Words enclose(const Words& words) const;
+  bool has_killed() const;
+
+ private:
+  std::string folder_;
+};
+
+}  // namespace galaxy

@@ -1,0 +1,21 @@
+// The runner: one job at a time, as its owner, outliving the daemons.
+//
+// It trusts the journal that BATCON names, and nothing it does needs more than the owner's rights. Whoever
+// holds a journal's lock and finds a claim with no outcome knows that the claimant is dead: it kills what
+// that attempt left, and records the loss. So BATCON recovers by handing every journal to a runner again.
+#pragma once
+
+#include "batcon/journal.h"
+
+namespace galaxy {
+
+// Does the tasks that arrive on standard input, until that ends.
+void serve_tasks();
+// On a Slurm node. A job that has been claimed before is left alone.
+void run_on_node(const std::string& stem);
+
+// These have Slurm start or end the job of a journal. The first needs its lock.
+void submit_to_slurm(const Task& task, Journal& journal, const Brief& brief);
+void cancel_in_slurm(const Task& task, const Journal& journal);
+
+}  // namespace galaxy

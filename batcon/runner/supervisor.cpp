@@ -1,0 +1,297 @@
+#include "batcon/runner/supervisor.h"
+
+#include <poll.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "base/files.h"
+#include "base/path.h"
+#include "base/strings.h"
+#include "protocol/instance.h"
+
+namespace galaxy {
+namespace {
+
+// A job that is over by then has cost no FIFO and no report but its last.
+constexpr Duration settling_time = milliseconds(20);
+constexpr Duration remote_order_period = milliseconds(500);
+constexpr Duration unkillable_after = seconds(10);
+
+Words environment_of(const Brief& brief) {
+  const Request& request = brief.assignment.request;
+  Words environment = brief.assignment.context.environment;
+  std::erase_if(environment, [&](const std::string& entry) {
+    return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||
+           entry.starts_with("GALAXY_REMOTE=") || (request.attempt->on_slurm && entry.starts_with("SLURM_"));
+  });
+  const auto set = [&](std::string_view name, const auto& value) {
+    set_environment_value(environment, name, format("{}", value));
+  };
+  const std::string commands = sibling_program("commands") + ":";
+  const std::string path = environment_value(environment, "PATH").value_or("/usr/local/bin:/usr/bin:/bin");
+  set("PATH", path.starts_with(commands) ? path : commands + path);
+  set("PWD", request.job.directory);
+  set("GALAXY_HOME", brief.home);
+  set("GALAXY_JOB_HOME", brief.home);
+  set("GALAXY_CONFIG", brief.config);
+  set("GALAXY_JOB_ID", number_of(request.id));
+  set("GALAXY_JOB_NAME", request.name);
+  set("GALAXY_ATTEMPT", request.attempts);
+  set("GALAXY_CORES", request.cores);
+  if (request.array != RequestId::none) {
+    set("GALAXY_ARRAY_ID", number_of(request.array));
+    set("GALAXY_ARRAY_INDEX", request.array_index);
+  }
+  for (Grant grant : request.attempt->grants) {
+    grant.devices.erase(std::unique(grant.devices.begin(), grant.devices.end()), grant.devices.end());
+    set("GALAXY_RESOURCE_" + to_upper(grant.name), join(grant.devices, ","));
+    if (!grant.variable.empty()) set(grant.variable, join(grant.devices, ","));
+  }
+  if (!request.attempt->on_slurm) return environment;
+  for (const std::string& entry : current_environment()) {
+    const std::string name = entry.substr(0, entry.find('='));
+    if (name.starts_with("SLURM") || name.ends_with("_VISIBLE_DEVICES"))
+      set(name, entry.substr(name.size() + 1));
+  }
+  if (host_name() != brief.host) set("GALAXY_REMOTE", host_name());
+  return environment;
+}
+
+Duration duration_of(const timeval& time) {
+  return milliseconds(time.tv_sec * 1000 + time.tv_usec / 1000);
+}
+
+JobEnd out_of_memory(const Request& request) {
+  return {{Ending::failed, format("?MEMORY LIMIT EXCEEDED: the job may use {}", format_size(request.memory)),
+           128 + SIGKILL}};
+}
+
+}  // namespace
+
+void append_patiently(Journal& journal, const Event& event) {
+  for (;; sleep_for(milliseconds(250))) {
+    try {
+      return journal.append(event);
+    } catch (const SystemError& error) {
+      if ((error.code() != ENOSPC && error.code() != EDQUOT) || !file_exists(journal.path())) throw;
+    }
+  }
+}
+
+Supervisor::Supervisor(const Brief& brief, Journal& journal, int signals)
+    : brief_(brief),
+      journal_(journal),
+      signals_(signals),
+      mark_(request().attempt->token),
+      cgroup_(brief.cgroup, "galaxy-" + request().attempt->token,
+              request().attempt->on_slurm ? 0 : request().memory),
+      environment_(environment_of(brief)),
+      next_order_check_(uptime() + settling_time),
+      started_(uptime()),
+      next_limit_check_(started_ + settling_time),
+      cpu_limit_(request().time),
+      wall_limit_(request().wall) {}
+
+void Supervisor::start(Command command) {
+  if (main_ == 0) read_orders();
+  while (paused_at_) wait();
+  if (!command.environment) command.environment = environment_;
+  if (cgroup_) {
+    command.words = cgroup_.enclose(command.words);
+    command.program.clear();
+  }
+  command.new_session = true;
+  for (const Duration patience = uptime() + minutes(5);; wait({}, 200'000)) {
+    try {
+      main_ = spawn(command);
+      break;
+    } catch (const SystemError& error) {
+      if ((error.code() != EAGAIN && error.code() != ENOMEM) || uptime() > patience) throw;
+    }
+  }
+  main_status_.reset();
+  childless_ = false;
+}
+
+void Supervisor::reap() {
+  int status = 0;
+  rusage usage{};
+  pid_t child = 0;
+  while ((child = wait4(-1, &status, WNOHANG, &usage)) > 0) {
+    reaped_cpu_ = reaped_cpu_ + duration_of(usage.ru_utime) + duration_of(usage.ru_stime);
+    peak_memory_ = std::max(peak_memory_, usage.ru_maxrss * 1024);
+    if (child == main_) main_status_ = exit_code_of(status);
+  }
+  childless_ = child < 0;
+}
+
+void Supervisor::read_signals() {
+  signalfd_siginfo signals[4];
+  const ssize_t size = read(signals_, signals, sizeof signals);
+  for (ssize_t at = 0; at < size / static_cast<ssize_t>(sizeof *signals); ++at)
+    terminated_ |= signals[at].ssi_signo != SIGCHLD;
+  reap();
+}
+
+void Supervisor::check_for_outside_causes() {
+  read_signals();
+  if (terminated_) throw JobEnd{{Ending::lost, "its runner was told to end, as at a shutdown"}};
+  if (cgroup_.has_killed()) throw out_of_memory(request());
+}
+
+void Supervisor::signal_all(int signal) const {
+  for (const pid_t process : descendants()) kill(process, signal);
+}
+
+bool Supervisor::end_processes(Duration grace) {
+  reap();
+  const Duration began = uptime();
+  if (!childless_ && grace > Duration()) {
+    signal_all(SIGTERM);
+    signal_all(SIGCONT);
+  }
+  while (!childless_ && uptime() < began + grace + unkillable_after) {
+    if (uptime() >= began + grace) signal_all(SIGKILL);
+    pollfd readable{signals_, POLLIN, 0};
+    poll(&readable, 1, 20);
+    read_signals();
+  }
+  return childless_;
+}
+
+void Supervisor::record(const Event& event, bool durable) {
+  append_patiently(journal_, event);
+  // On a shared file system, this is also what lets BATCON see it.
+  if (durable || request().attempt->on_slurm) {
+    sync_file(journal_.descriptor(), journal_.path());
+    sync_folder(parent_path(journal_.path()));
+  }
+  poke(Instance{brief_.home}.state(batcon_wake_name), format("{}\n", number_of(request().id)));
+}
+
+void Supervisor::set_line(size_t line) {
+  if (line_ == line_reported_) line_due_ = uptime() + std::max(seconds(1), elapsed() / 100);
+  line_ = line;
+}
+
+// The FIFO comes before the reading of orders, so that none can fall between the two.
+void Supervisor::open_doorbell() {
+  const std::string path = journal_.path("wake");
+  if (!request().attempt->on_slurm && mkfifo(path.c_str(), 0600) == 0)
+    doorbell_ = try_open_file(path, O_RDWR | O_NONBLOCK);
+  if (doorbell_) fchmod(doorbell_.get(), 0660);
+  poke(Instance{brief_.home}.state(batcon_wake_name), format("{}\n", number_of(request().id)));
+}
+
+void Supervisor::obey(const Order& order) {
+  const std::string reason = order.text.empty() ? "" : ": " + order.text;
+  if (order.kind == OrderKind::cancel) throw JobEnd{{Ending::cancelled, order.text}, order.by_operator};
+  if (order.kind == OrderKind::requeue) {
+    throw JobEnd{{.ending = Ending::requeued, .reason = "requeued by the operator" + reason, .hold = true},
+                 true};
+  }
+  if (order.kind == OrderKind::abort &&
+      (!order.option.empty() || request().job.form != JobForm::control_file)) {
+    throw JobEnd{{Ending::failed, "aborted by the operator" + reason}, true, order.option == "PURGE"};
+  }
+  const bool stop = order.kind == OrderKind::stop;
+  if (stop || order.kind == OrderKind::resume || (order.kind == OrderKind::abort && paused_at_)) {
+    if (stop == paused_at_.has_value()) return;
+    signal_all(stop ? SIGSTOP : SIGCONT);
+    if (stop) signal_all(SIGSTOP);  // And those that were being forked.
+    if (!stop) paused_for_ = paused_for_ + uptime() - *paused_at_;
+    paused_at_ = stop ? std::optional(uptime()) : std::nullopt;
+    record({EventKind::status, stop ? "stopped by the operator" : "", static_cast<int64_t>(line_)});
+    if (pause_observer_) pause_observer_(order);
+    if (order.kind != OrderKind::abort) return;
+  }
+  orders_.push_back(order);
+}
+
+void Supervisor::read_orders() {
+  const std::vector<Order> orders = journal_.read_orders();
+  while (orders_read_ < orders.size()) obey(orders[orders_read_++]);
+}
+
+std::optional<Order> Supervisor::take_order(OrderKind kind) {
+  const auto found =
+      std::find_if(orders_.begin(), orders_.end(), [&](const Order& order) { return order.kind == kind; });
+  if (found == orders_.end()) return std::nullopt;
+  const Order order = *found;
+  orders_.erase(found);
+  return order;
+}
+
+Duration Supervisor::elapsed() const {
+  return paused_at_.value_or(uptime()) - started_ - paused_for_;
+}
+
+void Supervisor::check_limits() {
+  const std::vector<pid_t> processes = descendants();
+  const Footprint footprint = measure(processes);
+  cpu_ = std::max(cpu_, reaped_cpu_ + footprint.cpu);
+  const int64_t limit = request().memory;
+  // A sum of resident sizes counts shared pages many times, so it is only a reason to look closer.
+  const bool suspect = limit > 0 && !cgroup_ && footprint.resident > limit;
+  const bool look = suspect || footprint.resident > peak_memory_ + peak_memory_ / 4 + (16 << 20);
+  const int64_t memory = look ? proportional_memory(processes) : 0;
+  peak_memory_ = std::max(peak_memory_, memory);
+  if ((suspect && memory > limit) || cgroup_.has_killed()) throw out_of_memory(request());
+
+  Duration pause = limit > 0 ? milliseconds(100) : std::clamp(elapsed(), milliseconds(250), seconds(10));
+  if (cpu_limit_ > Duration()) pause = std::min(pause, (cpu_limit_ - cpu_) / sysconf(_SC_NPROCESSORS_ONLN));
+  if (wall_limit_ > Duration()) pause = std::min(pause, wall_limit_ - elapsed());
+  next_limit_check_ = uptime() + std::max(pause, milliseconds(10));
+  if (cpu_limit_ > Duration() && cpu_ >= cpu_limit_) exceeded_ = "TIME LIMIT EXCEEDED";
+  if (wall_limit_ > Duration() && elapsed() >= wall_limit_) exceeded_ = "WALL-CLOCK TIME LIMIT EXCEEDED";
+}
+
+bool Supervisor::extend_time() {
+  if (std::exchange(extended_, true) || brief_.extra_time_percent == 0) return false;
+  cpu_ = std::max(cpu_, reaped_cpu_);
+  if (cpu_limit_ > Duration())
+    cpu_limit_ = std::max(cpu_, cpu_limit_) + request().time * brief_.extra_time_percent / 100;
+  if (wall_limit_ > Duration())
+    wall_limit_ = std::max(elapsed(), wall_limit_) + request().wall * brief_.extra_time_percent / 100;
+  exceeded_.reset();
+  return true;
+}
+
+void Supervisor::wait(std::span<const int> descriptors, int64_t microseconds) {
+  pollfd watched[6] = {{signals_, POLLIN, 0}, {doorbell_.get(), POLLIN, 0}};
+  nfds_t count = 2;
+  for (const int descriptor : descriptors) watched[count++] = {descriptor, POLLIN, 0};
+  Duration due = std::min(next_limit_check_, next_order_check_.value_or(next_limit_check_));
+  if (line_ != line_reported_) due = std::min(due, line_due_);
+  const int64_t until_due = std::max<int64_t>(0, (due - uptime()).milliseconds * 1000);
+  const int64_t pause = microseconds < 0 ? until_due : std::min(microseconds, until_due);
+  const timespec timeout{pause / 1'000'000, pause % 1'000'000 * 1000};
+  ppoll(watched, count, &timeout, nullptr);
+
+  if (watched[0].revents != 0) check_for_outside_causes();
+  const Duration moment = uptime();
+  if (char rings[256]; watched[1].revents != 0 && read(doorbell_.get(), rings, sizeof rings) > 0)
+    read_orders();
+  if (next_order_check_ && moment >= *next_order_check_) {
+    if (!std::exchange(announced_, true)) open_doorbell();
+    next_order_check_ = doorbell_ ? std::nullopt : std::optional(moment + remote_order_period);
+    if (!file_exists(journal_.path())) throw JobEnd{{Ending::lost, "its journal has gone"}};
+    read_orders();
+  }
+  if (moment >= next_limit_check_) check_limits();
+  if (line_ != line_reported_ && moment >= line_due_) {
+    line_reported_ = line_;
+    if (!paused_at_) record({EventKind::status, "", static_cast<int64_t>(line_)});
+  }
+}
+
+Consumption Supervisor::consumption() const {
+  return {std::max(cpu_, reaped_cpu_), uptime() - started_, peak_memory_};
+}
+
+}  // namespace galaxy

@@ -1,0 +1,94 @@
+// What every kind of job needs watched: its processes, its limits and its orders.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <span>
+
+#include "base/process.h"
+#include "batcon/journal.h"
+#include "batcon/runner/memory_cgroup.h"
+#include "batcon/runner/processes.h"
+
+namespace galaxy {
+
+// Thrown to end the job at once, with no error processing.
+struct JobEnd {
+  Outcome outcome;
+  bool by_operator = false;
+  bool purge = false;  // The log is not to be printed.
+};
+
+// Waits out a full disk. Only then may the runner go on, as what it has not recorded did not happen.
+void append_patiently(Journal& journal, const Event& event);
+
+class Supervisor {
+ public:
+  // `signals` is a signalfd for SIGCHLD and SIGTERM.
+  Supervisor(const Brief& brief, Journal& journal, int signals);
+
+  const Brief& brief() const { return brief_; }
+  const Request& request() const { return brief_.assignment.request; }
+
+  // Starts the job's main process, in its own session, with the job's environment unless it has another.
+  void start(Command command);
+  const Words& environment() const { return environment_; }
+  bool is_paused() const { return paused_at_.has_value(); }
+  std::optional<int> main_status() const { return main_status_; }
+  // Sleeps until one of `descriptors` can be read, anything else happens, or the time is up. Then reaps,
+  // reads orders and checks limits. Throws JobEnd.
+  void wait(std::span<const int> descriptors = {}, int64_t microseconds = -1);
+  void signal_all(int signal) const;
+  // Returns whether every process has gone.
+  bool end_processes(Duration grace);
+  // Throws JobEnd if the runner was told to end, or the kernel enforced the memory limit.
+  void check_for_outside_causes();
+
+  // The message for a time limit that has been passed.
+  std::optional<std::string> take_exceeded_limit() { return std::exchange(exceeded_, std::nullopt); }
+  bool extend_time();
+  // Takes an order that is the job's own business: abort, respond or send.
+  std::optional<Order> take_order(OrderKind kind);
+  void on_pause(std::function<void(const Order&)> observer) { pause_observer_ = std::move(observer); }
+
+  void record(const Event& event, bool durable = false);
+  // Reported only if the job is still there after a while.
+  void set_line(size_t line);
+  Consumption consumption() const;
+
+ private:
+  void reap();
+  void read_signals();
+  void open_doorbell();
+  void read_orders();
+  void obey(const Order& order);
+  void check_limits();
+  Duration elapsed() const;
+
+  const Brief& brief_;
+  Journal& journal_;
+  int signals_;
+  ProcessMark mark_;
+  MemoryCgroup cgroup_;
+  Words environment_;
+  pid_t main_ = 0;
+  std::optional<int> main_status_;
+  bool childless_ = true, terminated_ = false, announced_ = false;
+
+  Descriptor doorbell_;
+  std::optional<Duration> next_order_check_;
+  size_t orders_read_ = 0;
+  std::deque<Order> orders_;
+  std::function<void(const Order&)> pause_observer_;
+
+  Duration started_, next_limit_check_, paused_for_;
+  std::optional<Duration> paused_at_;
+  Duration cpu_limit_, wall_limit_, reaped_cpu_, cpu_;
+  int64_t peak_memory_ = 0;
+  bool extended_ = false;
+  std::optional<std::string> exceeded_;
+  size_t line_ = 0, line_reported_ = 0;
+  Duration line_due_;
+};
+
+}  // namespace galaxy

@@ -1,0 +1,1 @@
+galaxy_library(galaxy_streams galaxy_batcon galaxy_config galaxy_log)

@@ -1,0 +1,264 @@
+#include "batcon/streams/streams.h"
+
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/log/log.h"
+#include "base/strings.h"
+#include "protocol/limits.h"
+
+namespace galaxy {
+namespace {
+
+constexpr Duration retry_period = seconds(1);
+constexpr int most_deaths = 5;
+
+}  // namespace
+
+Streams::Streams(Instance instance, const Config& config, Launcher launcher, Sender send)
+    : instance_(std::move(instance)),
+      config_(config),
+      runners_(std::move(launcher), config.service_account.empty()),
+      send_(std::move(send)) {
+  const std::string path = instance_.state(batcon_wake_name);
+  if (mkfifo(path.c_str(), 0600) != 0 && errno != EEXIST) fail_errno("cannot make {}", path);
+  wake_ups_ = open_file(path, O_RDWR | O_NONBLOCK);
+  fchmod(wake_ups_.get(), 0622);
+}
+
+std::vector<int> Streams::descriptors() const {
+  return {runners_.descriptor(), wake_ups_.get(), query_ ? query_->descriptor() : -1};
+}
+
+void Streams::take_message(const std::string& op, const Value& body) {
+  if (op == Assignment::op) return assign(from_value<Assignment>(body));
+  if (op == Stations::op) return assigned_since_hello_.clear();
+  if (op == Welcome::op) return forget_unassigned();
+  if (op == Errand::op) {
+    auto errand = from_value<Errand>(body);
+    if (errand.id <= last_errand_) return send_(pack_call(ErrandTaken{errand.id}));
+    errands_[errand.id] = std::move(errand);
+    return;
+  }
+  const auto found = jobs_.find(from_value<RequestId>(body["id"]));
+  if (found == jobs_.end()) return;
+  Job& job = found->second;
+  if (op == Orders::op) {
+    job.request.attempt->orders = from_value<Orders>(body).orders;
+    job.orders_written = false;
+    attend(job);
+  } else if (op == Settled::op && from_value<Settled>(body).attempt == job.request.attempts) {
+    job.journal.remove_files();
+    assigned_since_hello_.erase(found->first);
+    jobs_.erase(found);
+  }
+}
+
+void Streams::assign(Assignment assignment) {
+  const Request request = assignment.request;
+  assigned_since_hello_.insert(request.id);
+  auto found = jobs_.find(request.id);
+  if (found != jobs_.end() && found->second.request.attempt->token != request.attempt->token) {
+    found->second.journal.remove_files();
+    jobs_.erase(std::exchange(found, jobs_.end()));
+  }
+  if (found == jobs_.end()) {
+    Journal journal(format("{}/{}.{}", journal_folder(config_.spool, request.uid), number_of(request.id),
+                           request.attempts));
+    found = jobs_.emplace(request.id, Job{request, std::move(journal), std::move(assignment)}).first;
+  }
+  Job& job = found->second;
+  job.request = request;
+  job.orders_written = request.attempt->orders.empty();
+  job.reported = request.attempt->events_seen;
+  job.outcome_reported = false;
+  job.status.clear();
+  attend(job);
+}
+
+void Streams::forget_unassigned() {
+  std::erase_if(jobs_, [&](const auto& entry) { return !assigned_since_hello_.contains(entry.first); });
+  std::set<std::string> stems;
+  for (const auto& [id, job] : jobs_) stems.insert(job.journal.stem());
+  for (const std::string& name : list_folder(config_.spool)) {
+    const std::string folder = join_path(config_.spool, name);
+    if (!name.ends_with(".jobs") || access(folder.c_str(), R_OK) != 0) continue;
+    for (const std::string& file : list_folder(folder)) {
+      const std::string stem = file.substr(0, file.find('.', file.find('.') + 1));
+      if (!stems.contains(join_path(folder, stem))) unlink(join_path(folder, file).c_str());
+    }
+  }
+}
+
+// A claim with no outcome makes the next runner count the job as lost.
+void Streams::set_aside(Job& job, const std::string& cause) {
+  const std::string copy = format("{}/damaged-{}", config_.spool, file_name(job.journal.path()));
+  rename(job.journal.path().c_str(), copy.c_str());
+  log_warning("the journal of request {} is set aside as {}: {}", number_of(job.request.id), copy, cause);
+  send_(pack_call(Report{job.request.id,
+                         job.request.attempts,
+                         std::nullopt,
+                         {{EventKind::message, "its damaged journal is set aside as " + copy}}}));
+  job.unwritten = Assignment{job.request, {}, "", true};
+  job.unwritten->request.attempt->runner = 1;
+  job.verdict = {Ending::lost, "its journal was damaged"};
+}
+
+void Streams::open_journal(Job& job) {
+  runners_.prepare(job.request.uid);
+  if (job.unwritten->resumed && job.journal.open()) {
+    try {
+      const bool ours =
+          job.journal.read_brief().assignment.request.attempt->token == job.request.attempt->token;
+      if (ours) return job.unwritten.reset();
+    } catch (const Error& error) {
+      set_aside(job, error.what());
+    }
+  }
+  // A journal is not synced, so its absence shows that the job never began only within one boot.
+  const Attempt& attempt = *job.unwritten->request.attempt;
+  const bool may_have_begun = attempt.runner != 0 || (job.unwritten->resumed && attempt.boot != boot_id());
+  job.journal.create({*job.unwritten, instance_.home, instance_.config, host_name(), config_.cgroup,
+                      config_.extra_time_percent, config_.requeue_delay},
+                     may_have_begun ? std::vector{Event{EventKind::claim}} : std::vector<Event>());
+  if (may_have_begun && attempt.on_slurm && !job.verdict)
+    job.verdict = {Ending::lost, "its journal has gone"};
+  if (may_have_begun) job.reported = 1;
+  job.unwritten.reset();
+}
+
+void Streams::read_journal(Job& job) {
+  try {
+    job.journal.read_new_events();
+  } catch (const Error& error) {
+    set_aside(job, error.what());
+    open_journal(job);
+  }
+}
+
+void Streams::give(Job& job, Task task) {
+  task.stem = job.journal.stem();
+  runners_.give(job.request.uid, job.request.id, task);
+  job.busy = true;
+}
+
+void Streams::say(Job& job, const std::string& status) {
+  if (std::exchange(job.status, status) == status) return;
+  send_(pack_call(Report{job.request.id, job.request.attempts, std::nullopt, {{EventKind::status, status}}}));
+}
+
+void Streams::report(Job& job) {
+  const std::vector<Event>& events = job.journal.events();
+  Report report{job.request.id, job.request.attempts, job.reported};
+  for (; job.reported < events.size() && events[job.reported].kind != EventKind::outcome; ++job.reported) {
+    report.events.push_back(events[job.reported]);
+    if (report.events.size() < 500) continue;
+    send_(pack_call(report));
+    report = {report.id, report.attempt, job.reported + 1};
+  }
+  const Event* outcome = job.journal.last(EventKind::outcome);
+  if (outcome != nullptr && (job.over || !job.request.attempt->on_slurm) &&
+      !std::exchange(job.outcome_reported, true)) {
+    Event& event = report.events.emplace_back(*outcome);
+    if (!event.outcome) event.outcome.emplace();
+    if (event.outcome->print_log)
+      report.log = job.journal.read_beside("print", largest_printed_log).value_or("");
+  }
+  if (!report.events.empty()) send_(pack_call(report));
+}
+
+void Streams::attend(Job& job) {
+  job.retry_at.reset();
+  try {
+    if (job.unwritten) open_journal(job);
+    if (!job.orders_written) job.journal.write_orders(job.request.attempt->orders);
+    job.orders_written = true;
+    read_journal(job);
+    if (job.request.attempt->on_slurm) {
+      attend_on_slurm(job);
+    } else if (!job.busy && job.journal.last(EventKind::outcome) == nullptr) {
+      give(job, {TaskKind::run});
+    }
+    report(job);
+  } catch (const Error& error) {
+    const auto& orders = job.request.attempt->orders;
+    const auto ending = orders.empty() || !job.unwritten || job.unwritten->resumed
+                            ? std::nullopt
+                            : outcome_of_order(orders.back());
+    if (ending || (!config_.service_account.empty() && !find_account(job.request.uid))) {
+      const Outcome outcome = ending.value_or(Outcome{Ending::failed, error.what()});
+      return send_(pack_call(Report{job.request.id,
+                                    job.request.attempts,
+                                    std::nullopt,
+                                    {{.kind = EventKind::outcome, .outcome = outcome}}}));
+    }
+    say(job, format("waiting to try again: {}", error.what()));
+    job.retry_at = uptime() + retry_period;
+  }
+}
+
+void Streams::take_return(const RunnerPool::Return& runner) {
+  const auto found = jobs_.find(runner.id);
+  if (found == jobs_.end()) return;
+  Job& job = found->second;
+  job.busy = false;
+  if (job.request.attempt->on_slurm) {
+    job.over = job.over || (job.verdict && !runner.died);
+    job.retry_at = uptime() + (runner.died ? retry_period : Duration());
+    return;
+  }
+  try {
+    if (!job.unwritten) read_journal(job);
+    if (!job.unwritten && job.journal.last(EventKind::outcome) == nullptr) {
+      log_warning("the runner of request {} has gone without an outcome", number_of(runner.id));
+      if (!runner.died || ++job.deaths % most_deaths == 0) set_aside(job, "no runner can use it");
+      if (job.deaths > 1) {
+        job.retry_at = uptime() + retry_period;
+        return;
+      }
+    }
+  } catch (const Error& error) {
+    log_warning("{}", error.what());
+  }
+  attend(job);
+}
+
+void Streams::take_wake_ups() {
+  char buffer[4096];
+  const ssize_t count = read(wake_ups_.get(), buffer, sizeof buffer);
+  for (const std::string& word : split_words({buffer, static_cast<size_t>(std::max<ssize_t>(count, 0))})) {
+    const auto found = jobs_.find(RequestId{parse_integer(word).value_or(0)});
+    if (found != jobs_.end() && found->second.busy != found->second.request.attempt->on_slurm)
+      attend(found->second);
+  }
+}
+
+void Streams::run_errands() {
+  for (const auto& [id, errand] : std::exchange(errands_, {})) {
+    try {
+      runners_.give(errand.uid, RequestId::none, {.kind = TaskKind::errand, .errand = errand});
+    } catch (const Error& error) {
+      log_warning("a notice or a deletion for user {} is given up: {}", errand.uid, error.what());
+    }
+    last_errand_ = id;
+    send_(pack_call(ErrandTaken{id}));
+  }
+}
+
+std::optional<Duration> Streams::advance() {
+  for (const RunnerPool::Return& runner : runners_.collect()) take_return(runner);
+  take_wake_ups();
+  run_errands();
+  std::optional<Duration> next = watch_slurm();
+  const auto consider = [&](std::optional<Duration> time) {
+    next = time && (!next || *time < *next) ? time : next;
+  };
+  for (auto& [id, job] : jobs_) {
+    if (job.retry_at && *job.retry_at <= uptime()) attend(job);
+    consider(job.retry_at);
+  }
+  consider(runners_.retire());
+  return next;
+}
+
+}  // namespace galaxy

@@ -1,0 +1,82 @@
+// BATCON: it gives each assigned job a journal and a runner, and tells QUASAR what the journal says.
+//
+// It trusts QUASAR, and holds no state of its own. When it dies the runners go on, and the next BATCON is
+// told by QUASAR which journals to pick up.
+#pragma once
+
+#include <functional>
+#include <set>
+
+#include "base/config/config.h"
+#include "batcon/streams/runner_pool.h"
+#include "batcon/streams/slurm_query.h"
+#include "protocol/instance.h"
+
+namespace galaxy {
+
+class Streams {
+ public:
+  using Sender = std::function<void(std::string frame)>;
+  // `config` may change between calls.
+  Streams(Instance instance, const Config& config, Launcher launcher, Sender send);
+
+  void take_message(const std::string& op, const Value& body);
+  // Acts on whatever is ready or due, and says when to call again if none of descriptors() is readable.
+  std::optional<Duration> advance();
+  std::vector<int> descriptors() const;
+
+ private:
+  struct Job {
+    Request request;
+    Journal journal;
+    std::optional<Assignment> unwritten;  // Until its journal is open.
+    bool orders_written = true;
+    bool busy = false;  // A runner has a task for it.
+    int deaths = 0;
+    size_t reported = 0;
+    bool outcome_reported = false;
+    std::string status;  // The last that BATCON itself reported.
+    std::optional<Duration> retry_at;
+
+    // On Slurm, the runner's outcome counts only when Slurm agrees that the job is over.
+    bool over = false, cancel_sent = false;
+    std::optional<Outcome> verdict;
+    std::optional<Duration> forgotten_since;
+    Duration next_submission;
+  };
+
+  void assign(Assignment assignment);
+  void forget_unassigned();
+  void run_errands();
+  void attend(Job& job);
+  void open_journal(Job& job);
+  void read_journal(Job& job);
+  void set_aside(Job& job, const std::string& cause);
+  void give(Job& job, Task task);
+  void report(Job& job);
+  void say(Job& job, const std::string& status);
+  void take_return(const RunnerPool::Return& runner);
+  void take_wake_ups();
+
+  // In slurm_streams.cpp.
+  SlurmConfig slurm() const { return config_.slurm.value_or(SlurmConfig()); }
+  void attend_on_slurm(Job& job);
+  std::optional<Duration> watch_slurm();
+  void start_query();
+  void take_answer(Job& job, const SlurmQuery::Answer& answer);
+
+  Instance instance_;
+  const Config& config_;
+  RunnerPool runners_;
+  Sender send_;
+  Descriptor wake_ups_;
+  std::map<RequestId, Job> jobs_;
+  std::set<RequestId> assigned_since_hello_;
+  std::map<int64_t, Errand> errands_;
+  int64_t last_errand_ = 0;
+  std::optional<SlurmQuery> query_;
+  Duration last_query_, next_journal_reading_;
+  bool query_soon_ = false;
+};
+
+}  // namespace galaxy

@@ -1,0 +1,10 @@
+find_package(cppzmq REQUIRED)
+pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
+
+galaxy_library(galaxy_daemons galaxy_protocol galaxy_config galaxy_log cppzmq PkgConfig::systemd)
+
+galaxy_program(quasar quasar_main.cpp galaxy_quasar galaxy_daemons)
+galaxy_program(batcon batcon_main.cpp galaxy_streams galaxy_daemons)
+galaxy_program(galaxyd galaxyd_main.cpp galaxy_daemons)
+galaxy_program(galaxy-runner runner_main.cpp galaxy_runner)
+galaxy_quick_start(galaxy-runner)

@@ -1,0 +1,133 @@
+#include "daemons/daemon.h"
+
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <systemd/sd-daemon.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <tuple>
+
+#include "base/arguments.h"
+#include "base/files.h"
+#include "base/log/log.h"
+#include "base/process.h"
+
+namespace galaxy {
+namespace {
+
+void make_service_folder(const std::string& path, const std::optional<Account>& service) {
+  if (is_folder(path) && !service) return;
+  make_folders(path, 0700);
+  if (!service || geteuid() != 0) return;
+  const Descriptor folder = open_file(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+  if (fchown(folder.get(), service->uid, service->gid) != 0 || fchmod(folder.get(), 0711) != 0) {
+    fail_errno("cannot give {} to {}", path, service->name);
+  }
+}
+
+void raise_descriptor_limit() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  limit.rlim_cur = std::max(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 65536));
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+Descriptor take_signals() {
+  for (const int ignored : {SIGPIPE, SIGXFSZ}) signal(ignored, SIG_IGN);
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int each : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&signals, each);
+  sigprocmask(SIG_BLOCK, &signals, nullptr);
+  return Descriptor(signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
+}
+
+}  // namespace
+
+Daemon::Daemon(std::string name, const Words& arguments)
+    : name_(std::move(name)), instance_(Instance::locate()) {
+  const Arguments given(
+      {name_,
+       "A daemon of GALAXY, for the instance in $GALAXY_HOME. `galaxy start` or systemd runs it.",
+       {},
+       ""},
+      arguments);
+  if (!given.operands().empty()) fail_usage("{} takes no arguments", name_);
+  config_ = load_config(instance_.config, instance_.home);
+  if (!config_.service_account.empty()) {
+    service_account_ = find_account(config_.service_account);
+    if (!service_account_)
+      fail("{}: the service_account {} does not exist", instance_.config, config_.service_account);
+  }
+  umask(022);
+  make_folders(instance_.home);
+  for (const std::string& folder : {instance_.state(), config_.spool})
+    make_service_folder(folder, service_account_);
+  if (chdir(instance_.state().c_str()) != 0) fail_errno("cannot enter {}", instance_.state());
+  lock_ = instance_.try_lock(name_);
+  if (!lock_) throw AlreadyRunning(format("{} is already running in {}", name_, instance_.home));
+  if (service_account_ && geteuid() == 0)
+    std::ignore = fchown(lock_.get(), service_account_->uid, service_account_->gid);
+
+  const bool to_journal = environment_value("JOURNAL_STREAM") &&
+                          environment_value("SYSTEMD_EXEC_PID") == std::to_string(getpid());
+  const std::string log = instance_.state(name_ + ".log");
+  if (!to_journal) {
+    const Descriptor file = open_file(log, O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW, 0600);
+    if (service_account_ && geteuid() == 0)
+      std::ignore = fchown(file.get(), service_account_->uid, service_account_->gid);
+  }
+  open_log(name_, to_journal ? "" : log);
+  raise_descriptor_limit();
+  signals_ = take_signals();
+  if (uint64_t period = 0; sd_watchdog_enabled(0, &period) > 0)
+    watchdog_period_ = milliseconds(static_cast<int64_t>(period / 3000));
+}
+
+void Daemon::give_up_root() {
+  if (!service_account_) return;
+  int parent_signal = 0;
+  prctl(PR_GET_PDEATHSIG, &parent_signal);
+  become(*service_account_);
+  prctl(PR_SET_PDEATHSIG, parent_signal);
+}
+
+void Daemon::announce_ready() {
+  log_info("{} {} is ready, as process {}", name_, galaxy_version(), getpid());
+  sd_notify(0, "READY=1");
+  // galaxyd reads standard error until it ends.
+  if (environment_value("GALAXY_SUPERVISED")) dup2(open_file("/dev/null", O_WRONLY).get(), 2);
+}
+
+int Daemon::patience(std::optional<Duration> due) const {
+  if (watchdog_period_) due = std::min(due.value_or(next_watchdog_), next_watchdog_);
+  return due ? poll_timeout(*due - uptime()) : -1;
+}
+
+Daemon::Signals Daemon::attend(bool readable) {
+  if (watchdog_period_ && uptime() >= next_watchdog_) {
+    sd_notify(0, "WATCHDOG=1");
+    next_watchdog_ = uptime() + *watchdog_period_;
+  }
+  Signals signals;
+  for (signalfd_siginfo signal{}; readable && read(signals_.get(), &signal, sizeof signal) > 0;) {
+    signals.stop = signals.stop || signal.ssi_signo != SIGHUP;
+    if (signal.ssi_signo != SIGHUP) continue;
+    try {
+      Config config = load_config(instance_.config, instance_.home);
+      if (config.spool != config_.spool || config.service_account != config_.service_account) {
+        fail("spool and service_account change only at a restart, with no job running");
+      }
+      config_ = std::move(config);
+      signals.reloaded = true;
+      log_info("the configuration is reloaded");
+    } catch (const Error& error) {
+      log_warning("the configuration is not reloaded: {}", error.what());
+    }
+  }
+  if (signals.stop) sd_notify(0, "STOPPING=1");
+  return signals;
+}
+
+}  // namespace galaxy

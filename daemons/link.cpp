@@ -1,0 +1,75 @@
+#include "daemons/link.h"
+
+#include <zmq.hpp>
+
+#include "base/log/log.h"
+
+namespace galaxy {
+
+struct Link::Sockets {
+  zmq::context_t context;
+  zmq::socket_t dealer, monitor;
+  int connections = 0;
+};
+
+Link::Link(Daemon& daemon) : daemon_(daemon), sockets_(std::make_unique<Sockets>()) {
+  connect();
+}
+
+Link::~Link() = default;
+
+// A new socket, so that Hello is the first thing that the next QUASAR hears.
+void Link::connect() {
+  auto& [context, dealer, monitor, connections] = *sockets_;
+  if (dealer) zmq_socket_monitor(dealer.handle(), nullptr, 0);
+  dealer = zmq::socket_t(context, zmq::socket_type::dealer);
+  dealer.set(zmq::sockopt::linger, 0);
+  dealer.set(zmq::sockopt::sndhwm, 0);
+  dealer.set(zmq::sockopt::rcvhwm, 0);
+  dealer.set(zmq::sockopt::reconnect_ivl, 10);
+  dealer.set(zmq::sockopt::reconnect_ivl_max, 250);
+  const std::string address = format("inproc://monitor-{}", ++connections);
+  zmq_socket_monitor(dealer.handle(), address.c_str(), ZMQ_EVENT_DISCONNECTED);
+  monitor = zmq::socket_t(context, zmq::socket_type::pair);
+  monitor.set(zmq::sockopt::linger, 0);
+  monitor.connect(address);
+  dealer.connect(format("ipc://{}", socket_name));
+  send(pack_call(Hello{daemon_.name()}));
+}
+
+void Link::send(const std::string& frame) {
+  std::ignore = sockets_->dealer.send(zmq::buffer(frame), zmq::send_flags::dontwait);
+}
+
+void Link::run(const Handlers& handlers) {
+  daemon_.announce_ready();
+  for (;;) {
+    const int patience = daemon_.patience(handlers.advance());
+    std::vector<zmq_pollitem_t> items = {{sockets_->dealer.handle(), 0, ZMQ_POLLIN, 0},
+                                         {sockets_->monitor.handle(), 0, ZMQ_POLLIN, 0},
+                                         {nullptr, daemon_.descriptor(), ZMQ_POLLIN, 0}};
+    for (const int descriptor : handlers.descriptors()) {
+      if (descriptor >= 0) items.push_back({nullptr, descriptor, ZMQ_POLLIN, 0});
+    }
+    zmq_poll(items.data(), static_cast<int>(items.size()), patience);
+    const Daemon::Signals signals = daemon_.attend(items[2].revents != 0);
+    if (signals.stop) return;
+    if (signals.reloaded) handlers.on_reload();
+
+    for (zmq::message_t frame;
+         items[0].revents != 0 && sockets_->dealer.recv(frame, zmq::recv_flags::dontwait);) {
+      try {
+        const Value message = unpack(frame.to_string_view());
+        if (!message["error"].is_null()) fail("QUASAR says: {}", message["error"].text());
+        const std::string& op = message["op"].text();
+        op == Resynchronise::op ? send(pack_call(Hello{daemon_.name()}))
+                                : handlers.on_message(op, message["body"]);
+      } catch (const Error& error) {
+        log_warning("{}", error.what());
+      }
+    }
+    if (items[1].revents != 0) connect();
+  }
+}
+
+}  // namespace galaxy

@@ -1,0 +1,76 @@
+#include <sys/timerfd.h>
+
+#include "base/process.h"
+#include "daemons/daemon.h"
+#include "daemons/router.h"
+#include "quasar/schema.h"
+
+namespace galaxy {
+namespace {
+
+// On the calendar's clock, so that it is right after the clock is set or the machine has slept.
+void set_alarm(const Descriptor& alarm, std::optional<Time> time) {
+  const int64_t due = time ? std::max<int64_t>(time->milliseconds, 1) : 0;
+  const itimerspec setting{{}, {due / 1000, due % 1000 * 1'000'000}};
+  timerfd_settime(alarm.get(), TFD_TIMER_ABSTIME, &setting, nullptr);
+}
+
+// Notices the death of the other daemons.
+class Lookout {
+ public:
+  void add_descriptors(Service& service, std::vector<int>& descriptors) {
+    std::erase_if(processes_, [&](const auto& entry) {
+      const auto daemon = service.daemons().find(entry.first);
+      return daemon == service.daemons().end() || daemon->second.pid != entry.second.first;
+    });
+    for (const auto& [name, peer] : std::map(service.daemons())) {
+      if (processes_.contains(name)) continue;
+      Descriptor process = open_process(peer.pid);
+      if (process) processes_[name] = {peer.pid, std::move(process)};
+      if (!processes_.contains(name) && errno == ESRCH) service.lose_daemon(name);
+    }
+    for (const auto& [name, process] : processes_) descriptors.push_back(process.second.get());
+  }
+
+  void report(Service& service, std::vector<bool>::const_iterator readable) const {
+    for (const auto& [name, process] : processes_) {
+      if (*readable++) service.lose_daemon(name);
+    }
+  }
+
+ private:
+  std::map<std::string, std::pair<pid_t, Descriptor>> processes_;
+};
+
+ExitStatus run(const Words& words) {
+  if (words.size() == 2 && words[0] == "--backup") {
+    back_up_database(Instance::locate().database(), words[1]);
+    return ExitStatus::done;
+  }
+  Daemon daemon("quasar", words);
+  daemon.give_up_root();
+  Service service(open_queue_database(daemon.instance().database()), daemon.config());
+  Router router;
+  const Descriptor alarm(timerfd_create(CLOCK_REALTIME, TFD_CLOEXEC));
+  Lookout lookout;
+  daemon.announce_ready();
+  for (;;) {
+    set_alarm(alarm, service.next_due());
+    std::vector<int> descriptors = {daemon.descriptor(), alarm.get()};
+    lookout.add_descriptors(service, descriptors);
+    const std::vector<bool> readable = router.wait(descriptors, daemon.patience(service.next_timeout()));
+    const Daemon::Signals signals = daemon.attend(readable[0]);
+    if (signals.stop) return ExitStatus::done;
+    if (signals.reloaded) service.reconfigure(daemon.config());
+    lookout.report(service, readable.begin() + 2);
+    const std::vector<Envelope> incoming = router.receive();
+    for (const Envelope& envelope : service.process(incoming, now())) router.send(envelope);
+  }
+}
+
+}  // namespace
+}  // namespace galaxy
+
+int main(int argc, char** argv) {
+  return galaxy::run_program(argc, argv, galaxy::run);
+}

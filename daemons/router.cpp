@@ -1,0 +1,71 @@
+#include "daemons/router.h"
+
+#include <sys/stat.h>
+
+#include <zmq.hpp>
+
+#include "base/strings.h"
+#include "protocol/instance.h"
+#include "protocol/limits.h"
+
+namespace galaxy {
+
+struct Router::Socket {
+  zmq::context_t context;
+  zmq::socket_t router{context, zmq::socket_type::router};
+};
+
+Router::Router() : socket_(std::make_unique<Socket>()) {
+  zmq::socket_t& router = socket_->router;
+  router.set(zmq::sockopt::linger, 200);
+  router.set(zmq::sockopt::maxmsgsize, static_cast<int64_t>(largest_message));
+  router.set(zmq::sockopt::backlog, 4096);
+  router.set(zmq::sockopt::rcvhwm, 16);
+  router.set(zmq::sockopt::sndhwm, static_cast<int>(5 * most_streams));
+  try {
+    router.bind(format("ipc://{}", socket_name));
+  } catch (const zmq::error_t& error) {
+    fail("cannot listen on {}: {}", socket_name, error.what());
+  }
+  // The state folder decides who may come this far.
+  chmod(std::string(socket_name).c_str(), 0666);
+}
+
+Router::~Router() = default;
+
+std::vector<bool> Router::wait(const std::vector<int>& descriptors, int patience) {
+  std::vector<zmq_pollitem_t> items;
+  for (const int descriptor : descriptors) items.push_back({nullptr, descriptor, ZMQ_POLLIN, 0});
+  items.push_back({socket_->router.handle(), 0, ZMQ_POLLIN, 0});
+  zmq_poll(items.data(), static_cast<int>(items.size()), patience);
+  std::vector<bool> readable;
+  for (size_t at = 0; at < descriptors.size(); ++at) readable.push_back(items[at].revents != 0);
+  return readable;
+}
+
+std::vector<Envelope> Router::receive() {
+  std::vector<Envelope> envelopes;
+  zmq::message_t address, frame;
+  for (size_t bytes = 0; bytes < 8 * chunk_size && socket_->router.recv(address, zmq::recv_flags::dontwait);
+       bytes += frame.size() + 16384) {
+    do {
+      std::ignore = socket_->router.recv(frame);
+    } while (frame.more());
+    // libzmq has this from SO_PEERCRED: localhost:UID:GID:PID.
+    const char* credentials = zmq_msg_gets(frame.handle(), "Peer-Address");
+    const Words parts = split(credentials == nullptr ? "" : credentials, ':');
+    const auto uid = parts.size() == 4 ? parse_integer(parts[1]) : std::nullopt;
+    if (!uid) continue;
+    envelopes.push_back({{address.to_string(), static_cast<uid_t>(*uid),
+                          static_cast<pid_t>(parse_integer(parts[3]).value_or(0))},
+                         frame.to_string()});
+  }
+  return envelopes;
+}
+
+void Router::send(const Envelope& envelope) {
+  std::ignore = socket_->router.send(zmq::buffer(envelope.peer.address), zmq::send_flags::sndmore);
+  std::ignore = socket_->router.send(zmq::buffer(envelope.frame));
+}
+
+}  // namespace galaxy
