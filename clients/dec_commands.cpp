@@ -1,0 +1,240 @@
+// SUBMIT and QUEUE. Each turns its switches into the options of the `galaxy` command that does the work.
+#include <unistd.h>
+
+#include "base/files.h"
+#include "base/privilege.h"
+#include "clients/commands.h"
+#include "clients/dec_form.h"
+#include "clients/options.h"
+#include "clients/queue_commands.h"
+#include "clients/submit.h"
+
+namespace galaxy {
+namespace {
+
+constexpr const char* submit_help = R"(Usage: SUBMIT [NAME=]CONTROL-FILE[,LOG-FILE][/SWITCH...]
+       SUBMIT NAME=/MODIFY/SWITCH...
+       SUBMIT NAME=/KILL
+
+Queues a control file, in DEC's form. Its type is .CTL unless it has another. Switches may be abbreviated, and
+the options of `galaxy submit` may be added, written as --name=value.
+
+Switches:
+  /AFTER:time /DEADLINE:time  /PRIORITY:n /DEPEND:n /HOLD  /ACCOUNT:name /SEQUENCE:n /JOBNAME:name /NOTIFY
+  /TIME:hh:mm:ss /PAGES:n /CORE:size  /RESTART /NORESTART /UNIQUE:0|1 /ASSISTANCE:YES|NO  /TAG:label /BEGIN:line
+  /OUTPUT:LOG|NOLOG|ERROR /LOGNAME:file /LOGDISP:PRESERVE|DELETE /BATCH-LOG:APPEND|SUPERSEDE
+  /CONNECTED-DIRECTORY:folder /DELETE /READER
+
+Examples:
+  SUBMIT PAYROL
+  SUBMIT NIGHT=JOB.CTL,JOB.LOG/TIME:1:00/AFTER:+2:00
+)";
+
+constexpr const char* queue_help = R"(Usage: QUEUE [INP:|LPT:][NAME] [/LIST] [/ALL] [/USER:name]
+       QUEUE INP:|LPT:NAME=/MODIFY/SWITCH...
+       QUEUE INP:|LPT:NAME=/KILL
+       QUEUE INP:|LPT:[NAME]=FILE...
+
+Lists, changes or adds to the batch input queue (INP:) and the printer queue (LPT:), in DEC's form. A request is
+picked by its name, its id or /SEQUENCE:n. The switches are those of SUBMIT and PRINT.
+
+Examples:
+  QUEUE
+  QUEUE INP:REPORT=/MODIFY/DEPEND:-1
+)";
+
+DecLine parse_batch_line(const Words& words) {
+  Words names = common_switch_names();
+  for (const std::string& name :
+       split_words("ALL ASSISTANCE BATCH-LOG BEGIN CARDS CONNECTED-DIRECTORY CORE CREATE DELETE FEET LOGDISP "
+                   "LOGDISPOSITION=LOGDISP LOGNAME NORESTART OUTPUT PAGES PAPER READER RESTART "
+                   "RESTARTABLE=RESTART TAG TIME TPLOT UNIQUE")) {
+    names.push_back(name);
+  }
+  return parse_dec_line(words, names, file_exists);
+}
+
+std::string time_limit(const DecSwitch& given) {
+  const auto span = given.value ? parse_duration(*given.value) : hours(1);
+  const bool numeric = given.value && given.value->find_first_not_of("0123456789:") == std::string::npos;
+  if (span >= hours(64) || (!span && numeric))
+    fail_usage("QUETCT Time component too large: /TIME stops at 63:59:59, and --time does not");
+  return given.value.value_or("1h");
+}
+
+std::string with_type(const std::string& path, const std::string& type) {
+  return file_extension(path).empty() && !file_exists(path) ? path + type : path;
+}
+
+void translate_batch_switch(const DecSwitch& given, Words& options) {
+  const std::string& name = given.name;
+  const auto yes = [&] {
+    return !given.value || keyword_of(given, {"YES", "1", "NO", "0"}).find_first_of("Y1") == 0;
+  };
+  if (translate_common_switch(given, options)) return;
+  if (name == "TIME") {
+    options.push_back("--time=" + time_limit(given));
+  } else if (name == "TAG" || name == "BEGIN" || name == "PAGES") {
+    options.push_back(format("--{}={}", to_lower(name), value_of(given)));
+  } else if (name == "CORE" || name == "CONNECTED-DIRECTORY") {
+    options.push_back((name == "CORE" ? "--memory=" : "--directory=") + value_of(given));
+  } else if (name == "LOGNAME") {
+    options.push_back("--log=" + with_type(value_of(given), ".LOG"));
+  } else if (name == "RESTART" || name == "UNIQUE" || name == "ASSISTANCE") {
+    options.push_back((yes() ? "--" : "--no-") + to_lower(name));
+  } else if (name == "OUTPUT") {
+    const std::string when = keyword_of(given, {"LOG", "ALWAYS", "NOLOG", "ERROR", "ERRORS"});
+    options.push_back("--output=" + (when == "ALWAYS" ? "log" : when.substr(0, 5)));
+  } else if (name == "LOGDISP") {
+    options.emplace_back(keyword_of(given, {"KEEP", "PRESERVE", "DELETE"}) == "DELETE" ? "--delete-log"
+                                                                                       : "--no-delete-log");
+  } else if (name == "BATCH-LOG") {
+    const std::string mode = keyword_of(given, {"APPEND", "SUPERSEDE", "SPOOL"});
+    if (mode != "APPEND") options.emplace_back(mode == "SPOOL" ? "--delete-log" : "--supersede");
+  } else if (name == "NORESTART" && !given.value) {
+    options.emplace_back("--no-restart");
+  } else if (name == "PAPER") {
+    fail_usage("QUEPSI Paper switch illegal for the input queue");
+  } else if (name == "CARDS" || name == "FEET" || name == "TPLOT") {
+    warn("/{} has no effect, as there is no punch or plotter", name);
+  } else {
+    fail_usage("/{}{} has no meaning in this command", name, given.value ? ":" + *given.value : "");
+  }
+}
+
+Words translate(const DecLine& line, const Words& except) {
+  Words options = line.options;
+  for (const DecSwitch& given : line.all_switches()) {
+    if (std::count(except.begin(), except.end(), given.name) == 0) translate_batch_switch(given, options);
+  }
+  return options;
+}
+
+Selection selection_in(const DecLine& line, std::optional<Kind> kind) {
+  Selection selection{.name = line.name.value_or(""), .kind = kind};
+  if (line.files.size() > (line.name ? 0 : 1)) fail_usage("QUESJN Specify jobname left of equal sign");
+  if (!line.files.empty()) selection.name = line.files[0].path;
+  if (const DecSwitch* name = line.find("JOBNAME"); name != nullptr && selection.name.empty())
+    selection.name = value_of(*name);
+  if (const DecSwitch* sequence = line.find("SEQUENCE"))
+    selection.sequence = number_of(parse_id(value_of(*sequence)));
+  if (const DecSwitch* user = line.find("USER")) selection.user = user->value.value_or(user_name(getuid()));
+  if (parse_integer(selection.name)) selection.ids = {parse_id(std::exchange(selection.name, ""))};
+  return selection;
+}
+
+ExitStatus list_requests(const DecLine& line, std::optional<Kind> kind) {
+  const Arguments arguments({"QUEUE", "", {json_option}, ""},
+                            translate(line, {"LIST", "ALL", "USER", "SEQUENCE", "JOBNAME"}));
+  Selection selection = selection_in(line, kind);
+  selection.finished = line.find("ALL") != nullptr;
+  Connection connection;
+  list_queue(connection, {selection}, arguments.has("json"));
+  return ExitStatus::done;
+}
+
+ExitStatus change_requests(const DecLine& line, Kind kind) {
+  const bool kill = line.find("KILL") != nullptr;
+  Change change{kill ? Verb::cancel : Verb::modify, selection_in(line, kind)};
+  change.selection.mine = change.selection.ids.empty();
+  if (change.selection.name.empty() && change.selection.ids.empty() && !change.selection.sequence)
+    fail_usage("QUENSR Jobname or /SEQUENCE required");
+  Words picking = {kill ? "KILL" : "MODIFY", "USER", "SEQUENCE"};
+  if (line.files.empty() && line.name.value_or("").empty()) picking.emplace_back("JOBNAME");
+  const Words options = translate(line, picking);
+  const Arguments arguments({"QUEUE", "", request_options() + job_options() + Options{json_option}, ""},
+                            options);
+  change.switches = read_switches(arguments);
+  if (change.switches.log) change.switches.log = absolute_path(*change.switches.log);
+  if ((pack_record(change.switches) == pack_record(Switches())) != kill)
+    fail_usage("{}", kill ? "/KILL takes no other switch" : "/MODIFY needs a switch to change");
+  Connection connection;
+  return make_changes(connection, {change}, arguments.has("json"));
+}
+
+void refuse_wildcards(const std::string& path) {
+  const auto wild = [](const std::string& text) { return text.find_first_of("*?") != text.npos; };
+  if (file_exists(path)) return;
+  if (wild(parent_path(path))) fail_usage("QUEWDI Wildcard illegal in input queue file directory: {}", path);
+  if (wild(file_stem(path))) fail_usage("QUEWIQ Wildcard illegal in input queue file name: {}", path);
+  if (wild(path)) fail_usage("QUEWIE Wildcard illegal in input queue file extension: {}", path);
+}
+
+ExitStatus create_request(const DecLine& line) {
+  if (line.files.empty()) fail_usage("QUEFRI Filename required for input queue");
+  if (line.files.size() > 2)
+    fail_usage("QUEINF Incorrect number of files in input queue request: give a control file and a log");
+  const std::string name = line.name.value_or("");
+  const DecSwitch* user = line.find("USER");
+  if (user != nullptr && to_upper(value_of(*user)) != to_upper(user_name(getuid())))
+    fail("QUEICF Illegal to create request for someone else");
+  if (name.find_first_of("*?") != name.npos) fail_usage("QUEOWI Output wildcards are illegal: {}", name);
+  if (name.find('.') != name.npos)
+    fail_usage("QUEOEI Output extension is illegal: the jobname {} must have none", name);
+  for (const DecFile& file : line.files) refuse_wildcards(file.path);
+  const std::string control = find_job_file(line.files[0].path);
+
+  Words words = translate(line, {"CREATE", "USER", "DELETE", "READER"});
+  if (!name.empty()) words.push_back("--name=" + name);
+  if (line.files.size() == 2) {
+    const std::string log = with_type(line.files[1].path, ".LOG");
+    // As when the shell has expanded *.CTL.
+    if (file_extension(log) == ".ctl" && !same_file(log, control))
+      fail_usage("QUEINF {} is a control file, and cannot be the log", log);
+    words.push_back("--log=" + log);
+  }
+  words.push_back(control.starts_with('-') ? "./" + control : control);
+  if (line.find("READER") != nullptr) {
+    words.insert(words.begin(), "read");
+    become_program("galaxy", words);
+  }
+  const ExitStatus status = submit(words, true);
+  if (line.find("DELETE") != nullptr && unlink(control.c_str()) != 0) fail_errno("cannot delete {}", control);
+  return status;
+}
+
+bool asks_for_help(const Words& words, const char* text) {
+  const bool asks =
+      words.size() == 1 && (words[0] == "--help" || words[0] == "-h" || to_upper(words[0]) == "/HELP");
+  if (asks) print_text(text);
+  return asks;
+}
+
+}  // namespace
+
+ExitStatus dec_submit_command(const Words& words) {
+  if (asks_for_help(words, submit_help)) return ExitStatus::done;
+  if (!words.empty() && words[0].starts_with('[') && !file_exists(words[0]))
+    fail("QUEICF Illegal to create request for someone else");
+  const DecLine line = parse_batch_line(words);
+  if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr)
+    return change_requests(line, Kind::batch);
+  return line.find("LIST") != nullptr ? list_requests(line, Kind::batch) : create_request(line);
+}
+
+ExitStatus dec_queue_command(const Words& words) {
+  if (asks_for_help(words, queue_help)) return ExitStatus::done;
+  Words rest = words;
+  std::optional<Kind> kind;
+  for (std::string& word : rest) {
+    std::string_view after = word;
+    const std::string queue = to_upper(take_while(after, is_alphanumeric));
+    if (queue.empty() || !is_letter(queue[0]) || !after.starts_with(':') || kind) continue;
+    if (queue != "INP" && queue != "LPT")
+      fail_usage("QUEIQN Illegal queue name {}: the queues are INP: and LPT:", queue);
+    kind = queue == "INP" ? Kind::batch : Kind::print;
+    word = after.substr(1);
+  }
+  std::erase(rest, "");
+  const DecLine line = parse_batch_line(rest);
+  if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr) {
+    if (!kind && line.find("DEPEND") == nullptr)
+      fail_usage("QUENQS No queue specified in /KILL or /MODIFY: write INP: or LPT: before the name");
+    return change_requests(line, kind.value_or(Kind::batch));
+  }
+  const bool creates =
+      !line.files.empty() && line.find("LIST") == nullptr && (line.name || file_exists(line.files[0].path));
+  return creates && kind == Kind::batch ? create_request(line) : list_requests(line, kind);
+}
+
+}  // namespace galaxy

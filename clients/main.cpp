@@ -1,0 +1,83 @@
+// `galaxy`, and its upper-case names.
+#include <cerrno>
+
+#include "base/path.h"
+#include "base/strings.h"
+#include "clients/commands.h"
+
+namespace galaxy {
+namespace {
+
+struct Subcommand {
+  std::string_view name, summary;
+  ExitStatus (*run)(const Words&) = nullptr;  // If null, it is the program galaxy-NAME.
+};
+
+constexpr Subcommand subcommands[] = {
+    {"submit", "queue a control file, a script or a command", submit_command},
+    {"check", "report the faults of a control file or a deck", check_command},
+    {"queue", "list the requests", queue_command},
+    {"show", "describe a request", show_command},
+    {"log", "show or follow a job's log", log_command},
+    {"wait", "wait for requests to end", wait_command},
+    {"cancel", "end or remove requests", cancel_command},
+    {"hold", "keep requests from starting", hold_command},
+    {"release", "let held requests start", release_command},
+    {"rerun", "run finished requests again", rerun_command},
+    {"modify", "change waiting requests", modify_command},
+    {"top", "watch streams, printers, queues and questions", top_command},
+    {"usage", "total the resources used, by user and account", usage_command},
+    {"metrics", "print figures for Prometheus", metrics_command},
+    {"opr", "the operator's console", opr_command},
+    {"please", "send the operator a message or a question", please_command},
+    {"start", "start the daemons", start_command},
+    {"stop", "stop the daemons", stop_command},
+    {"reload", "have the daemons read the configuration again", reload_command},
+    {"status", "show the daemons", status_command},
+    {"backup", "copy the queues to a file", backup_command},
+    {"tape", "list, convert, extract and create tape images"},
+    {"cards", "list and convert card decks"},
+    {"tcopy", "copy and verify tapes"},
+    {"bmc", "convert between cards, tape, disk and print"},
+    {"merge", "merge sorted files"},
+    {"cosy", "keep source libraries"},
+};
+
+std::string overview() {
+  std::string text =
+      "Usage: galaxy COMMAND [ARGUMENT...]\n\nA batch and print spooler. It starts by itself on first "
+      "use.\n\nCommands:\n";
+  for (const Subcommand& each : subcommands) text += format("  {:8} {}\n", each.name, each.summary);
+  return text +
+         "\nExamples:\n  galaxy submit -- make -j4\n  galaxy submit --follow job.ctl\n  galaxy submit "
+         "--help\n";
+}
+
+ExitStatus run(const Words& words) {
+  const std::string invoked_as = file_name(program_invocation_name);
+  if (invoked_as == "SUBMIT") return dec_submit_command(words);
+  if (invoked_as == "QUEUE") return dec_queue_command(words);
+  if (invoked_as == "OPR") return opr_command(words);
+  if (words.empty()) fail_usage("galaxy needs a command; galaxy --help lists them");
+  if (words[0] == "help" && words.size() > 1) return run({words[1], "--help"});
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help" || words[0] == "--version") {
+    print_text(words[0] == "--version" ? format("galaxy {}\n", galaxy_version()) : overview());
+    return ExitStatus::done;
+  }
+  Words names;
+  const Words rest(words.begin() + 1, words.end());
+  for (const Subcommand& each : subcommands) {
+    if (words[0] == each.name && each.run != nullptr) return each.run(rest);
+    if (words[0] == each.name) become_program("galaxy-" + words[0], rest);
+    names.emplace_back(each.name);
+  }
+  const std::string advice = suggestion(words[0], names);
+  fail_usage("unknown command {}{}", words[0], advice.empty() ? "; galaxy --help lists them" : advice);
+}
+
+}  // namespace
+}  // namespace galaxy
+
+int main(int argc, char** argv) {
+  return galaxy::run_program(argc, argv, galaxy::run);
+}

@@ -1,0 +1,171 @@
+#include "clients/opr.h"
+
+#include <unistd.h>
+
+#include "base/process.h"
+#include "base/text_reader.h"
+#include "clients/commands.h"
+#include "clients/display.h"
+#include "clients/options.h"
+#include "clients/queue_commands.h"
+#include "clients/table.h"
+
+namespace galaxy {
+namespace {
+constexpr int deepest_take = 20;
+}
+
+void OperatorSession::say(const Words& lines) const {
+  if (json_) return print_text(to_json(lines));
+  for (const std::string& line : lines) print("{}\n", printable(line));
+}
+
+std::vector<Station> OperatorSession::stations_named(const OperatorCommand& command) {
+  std::vector<Station> stations = connection_.call(Inspect()).stations;
+  std::erase_if(stations,
+                [&](const Station& station) { return command.one_kind && !command.steer.names(station); });
+  if (stations.empty() && command.one_kind) fail("there is no such {}", name_of(command.steer.kind));
+  return stations;
+}
+
+void OperatorSession::show_stations(const OperatorCommand& command) {
+  const std::vector<Station> stations = stations_named(command);
+  if (json_) {
+    JsonList list;
+    for (const Station& station : stations) list.add(station_json(station));
+    return list.end();
+  }
+  print_text(command.type == OperatorCommand::Type::show_status
+                 ? station_status_table(connection_, stations, terminal_width())
+                 : station_parameter_table(stations, terminal_width()));
+}
+
+void OperatorSession::show_messages(const OperatorCommand& command) {
+  auto messages = connection_.call(command.all || command.number > 0 ? Listen{0} : Listen()).messages;
+  std::erase_if(messages, [&](const OperatorMessage& message) {
+    return command.number > 0 && message.id != command.number;
+  });
+  JsonList list;
+  for (const OperatorMessage& message : messages)
+    json_ ? list.add(message_json(message)) : print_text(describe(message));
+  if (json_) return list.end();
+  if (messages.empty())
+    print_text(command.all || command.number > 0
+                   ? "There is no such message.\n"
+                   : "There are no open questions. /ALL shows other messages.\n");
+}
+
+void OperatorSession::show_control_file(const OperatorCommand& command) {
+  Words lines;
+  for (const Station& station : stations_named(command)) {
+    if (station.running == RequestId::none) fail("{} has no request running", station.title());
+    const Request request = connection_.list({{station.running}}).at(0);
+    if (request.job.form != JobForm::control_file)
+      fail("request {} is no control file", number_of(request.id));
+    std::string bytes;
+    connection_.fetch(request.id, 0, [&](std::string_view chunk) { bytes += chunk; });
+    const int64_t first = std::max<int64_t>(1, request.attempt.value_or(Attempt()).line);
+    TextReader reader(bytes, request.job.file);
+    for (std::string line; reader.next(line);) {
+      const auto number = static_cast<int64_t>(reader.line_number());
+      if (number >= first && number < first + command.number)
+        lines.push_back(format("{:5}  {}", number, line));
+    }
+  }
+  say(lines);
+}
+
+void OperatorSession::obey(std::string_view line) {
+  using Type = OperatorCommand::Type;
+  const OperatorCommand command = parse_operator_command(line);
+  switch (command.type) {
+    case Type::nothing:
+      return;
+    case Type::steer:
+      return say(connection_.call(command.steer).lines);
+    case Type::change:
+      if (make_changes(connection_, {command.change}, json_) != ExitStatus::done)
+        fail("the command was not obeyed in full");
+      return;
+    case Type::respond:
+      connection_.call(Respond{command.number, command.text});
+      return say({format("Question {} is answered", command.number)});
+    case Type::show_queues:
+      return list_queue(connection_, {command.change.selection}, json_);
+    case Type::show_status:
+    case Type::show_parameters:
+      return show_stations(command);
+    case Type::show_messages:
+      return show_messages(command);
+    case Type::show_time:
+      return say({format_dec_time(now())});
+    case Type::show_control_file:
+      return show_control_file(command);
+    case Type::take:
+      return take(open_file(command.text).get(), command.text, command.display);
+    case Type::wait:
+      flush_output();
+      return sleep_for(seconds(command.number));
+    case Type::help:
+      return say(split(trim(operator_help(command.text)), '\n'));
+    case Type::exit:
+      exited_ = true;
+      return;
+  }
+}
+
+void OperatorSession::take(int descriptor, const std::string& name, bool display) {
+  if (depth_ == deepest_take) fail("TAKE files nest {} deep at most", deepest_take);
+  TextReader reader(descriptor, name);
+  for (std::string line; !exited_ && reader.next(line); flush_output()) {
+    if (display) print("OPR> {}\n", printable(line));
+    try {
+      ++depth_;
+      obey(line);
+      --depth_;
+    } catch (const Error& error) {
+      if (--depth_ > 0 && std::string_view(error.what()).starts_with(name + ":")) throw;
+      throw Error(format("{}:{}: {}", name, reader.line_number(), error.what()), error.status());
+    }
+  }
+}
+
+ExitStatus opr_command(const Words& words) {
+  // All else is the command, where an answer may well begin with a dash.
+  Words command = words;
+  const bool json = std::erase(command, "--json") > 0;
+  if (command.size() == 1 && command[0].starts_with('-')) {
+    const Arguments help(
+        {"galaxy opr [--json] [COMMAND...]",
+         "Obeys one of the operator's commands, or those on standard input. On a terminal it is a console, "
+         "with line\n"
+         "editing, completion and live messages. `galaxy opr HELP` lists the commands.",
+         {json_option},
+         "galaxy opr SHOW STATUS\ngalaxy opr SHUTDOWN BATCH-STREAM 0:3\ngalaxy opr RESPOND 4 mounted"},
+        command);
+  }
+  if (command.empty() && isatty(0) != 0 && !json) become_program("galaxy-console", {});
+  OperatorSession session(json);
+  command.empty() ? session.take(0, "standard input", false) : session.obey(join(command, " "));
+  return ExitStatus::done;
+}
+
+ExitStatus please_command(const Words& words) {
+  const Arguments arguments({"galaxy please [--wait] TEXT...",
+                             "Sends the operator a message, from a job or from anywhere else.",
+                             {{"wait", "", "ask it as a question, and print the answer", 'w'}},
+                             "reel=$(galaxy please --wait 'Which reel is next?')"},
+                            words);
+  if (arguments.operands().empty()) fail_usage("galaxy please needs a text");
+  const RequestId job{parse_integer(environment_value("GALAXY_JOB_ID").value_or("")).value_or(0)};
+  const Tell tell{random_token(), join(arguments.operands(), " "), job, arguments.has("wait"), long_patience};
+  Connection connection;
+  OperatorMessage message;
+  while ((message = connection.call(tell)).open) {
+  }
+  if (tell.question && !message.answer) fail("the question lapsed without an answer");
+  if (tell.question) print("{}\n", *message.answer);
+  return ExitStatus::done;
+}
+
+}  // namespace galaxy

@@ -1,0 +1,31 @@
+// The options that several commands share.
+#pragma once
+
+#include "base/arguments.h"
+#include "protocol/messages.h"
+
+namespace galaxy {
+
+using Options = std::vector<Option>;
+Options operator+(Options first, const Options& second);
+
+inline constexpr Option json_option{"json", "", "report as JSON"};
+
+// For a request of either kind, and for a batch request.
+Options request_options();
+Options job_options();
+// Reads whichever of those were given.
+Switches read_switches(const Arguments& arguments);
+// Lets --needs and --follows take several ids in a row. A last word is left alone if it must be the operand.
+Words with_id_lists_joined(const Words& words);
+
+// Operands are ids or names.
+Options selection_options();
+std::vector<Selection> read_selections(const Arguments& arguments);
+RequestId parse_id(std::string_view text);
+
+std::optional<Duration> read_duration(const Arguments& arguments, std::string_view name);
+// "1-100", "0-90:10", "1,5,7-9".
+std::vector<int64_t> parse_indexes(std::string_view text);
+
+}  // namespace galaxy
