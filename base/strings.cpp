@@ -150,7 +150,9 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& na
   std::string advice;
   for (const std::string& name : names) {
     const std::string lower = to_lower(name);
-    const size_t distance = typed.size() > 3 && lower.starts_with(typed) ? 1 : edit_distance(typed, lower);
+    const bool shuffled = std::is_permutation(typed.begin(), typed.end(), lower.begin(), lower.end());
+    const bool close = typed.size() > 3 && (shuffled || lower.starts_with(typed));
+    const size_t distance = close ? 1 : edit_distance(typed, lower);
     if (distance >= nearest) continue;
     nearest = distance;
     advice = format("; did you mean {}?", name);

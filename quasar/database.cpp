@@ -4,7 +4,25 @@
 
 #include <cstring>
 
+#include "base/path.h"
+
 namespace galaxy {
+
+namespace {
+
+// SQLite refuses paths over 512 bytes, and would follow a short cut through /proc back to the long one.
+const char* vfs_that_keeps_paths() {
+  static sqlite3_vfs vfs = *sqlite3_vfs_find(nullptr);
+  vfs.zName = "galaxy";
+  vfs.xFullPathname = [](sqlite3_vfs*, const char* path, int size, char* full) {
+    sqlite3_snprintf(size, full, "%s", path);
+    return SQLITE_OK;
+  };
+  sqlite3_vfs_register(&vfs, 0);
+  return vfs.zName;
+}
+
+}  // namespace
 
 std::string damage_report(const std::string& path, std::string_view cause) {
   return format(
@@ -20,7 +38,10 @@ Database::Database(std::string path, Access access)
                         ? SQLITE_OPEN_READONLY
                         : SQLITE_OPEN_READWRITE | (access == Access::create ? SQLITE_OPEN_CREATE : 0);
   sqlite3* connection = nullptr;
-  const int result = sqlite3_open_v2(path_.c_str(), &connection, flags | SQLITE_OPEN_NOMUTEX, nullptr);
+  if (path_.size() > 400) folder_ = open_file(parent_path(path_), O_PATH);
+  const std::string name = folder_ ? format("/proc/self/fd/{}/{}", folder_.get(), file_name(path_)) : path_;
+  const int result = sqlite3_open_v2(name.c_str(), &connection, flags | SQLITE_OPEN_NOMUTEX,
+                                     folder_ ? vfs_that_keeps_paths() : nullptr);
   connection_.reset(connection);
   if (result != SQLITE_OK) raise();
   sqlite3_busy_timeout(connection, 5000);

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 
+#include "base/descriptor.h"
 #include "base/record.h"
 
 struct sqlite3;
@@ -85,6 +86,7 @@ class Database {
   [[noreturn]] void raise() const;
 
   std::string path_;
+  Descriptor folder_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
   std::map<const char*, sqlite3_stmt*> statements_;
 };

@@ -1,9 +1,15 @@
 """What the system tests share: the built programs, an instance to run them in, and waiting."""
 
+import contextlib
+import fcntl
 import json
 import os
+import pty
+import select
 import signal
+import struct
 import subprocess
+import termios
 import time
 from pathlib import Path
 
@@ -110,3 +116,53 @@ class Galaxy:
     def close(self):
         if (self.home / "state").exists():
             self.run("stop", "--cancel", cwd="/", status=None)
+
+    def blocker(self, name="go"):
+        """The words of a command that runs until the file `name` exists in the work folder."""
+        return "--", "sh", "-c", f"until [ -e {name} ]; do sleep 0.02; done"
+
+    def lines(self, name):
+        path = self.work / name
+        return path.read_text().splitlines() if path.exists() else []
+
+    def runner(self, request):
+        return until(lambda: self.show(request)["runner_pid"], f"request {request} to have a runner")
+
+    def question(self):
+        return until(lambda: self.json("opr", "SHOW MESSAGES"), "a question")[0]
+
+
+class Terminal:
+    """A program on a pseudo-terminal."""
+
+    def __init__(self, galaxy, *words, columns=80):
+        self.master, slave = pty.openpty()
+        fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
+        self.process = subprocess.Popen([BIN / "galaxy", *map(str, words)], stdin=slave, stdout=slave, stderr=slave,
+                                        cwd=galaxy.work, env={**galaxy.env, "TERM": "xterm"}, start_new_session=True)
+        os.close(slave)
+        self.screen = ""
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        os.close(self.master)
+
+    def type(self, text):
+        os.write(self.master, text.encode())
+
+    def expect(self, text):
+        """Returns what was written up to and with `text`, and forgets it."""
+
+        def seen():
+            with contextlib.suppress(OSError):
+                while text not in self.screen and select.select([self.master], [], [], 0)[0]:
+                    self.screen += os.read(self.master, 65536).decode(errors="replace")
+            return text in self.screen
+
+        until(seen, f"{text!r} on the terminal")
+        before, _, self.screen = self.screen.partition(text)
+        return before + text

@@ -1,0 +1,162 @@
+"""Submitting and starting jobs, beside task-spooler and xargs."""
+
+import contextlib
+import json
+import os
+import statistics
+import subprocess
+import time
+from pathlib import Path
+from typing import Any, Iterator
+
+from harness import GALAXY, Bench, Result, case, require
+
+Environment = dict[str, str]
+
+
+def output(environment: Environment, *words: Any) -> str:
+    return subprocess.run(list(map(str, words)), env=environment, check=True, capture_output=True, text=True).stdout
+
+
+def instance(bench: Bench, home: str = "home") -> Environment:
+    (bench.disk / home).mkdir()
+    (bench.disk / home / "galaxy.yaml").write_text("streams: 2\n")
+    environment = bench.environment(home)
+    output(environment, GALAXY, "start")
+    return environment
+
+
+def succeeded(environment: Environment) -> int:
+    return len(json.loads(output(environment, GALAXY, "queue", "--state", "succeeded", "--json")))
+
+
+@contextlib.contextmanager
+def spooler(bench: Bench) -> Iterator[Environment]:
+    """A task-spooler of its own, with two slots."""
+    environment = {**bench.environment(), "TS_SOCKET": str(bench.disk / "tsp"), "TMPDIR": str(bench.disk), "TS_MAXFINISHED": "100000"}
+    subprocess.run(["tsp", "-S", "2"], env=environment, check=True)
+    try:
+        yield environment
+    finally:
+        subprocess.run(["tsp", "-K"], env=environment)
+
+
+def drain(environment: Environment) -> None:
+    while {"running", "queued"} & set(output(environment, "tsp").split()):
+        time.sleep(0.005)
+
+
+def time_to_start(bench: Bench, environment: Environment, *submit: Any) -> float:
+    """From launching the submit command to the job's own reading of the clock."""
+    fifo = bench.memory / "started"
+    with contextlib.suppress(FileExistsError):
+        os.mkfifo(fifo)
+    time.sleep(0.02)
+    reader = os.open(fifo, os.O_RDWR)
+    begun = time.time()
+    client = subprocess.Popen([*map(str, submit), "sh", "-c", f"exec date +%s.%N >{fifo}"], env=environment,
+                              stdout=subprocess.DEVNULL, cwd=bench.memory)
+    started = float(os.read(reader, 100))
+    os.close(reader)
+    require(client.wait() == 0, "a submit failed")
+    return started - begun
+
+
+def memory(environment: Environment, field: str, *names: str) -> float:
+    """Megabytes, over this instance's processes of these names, or all of them."""
+    quasar = json.loads(output(environment, GALAXY, "status", "--json"))["daemons"]["quasar"]["pid"]
+    processes = [Path(f"/proc/{quasar}/stat").read_text().split()[3]]
+    for process in processes:
+        for task in Path(f"/proc/{process}/task").iterdir():
+            processes += (task / "children").read_text().split()
+    return sum(int(line.split()[1]) for process in processes if not names or Path(f"/proc/{process}/comm").read_text().strip() in names
+               for line in Path(f"/proc/{process}/smaps_rollup").read_text().splitlines() if line.startswith(field)) / 1000
+
+
+def fill(bench: Bench, environment: Environment) -> None:
+    """100,000 requests that are blocked in four ways."""
+    output(environment, GALAXY, "opr", "SET BATCH-STREAM * PRIORITY-LIMITS 5:62")
+    for block in (["--hold"], ["--after", "+100h"], ["--depend", 1], ["--priority", 4]):
+        output(environment, GALAXY, "submit", "--array", f"1-{bench.scaled(25_000)}", *block, "--", "true")
+
+
+@case("submit", "One `submit`, as a process", peer="task-spooler", target=1)
+def submit(bench: Bench) -> Result:
+    ours = instance(bench)
+
+    def once(environment: Environment, *words: Any) -> float:
+        time.sleep(0.02)
+        return bench.timed([*words, "true"], env=environment)
+
+    with spooler(bench) as theirs:
+        result = bench.compare(lambda: once(ours, GALAXY, "submit", "--"), lambda: once(theirs, "/usr/bin/tsp"), 40 * bench.rounds)
+        drain(theirs)
+        output(ours, GALAXY, "wait")
+        require(succeeded(ours) == output(theirs, "tsp").count("finished"), "the queues ran different numbers of jobs")
+    return result
+
+
+@case("start", "Submit to start, when idle", peer="task-spooler", target=1)
+def start(bench: Bench) -> Result:
+    ours = instance(bench)
+    with spooler(bench) as theirs:
+        return bench.compare(lambda: time_to_start(bench, ours, GALAXY, "submit", "--"),
+                             lambda: time_to_start(bench, theirs, "/usr/bin/tsp"), 40 * bench.rounds)
+
+
+@case("jobs", "900 trivial jobs, a `submit` for each, two streams", peer="task-spooler", target=1)
+def jobs(bench: Bench) -> Result:
+    ours, count = instance(bench), bench.scaled(900)
+
+    def theirs() -> float:
+        with spooler(bench) as environment:
+            begun = time.perf_counter()
+            bench.timed(f"for i in $(seq {count}); do tsp true; done; tsp -w", env=environment)
+            drain(environment)
+            taken = time.perf_counter() - begun
+            require(output(environment, "tsp").count("finished") == count, "task-spooler lost jobs")
+            return taken
+
+    result = bench.compare(lambda: bench.timed(f"for i in $(seq {count}); do galaxy submit -- true; done; galaxy wait", env=ours), theirs)
+    require(succeeded(ours) == count * bench.rounds, "GALAXY lost jobs")
+    return result
+
+
+@case("list", "5,000 trivial jobs from `--from`", peer="`xargs -P2`", target=0.7)
+def from_list(bench: Bench) -> Result:
+    ours, count = instance(bench), bench.scaled(5000)
+    (bench.memory / "list").write_text("true\n" * count)
+    result = bench.compare(lambda: bench.timed("galaxy submit --wait --from list", env=ours),
+                           lambda: bench.timed("xargs -P2 -n1 true <list", env=ours))
+    require(succeeded(ours) == count * bench.rounds, "GALAXY lost jobs")
+    return result
+
+
+@case("full", "Submit and start with 100,000 waiting", peer="our empty queue", target=1 / 1.2)
+def full_queue(bench: Bench) -> Result:
+    full, empty = instance(bench, "full"), instance(bench, "empty")
+    fill(bench, full)
+    return bench.compare(lambda: time_to_start(bench, full, GALAXY, "submit", "--"),
+                         lambda: time_to_start(bench, empty, GALAXY, "submit", "--"), 40 * bench.rounds)
+
+
+@case("idle", "Idle, all daemons (PSS)", peer="the limit", target=1)
+def idle(bench: Bench) -> Result:
+    ours = instance(bench)
+    output(ours, GALAXY, "submit", "--wait", "--", "true")
+    pids = [each["pid"] for each in json.loads(output(ours, GALAXY, "status", "--json"))["daemons"].values()]
+
+    def running_time() -> int:
+        return sum(int((task / "schedstat").read_text().split()[0]) for pid in pids for task in Path(f"/proc/{pid}/task").iterdir())
+
+    time.sleep(3)
+    before = running_time()
+    time.sleep(10)
+    return Result(memory(ours, "Pss:"), 30, "MB", f"{(running_time() - before) / 1e6:.2g} ms of CPU in 10 s")
+
+
+@case("memory", "`quasar` with 100,000 waiting (RSS)", peer="the limit", target=1)
+def full_memory(bench: Bench) -> Result:
+    ours = instance(bench)
+    fill(bench, ours)
+    return Result(statistics.median(memory(ours, "Rss:", "quasar") for _ in range(3)), 100, "MB")
