@@ -74,6 +74,10 @@ std::optional<struct stat> file_status(const std::string& path) {
   return status;
 }
 
+Time modified_time(const struct stat& status) {
+  return {status.st_mtim.tv_sec * 1000 + status.st_mtim.tv_nsec / 1'000'000};
+}
+
 bool file_exists(const std::string& path) {
   return file_status(path).has_value();
 }

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/time.h"
+
 namespace galaxy {
 
 inline constexpr size_t default_read_limit = size_t{64} << 20;
@@ -22,6 +24,7 @@ void write_file_durably(const std::string& path, std::string_view content, mode_
 
 // Follows links.
 std::optional<struct stat> file_status(const std::string& path);
+Time modified_time(const struct stat& status);
 bool file_exists(const std::string& path);
 bool is_folder(const std::string& path);
 // Whether both paths exist and lead to one file.

@@ -119,7 +119,7 @@ void read_device(const Setting& setting, const std::string& home, PrinterConfig&
 }
 
 PrinterConfig read_printer(const Setting& entry, const std::string& home, const PrintingConfig& config) {
-  entry.allow_only({"name", "device", "format", "forms", "limit_exceeded"});
+  entry.allow_only({"name", "device", "format", "forms", "limit_exceeded", "pages_per_minute"});
   PrinterConfig printer{.name = entry.require("name").identifier()};
   if (config.find_printer(printer.name) != nullptr) entry.require("name").reject("is another printer's");
   read_device(entry.require("device"), home, printer);
@@ -130,6 +130,8 @@ PrinterConfig read_printer(const Setting& entry, const std::string& home, const 
   if (const Setting* action = entry.find("limit_exceeded")) {
     printer.limit_action = static_cast<LimitAction>(action->choice(split_words(names_of(LimitAction()))));
   }
+  if (const Setting* pace = entry.find("pages_per_minute"))
+    printer.pages_per_minute = pace->integer(1, 60'000);
   return printer;
 }
 

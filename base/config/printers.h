@@ -44,6 +44,7 @@ struct PrinterConfig {
   OutputFormat format = OutputFormat::pdf;
   std::string forms = "NORMAL";  // Mounted until the operator says otherwise.
   LimitAction limit_action = LimitAction::abort;
+  int64_t pages_per_minute = 0;  // 0: as fast as they can be made.
 };
 
 struct PrintingConfig {
