@@ -71,6 +71,11 @@ TextReader::TextReader(int descriptor, std::string name)
   recognise();
 }
 
+TextReader::TextReader(std::string_view start, int descriptor, std::string name)
+    : name_(std::move(name)), descriptor_(descriptor), raw_(start) {
+  recognise();
+}
+
 TextReader::TextReader(std::string_view bytes, std::string name) : name_(std::move(name)), raw_(bytes) {
   recognise();
 }

@@ -17,6 +17,8 @@ class TextReader {
 
   // Reads in flat memory from a descriptor that stays the caller's. Errors call the text `name`.
   TextReader(int descriptor, std::string name);
+  // The same, where the caller has already read the text's `start` from the descriptor.
+  TextReader(std::string_view start, int descriptor, std::string name);
   TextReader(std::string_view bytes, std::string name);
   TextReader(TextReader&&) noexcept;
   ~TextReader();
