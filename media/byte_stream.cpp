@@ -1,0 +1,104 @@
+#include "media/byte_stream.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "base/error.h"
+
+namespace galaxy::media {
+
+ByteReader ByteReader::open(const std::string& path, size_t buffer_size) {
+  if (path == "-") return {STDIN_FILENO, "standard input", buffer_size};
+  Descriptor file = open_file(path);
+  ByteReader reader(file.get(), path, buffer_size);
+  reader.owned_ = std::move(file);
+  return reader;
+}
+
+ByteReader::ByteReader(int descriptor, std::string name, size_t buffer_size)
+    : name_(std::move(name)), descriptor_(descriptor), usual_capacity_(buffer_size) {
+  struct stat status {};
+  if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
+}
+
+ByteReader::ByteReader(std::string_view bytes, std::string name)
+    : name_(std::move(name)), unread_(bytes), size_(bytes.size()) {}
+
+void ByteReader::move_to_buffer_of(size_t capacity) {
+  std::unique_ptr<char[]> fresh;
+  if (capacity != capacity_) fresh = std::make_unique_for_overwrite<char[]>(capacity);
+  char* start = fresh ? fresh.get() : buffer_.get();
+  if (!unread_.empty() && unread_.data() != start) std::memmove(start, unread_.data(), unread_.size());
+  unread_ = {start, unread_.size()};
+  if (fresh) buffer_ = std::move(fresh);
+  capacity_ = capacity;
+}
+
+void ByteReader::fill(size_t count) {
+  while (descriptor_ >= 0 && unread_.size() < count) {
+    size_t capacity = std::max(capacity_, usual_capacity_);
+    if (unread_.size() == capacity) capacity = std::min(capacity * 4, count + usual_capacity_);
+    move_to_buffer_of(capacity);
+    const size_t held = unread_.size();
+    const size_t wanted = std::min(capacity_ - held, std::max(count - held, usual_capacity_));
+    const size_t got = read_some(descriptor_, buffer_.get() + held, wanted, name_);
+    unread_ = {buffer_.get(), held + got};
+    if (got == 0) descriptor_ = -1;
+  }
+}
+
+uint64_t ByteReader::skip_rest() {
+  const uint64_t start = offset_;
+  while (!peek(1).empty()) skip(unread_.size());
+  return offset_ - start;
+}
+
+void ByteReader::trim() {
+  if (capacity_ > 4 * usual_capacity_ && unread_.size() <= usual_capacity_)
+    move_to_buffer_of(usual_capacity_);
+}
+
+ByteWriter::ByteWriter(int descriptor, std::string name, size_t buffer_size)
+    : name_(std::move(name)),
+      descriptor_(descriptor),
+      capacity_(buffer_size),
+      buffer_(std::make_unique_for_overwrite<char[]>(buffer_size)) {}
+
+ByteWriter::ByteWriter(std::string& memory, std::string name) : ByteWriter(-1, std::move(name)) {
+  memory_ = &memory;
+}
+
+void ByteWriter::deliver(std::string_view bytes) {
+  if (memory_ != nullptr) {
+    memory_->append(bytes);
+  } else {
+    write_all(descriptor_, bytes, name_);
+  }
+  flushed_ += bytes.size();
+}
+
+void ByteWriter::flush() {
+  deliver({buffer_.get(), std::exchange(used_, 0)});
+}
+
+void ByteWriter::write_past_buffer(std::string_view bytes) {
+  // Whole buffers keep the writes aligned to pages, which the kernel copies faster.
+  const size_t first = capacity_ - used_;
+  write(bytes.substr(0, first));
+  flush();
+  bytes.remove_prefix(first);
+  const size_t direct = bytes.size() - bytes.size() % capacity_;
+  deliver(bytes.substr(0, direct));
+  write(bytes.substr(direct));
+}
+
+void ByteWriter::make_room(size_t count) {
+  flush();
+  if (count <= capacity_) return;
+  buffer_ = std::make_unique_for_overwrite<char[]>(count);
+  capacity_ = count;
+}
+
+}  // namespace galaxy::media

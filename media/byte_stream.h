@@ -1,0 +1,131 @@
+// Buffered byte streams, over a descriptor or over memory.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/descriptor.h"
+
+namespace galaxy::media {
+
+inline constexpr size_t default_buffer_size = size_t{128} << 10;
+
+class ByteReader {
+ public:
+  // "-" is standard input.
+  static ByteReader open(const std::string& path, size_t buffer_size = default_buffer_size);
+  // The descriptor stays the caller's. Errors call the stream `name`.
+  ByteReader(int descriptor, std::string name, size_t buffer_size = default_buffer_size);
+  // The bytes must outlive the reader.
+  ByteReader(std::string_view bytes, std::string name);
+
+  // The next `count` bytes, or fewer at the end. Valid until the next peek() or trim(). The buffer grows only
+  // as bytes arrive, so a false length costs no memory.
+  std::string_view peek(size_t count) {
+    if (unread_.size() < count) fill(count);
+    return unread_.substr(0, count);
+  }
+  // What can be had without reading.
+  std::string_view buffered() const { return unread_; }
+  // Passes bytes that peek() has shown.
+  void skip(size_t count) {
+    unread_.remove_prefix(count);
+    offset_ += count;
+  }
+  // Passes all that is left, and returns its size.
+  uint64_t skip_rest();
+  // Gives back the memory that a long peek() took.
+  void trim();
+
+  const std::string& name() const { return name_; }
+  uint64_t offset() const { return offset_; }
+  // Known for regular files and memory.
+  std::optional<uint64_t> size() const { return size_; }
+  // Where the bytes after buffered() come from, or -1 if there are none.
+  int descriptor() const { return descriptor_; }
+
+ private:
+  void fill(size_t count);
+  void move_to_buffer_of(size_t capacity);
+
+  std::string name_;
+  Descriptor owned_;
+  int descriptor_ = -1;
+  size_t usual_capacity_ = 0;
+  size_t capacity_ = 0;
+  std::unique_ptr<char[]> buffer_;
+  std::string_view unread_;
+  uint64_t offset_ = 0;
+  std::optional<uint64_t> size_;
+};
+
+// Nothing is flushed on destruction, as a failure there could not be reported.
+class ByteWriter {
+ public:
+  // The descriptor stays the caller's.
+  ByteWriter(int descriptor, std::string name, size_t buffer_size = default_buffer_size);
+  // Appends to `memory` at each flush.
+  ByteWriter(std::string& memory, std::string name);
+
+  void write(std::string_view bytes) {
+    if (bytes.size() > capacity_ - used_) return write_past_buffer(bytes);
+    if (!bytes.empty()) std::memcpy(buffer_.get() + used_, bytes.data(), bytes.size());
+    used_ += bytes.size();
+  }
+  void put(char byte) { write({&byte, 1}); }
+  // Room for `count` bytes, of which advance() then says how many were used.
+  char* reserve(size_t count) {
+    if (count > capacity_ - used_) make_room(count);
+    return buffer_.get() + used_;
+  }
+  void advance(size_t count) { used_ += count; }
+  void flush();
+
+  const std::string& name() const { return name_; }
+  uint64_t offset() const { return flushed_ + used_; }
+
+ private:
+  void write_past_buffer(std::string_view bytes);
+  void make_room(size_t count);
+  void deliver(std::string_view bytes);
+
+  std::string name_;
+  int descriptor_ = -1;
+  std::string* memory_ = nullptr;
+  size_t capacity_;
+  std::unique_ptr<char[]> buffer_;
+  size_t used_ = 0;
+  uint64_t flushed_ = 0;
+};
+
+constexpr uint8_t byte_at(std::string_view bytes, size_t position) {
+  return static_cast<uint8_t>(bytes[position]);
+}
+
+constexpr uint32_t little_endian(std::string_view bytes) {
+  uint32_t number = 0;
+  for (size_t i = bytes.size(); i-- > 0;) number = number << 8 | byte_at(bytes, i);
+  return number;
+}
+
+constexpr uint32_t big_endian(std::string_view bytes) {
+  uint32_t number = 0;
+  for (size_t i = 0; i < bytes.size(); ++i) number = number << 8 | byte_at(bytes, i);
+  return number;
+}
+
+inline void write_little_endian(ByteWriter& out, uint32_t number, size_t width) {
+  char* bytes = out.reserve(width);
+  for (size_t i = 0; i < width; ++i) bytes[i] = static_cast<char>(number >> (8 * i));
+  out.advance(width);
+}
+
+inline void append_big_endian(std::string& out, uint32_t number, size_t width) {
+  for (size_t i = width; i-- > 0;) out += static_cast<char>(number >> (8 * i));
+}
+
+}  // namespace galaxy::media
