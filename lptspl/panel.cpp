@@ -46,10 +46,10 @@ void Panel::wait(Duration span) {
   rung_ = false;
 }
 
-void Panel::show_progress(int64_t pages, bool in_file) {
+void Panel::show_checkpoint(int64_t pages) {
   const std::lock_guard lock(mutex_);
   state_.pages = pages;
-  state_.in_file = in_file;
+  wake_();
 }
 
 void Panel::show_limit(bool at_limit) {

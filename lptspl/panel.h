@@ -16,7 +16,7 @@ namespace galaxy {
 enum class RequeuePoint { current_position, copy, file, job };
 
 struct PrinterOrder {
-  enum class Verb {
+  enum class Action {
     abort,
     cancel,
     requeue,
@@ -24,12 +24,12 @@ struct PrinterOrder {
     space_copies,
     space_file,
     suppress,
-    proceed,  // Past the page limit.
-    retry,    // Without waiting out the back-off.
+    proceed,  // These two answer the question at the page limit.
+    abort_at_limit,
     leave,    // The daemon is stopping: take a checkpoint, and leave the request as it is.
   };
 
-  Verb verb = Verb::retry;
+  Action action = Action::leave;
   int64_t count = 0;  // To space by: backwards if negative.
   bool purge = false;
   RequeuePoint point = RequeuePoint::current_position;
@@ -45,14 +45,12 @@ struct PrintResult {
   int64_t pages = 0;
   int64_t text_pages = 0;
   std::vector<std::string> output;
-  std::vector<std::string> run_log;
 };
 
 struct PrinterState {
   std::string fault;
   bool at_limit = false;  // The operator is to say whether the request goes on.
-  bool in_file = false;   // Spacing and suppressing are possible.
-  int64_t pages = 0;
+  int64_t pages = 0;      // As of the last checkpoint.
 };
 
 struct PrinterNews {
@@ -62,7 +60,7 @@ struct PrinterNews {
 
 class Panel {
  public:
-  // `wake` is called on the printer's thread when there is news, or its fault or question changes.
+  // `wake` is called on the printer's thread when there is news, or its state changes.
   explicit Panel(std::function<void()> wake) : wake_(std::move(wake)) {}
 
   // For the daemon.
@@ -76,7 +74,7 @@ class Panel {
   bool stopped() const;
   // Returns early when there is an order, or the printer is stopped or continued.
   void wait(Duration span);
-  void show_progress(int64_t pages, bool in_file);
+  void show_checkpoint(int64_t pages);
   void show_limit(bool at_limit);
   // The operator hears of a fault when it begins and when it ends, however often its reason changes.
   void show_fault(const std::string& reason);

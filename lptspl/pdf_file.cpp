@@ -2,6 +2,7 @@
 
 #include <zlib.h>
 
+#include <stdexcept>
 #include <utility>
 
 #include "base/format.h"
@@ -45,14 +46,23 @@ std::string PdfFile::take() {
 }
 
 std::string deflated(std::string_view bytes) {
-  constexpr int level = 4;
-  uLongf size = compressBound(bytes.size());
-  std::string packed(size, '\0');
-  if (compress2(reinterpret_cast<Bytef*>(packed.data()), &size, reinterpret_cast<const Bytef*>(bytes.data()),
-                bytes.size(), level) != Z_OK) {
-    throw std::bad_alloc();
-  }
-  packed.resize(size);
+  // Setting one up costs as much as packing a page.
+  struct Deflater : z_stream {
+    Deflater() : z_stream{} {
+      constexpr int level = 3;
+      if (deflateInit(this, level) != Z_OK) throw std::bad_alloc();
+    }
+    ~Deflater() { deflateEnd(this); }
+  };
+  thread_local Deflater stream;
+  deflateReset(&stream);
+  std::string packed(deflateBound(&stream, bytes.size()), '\0');
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(bytes.data()));
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  stream.next_out = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_out = static_cast<uInt>(packed.size());
+  if (deflate(&stream, Z_FINISH) != Z_STREAM_END) throw std::logic_error("zlib passed its own bound");
+  packed.resize(stream.total_out);
   return packed;
 }
 

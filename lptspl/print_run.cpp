@@ -8,7 +8,7 @@
 namespace galaxy {
 namespace {
 
-using Verb = PrinterOrder::Verb;
+using Action = PrinterOrder::Action;
 using End = PrintResult::End;
 
 constexpr int64_t pages_between_checkpoints = 250;
@@ -55,7 +55,7 @@ class PrintRun : private Attendant {
       checkpoint_.progress = {};
     }
     const Progress& progress = checkpoint_.progress;
-    return {ended.end, ended.reason, progress.pages, progress.text_pages, output_, progress.run_log};
+    return {ended.end, ended.reason, progress.pages, progress.text_pages, output_};
   }
 
  private:
@@ -71,7 +71,6 @@ class PrintRun : private Attendant {
     } catch (const std::exception& error) {
       printout_.reset();
       file_.reset();
-      panel_.show_progress(checkpoint_.progress.pages, false);
       panel_.show_limit(false);
       panel_.show_fault(error.what());
       return false;
@@ -114,7 +113,6 @@ class PrintRun : private Attendant {
       store_.keep(encoded);
       file_->write(document_->add(encoded));
     }
-    panel_.show_progress(printout_->progress().pages, printout_->in_file());
     return true;
   }
 
@@ -152,6 +150,7 @@ class PrintRun : private Attendant {
     checkpoint_.progress = printout_->progress();
     store_.save(checkpoint_);
     checkpoint_time_ = uptime();
+    panel_.show_checkpoint(checkpoint_.progress.pages);
   }
 
   // Returns whether there were any.
@@ -169,58 +168,58 @@ class PrintRun : private Attendant {
   }
 
   void obey_in_file(const PrinterOrder& order) {
-    switch (order.verb) {
-      case Verb::space_pages:
+    switch (order.action) {
+      case Action::space_pages:
         return printout_->space_pages(order.count);
-      case Verb::space_copies:
+      case Action::space_copies:
         return printout_->space_copies(order.count);
-      case Verb::space_file:
+      case Action::space_file:
         return order.count < 0 ? printout_->restart_file() : printout_->skip_file();
-      case Verb::suppress:
+      case Action::suppress:
         return printout_->suppress(order.suppression);
-      case Verb::proceed:
+      case Action::proceed:
         printout_->log("LPOPR", "[LPTOCL Operator changed limit to unlimited pages]");
         return printout_->waive_limit();
-      case Verb::abort:
+      case Action::abort_at_limit:
+        return printout_->abort(aborted_ = "LPTPLE Page limit exceeded");
+      case Action::abort:
         if (order.purge) break;
-        aborted_ = with_reason(
-            panel_.state().at_limit ? "LPTPLE Page limit exceeded" : "LPTKBO Job killed by the operator",
-            order);
+        aborted_ = with_reason("LPTKBO Job killed by the operator", order);
         return printout_->abort(aborted_);
-      case Verb::requeue:
+      case Action::requeue:
         printout_->log("LPOPR", format("[{}]", with_reason("LPTRBO Job requeued by the operator", order)));
         if (order.point == RequeuePoint::copy) printout_->restart_copy();
         if (order.point == RequeuePoint::file) printout_->restart_file();
         [[fallthrough]];
-      case Verb::leave:
+      case Action::leave:
         try {
           take_checkpoint();
         } catch (const Error&) {
           // The one before it serves.
         }
         break;
-      case Verb::cancel:
-      case Verb::retry:
+      case Action::cancel:
         break;
     }
     obey_anywhere(order);
   }
 
   void obey_anywhere(const PrinterOrder& order) {
-    switch (order.verb) {
-      case Verb::abort:
+    switch (order.action) {
+      case Action::abort:
         withdraw();
         throw Ended{End::failed, with_reason("LPTKBO Job killed by the operator", order)};
-      case Verb::cancel:
+      case Action::cancel:
         withdraw();
         throw Ended{End::cancelled, with_reason("LPTCBU Job cancelled on request by user", order)};
-      case Verb::requeue:
+      case Action::requeue:
         withdraw();
         if (order.point == RequeuePoint::job || checkpoint_.formatted) store_.discard();
         throw Ended{End::requeued, with_reason("LPTRBO Job requeued by the operator", order)};
-      case Verb::leave:
+      case Action::leave:
         throw Ended{End::left};
-      case Verb::retry:
+      case Action::proceed:
+      case Action::abort_at_limit:
         return;
       default:
         panel_.tell(format("had no file of request {} left to space or suppress", job_.ticket.id));

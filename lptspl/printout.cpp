@@ -41,8 +41,7 @@ Printout::Step Printout::next(Page& page) {
         try {
           if (!load_page()) {
             end_copy();
-          } else if (order.page_limit != 0 && progress_.text_pages >= order.page_limit &&
-                     !progress_.limit_waived) {
+          } else if (is_at_limit()) {
             return Step::limit_reached;
           } else {
             ready_.push_back(take_page());
@@ -64,6 +63,13 @@ Printout::Step Printout::next(Page& page) {
   ready_.pop_front();
   ++progress_.pages;
   return Step::page;
+}
+
+bool Printout::is_at_limit() const {
+  const int64_t pages = progress_.text_pages;
+  const int64_t limit = ticket_.order.page_limit;
+  const bool spent = ticket_.job_pages_left && pages >= *ticket_.job_pages_left;
+  return !progress_.limit_waived && (spent || (limit != 0 && pages >= limit));
 }
 
 SeparatorPages Printout::separators() const {

@@ -89,6 +89,7 @@ class Printout {
 
  private:
   const PrintFile& file() const { return ticket_.order.files[progress_.file]; }
+  bool is_at_limit() const;
   SeparatorPages separators() const;
   void start_job();
   void start_file(size_t number);

@@ -67,13 +67,14 @@ size_t cells_in(std::string_view text) {
   return cells;
 }
 
-// Breaks at blanks where it can. Later lines are indented.
+// Breaks between fields, or else at a blank, where it can. Later lines are indented.
 std::vector<std::string> fold(std::string_view text, size_t width, size_t indent) {
   std::vector<std::string> lines;
   std::string margin;
   while (cells_in(text) + margin.size() > width) {
     std::string_view part = utf8_prefix(text, width - margin.size());
-    const size_t blank = part.rfind(' ');
+    size_t blank = part.rfind("   ");
+    if (blank == std::string_view::npos || blank <= part.size() / 2) blank = part.rfind(' ');
     if (blank != std::string_view::npos && blank > part.size() / 2) part = part.substr(0, blank);
     lines.push_back(margin + std::string(part));
     text = trim_left(text.substr(part.size()));
@@ -183,13 +184,13 @@ std::vector<Page> SeparatorPages::trailer(const std::vector<std::string>& run_lo
   return pages;
 }
 
-Page alignment_page(const FormsConfig& forms) {
-  Layout layout(forms, forms.lines - ruler_rows);
-  layout.line(std::string(forms.width, 'X'));
-  for (int line = 2; layout.room() > 0; ++line) {
-    layout.line(format("X{:^{}}X", format("{} line {}", forms.name, line), forms.width - 2));
+std::string alignment_pattern(const FormsConfig& forms) {
+  const std::string edge = std::string(forms.width, 'X') + "\n";
+  std::string pattern = edge;
+  for (int line = 2; line < forms.lines; ++line) {
+    pattern += format("X{:^{}}X\n", utf8_prefix(format("{} line {}", forms.name, line), forms.width - 2), forms.width - 2);
   }
-  return layout.take_with_ruler();
+  return pattern + edge;
 }
 
 }  // namespace galaxy

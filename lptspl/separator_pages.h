@@ -23,7 +23,7 @@ struct SeparatorPages {
   std::vector<Page> trailer(const std::vector<std::string>& run_log) const;
 };
 
-// Rulers and a frame, by which the operator sees where the print falls on the paper.
-Page alignment_page(const FormsConfig& forms);
+// A frame, by which the operator sees where the print falls on the paper.
+std::string alignment_pattern(const FormsConfig& forms);
 
 }  // namespace galaxy

@@ -19,6 +19,7 @@ struct Ticket {
   std::string account;
   Time created;
   PrintOrder order;
+  std::optional<int64_t> job_pages_left;  // Of the /PAGES of the batch job that asked for it.
 };
 
 }  // namespace galaxy

@@ -95,7 +95,7 @@ struct PrintChanges {
   std::optional<FileFormat> format;
   std::optional<PrintMode> mode;
   std::optional<std::string> report;
-  std::optional<bool> preserve;  // If true, /DELETE is withdrawn.
+  std::optional<bool> preserve;  // If true, /DELETE is withdrawn. Only a new request can have false.
 
   void fields(auto& field) {
     field("printer", printer);

@@ -32,6 +32,7 @@ std::vector<LanguageConfig> standard_languages() {
        .types = {".C"},
        .compile = split_words("cc -fdiagnostics-color=never -x c -c {source} -o {object}"),
        .libraries = {"-lm"},
+       .suppress = true,
        .package = "gcc"},
       {.name = "PYTHON",
        .types = {".PY"},
@@ -40,6 +41,7 @@ std::vector<LanguageConfig> standard_languages() {
                    "compile(open(sys.argv[1], 'rb').read(), sys.argv[1], 'exec')",
                    "{source}"},
        .run = {"python3", "{source}"},
+       .suppress = true,
        .package = "python3"},
   };
 }
@@ -53,7 +55,7 @@ void read_words(const Setting& entry, const char* key, Words& words) {
 
 // An entry with the name of a standard language changes only the keys that it gives.
 void read_language(const Setting& entry, std::vector<LanguageConfig>& languages) {
-  entry.allow_only({"name", "types", "compile", "list", "cref", "main", "libraries", "run", "package"});
+  entry.allow_only({"name", "types", "compile", "list", "cref", "main", "libraries", "run", "suppress", "package"});
   const std::string name = to_upper(entry.require("name").text());
   if (name.empty() || !is_letter(name[0]) || !std::all_of(name.begin(), name.end(), is_alphanumeric)) {
     entry.require("name").reject("must be a letter, then letters and digits");
@@ -68,6 +70,7 @@ void read_language(const Setting& entry, std::vector<LanguageConfig>& languages)
   read_words(entry, "main", language->main);
   read_words(entry, "libraries", language->libraries);
   read_words(entry, "run", language->run);
+  if (const Setting* suppress = entry.find("suppress")) language->suppress = suppress->flag();
   if (const Setting* package = entry.find("package")) language->package = package->text();
   if (language->types.empty()) entry.reject("needs the key types");
   if (language->compile.empty() && language->run.empty()) entry.reject("needs the key compile or run");
@@ -112,8 +115,10 @@ void read_deck_defaults(const Setting& entry, const std::string& home, DeckDefau
 }
 
 void read_reader(const Setting& entry, const std::string& home, std::vector<ReaderConfig>& readers) {
-  entry.allow_only({"name", "directory"});
+  entry.allow_only({"name", "directory", "cards_per_minute", "settle"});
   ReaderConfig reader{entry.require("name").identifier(), join_path(home, entry.require("directory").text())};
+  if (const Setting* pace = entry.find("cards_per_minute")) reader.cards_per_minute = pace->integer(1, 60'000);
+  if (const Setting* settle = entry.find("settle")) reader.settle = settle->duration();
   for (const ReaderConfig& other : readers) {
     if (to_upper(other.name) == to_upper(reader.name)) entry.require("name").reject("is another reader's");
     if (other.directory == reader.directory) entry.require("directory").reject("is another reader's");

@@ -14,6 +14,11 @@ namespace galaxy {
 struct ReaderConfig {
   std::string name;
   std::string directory;  // Absolute.
+  int64_t cards_per_minute = 0;  // 0: as fast as they can be read.
+  // How long a deck that does not end in $EOJ must lie unchanged before it counts as whole.
+  Duration settle = seconds(5);
+
+  bool operator==(const ReaderConfig&) const = default;
 };
 
 // A $-language card, and how COMPILE, LOAD and EXECUTE treat its programs. In the commands, {source},
@@ -27,6 +32,7 @@ struct LanguageConfig {
   Words main;           // Added for the first program of a load.
   Words libraries;      // For the linker.
   Words run;            // An interpreter. Such a language has no object files.
+  bool suppress = false;  // Whether its source cards lose their trailing blanks unless the card says otherwise.
   std::string package;  // Named when the compiler is missing.
 };
 

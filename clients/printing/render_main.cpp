@@ -20,6 +20,7 @@ Usage usage() {
               "galaxy print --to listing.pdf --no-banner --fortran results.out"};
   usage.options.push_back({"to", "OUT", "the PDF to write, or text if its name ends in .txt"});
   usage.options.push_back({"name", "NAME", "the name on the banner; by default the first file's"});
+  usage.options.push_back(title_option);
   usage.options.push_back({"json", "", "report the pages and the output as JSON"});
   return usage;
 }
@@ -68,6 +69,7 @@ ExitStatus run(const Words& words) {
   for (const std::string& input : arguments.operands()) {
     if (same_file(input, path)) fail("{} is both an input and the output", path);
     OpenPrintFile opened = open_print_file(input, switches);
+    opened.file.name = arguments.value("title").value_or(opened.file.name);
     ticket.order.files.push_back(std::move(opened.file));
     contents.push_back(std::move(opened.content));
   }

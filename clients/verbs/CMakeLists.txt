@@ -1,0 +1,5 @@
+galaxy_library(galaxy_verbs galaxy_config)
+galaxy_program(galaxy-verb main.cpp galaxy_verbs)
+foreach(verb COMPILE COPY DAYTIME DELETE DIRECTORY EXECUTE LIST LOAD RENAME RUN TYPE)
+  galaxy_link(commands/${verb} ../galaxy-verb)
+endforeach()

@@ -1,0 +1,43 @@
+// The TOPS-20 commands of a job's PATH, and the reading of arguments that they share.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/program.h"
+
+namespace galaxy {
+
+ExitStatus compile_verb(const Words& words);
+ExitStatus load_verb(const Words& words);
+ExitStatus execute_verb(const Words& words);
+ExitStatus run_verb(const Words& words);
+ExitStatus type_verb(const Words& words);
+ExitStatus list_verb(const Words& words);
+ExitStatus copy_verb(const Words& words);
+ExitStatus rename_verb(const Words& words);
+ExitStatus delete_verb(const Words& words);
+ExitStatus directory_verb(const Words& words);
+ExitStatus daytime_verb(const Words& words);
+
+struct FileArgument {
+  std::string name;
+  std::map<std::string, std::string> switches;  // By full name. /NOLIST removes LIST, and so on.
+};
+
+// Commas or blanks part the files. A switch before the first file applies to all, and a later one to the
+// file before it. A word that names an existing file is that file, whatever commas or slashes it has.
+std::vector<FileArgument> read_file_arguments(const Words& words, const Words& switches = {});
+
+// The file of this name, or else the one whose name differs only in case.
+std::optional<std::string> find_file(const std::string& name);
+// The same with * and ?. None if nothing matches.
+Words find_files(const std::string& pattern);
+
+// Queues what `content` holds for the printer, or else the files among `words`.
+void send_to_printer(const Words& words, int content = -1);
+[[noreturn]] void exec_command(const Words& command);
+
+}  // namespace galaxy

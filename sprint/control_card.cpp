@@ -1,0 +1,214 @@
+#include "sprint/control_card.h"
+
+#include <algorithm>
+
+#include "base/strings.h"
+
+namespace galaxy {
+namespace {
+
+constexpr std::string_view switches_with_values =
+    "ACCOUNT AFTER DEADLINE DEPEND ERROR IMAGE JOBNAME LOGDISP OUTPUT PAGES PRIORITY SEQUENCE TIME UNIQUE WIDTH";
+constexpr std::string_view plain_switches =
+    "ASCII CREF DOLLARS LIST MAP NODOLLARS NOLIST NOMAP NORESTART NOSUPPRESS NOWAIT PRINT RESTART SEARCH "
+    "SUPPRESS WAIT";
+constexpr size_t longest_file_name = 200;
+
+bool is_name_character(char c) {
+  return is_alphanumeric(c) || static_cast<unsigned char>(c) >= 0x80 ||
+         std::string_view("-_$#%+").find(c) != std::string_view::npos;
+}
+
+bool is_file_character(char c) {
+  return is_name_character(c) || c == '.';
+}
+
+bool is_processor_character(char c) {
+  return is_alphanumeric(c) || std::string_view(" -_=.,+:/").find(c) != std::string_view::npos;
+}
+
+bool is_among(std::string_view name, std::string_view names) {
+  const Words words = split_words(names);
+  return std::find(words.begin(), words.end(), name) != words.end();
+}
+
+}  // namespace
+
+bool is_control_card(std::string_view text) {
+  return text.size() >= 2 && text[0] == '$' && is_letter(text[1]);
+}
+
+std::string card_name(std::string_view text) {
+  text.remove_prefix(1);
+  return to_upper(take_while(text, is_alphanumeric));
+}
+
+bool may_hold_password(std::string_view text) {
+  text = trim_left(text);
+  if (text.starts_with('$')) text = trim_left(text.substr(1));
+  else if (!to_upper(text.substr(0, 9)).starts_with("PASSWORD ")) return false;
+  const std::string name = to_upper(take_while(text, is_letter));
+  return name.starts_with("PA") || name == "P" || !suggestion(name, {"PASSWORD"}).empty();
+}
+
+std::string_view without_comment(std::string_view text, std::string_view quotes) {
+  char quote = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (quote == 0 && text[i] == '!') return trim_right(text.substr(0, i));
+    if (text[i] == quote) {
+      quote = 0;
+    } else if (quote == 0 && quotes.find(text[i]) != std::string_view::npos) {
+      quote = text[i];
+    }
+  }
+  return trim_right(text);
+}
+
+void CardScanner::complain(const std::string& message) {
+  job_.complain(number_, message);
+}
+
+bool CardScanner::skip(char character) {
+  rest_ = trim_left(rest_);
+  if (!rest_.starts_with(character)) return false;
+  rest_.remove_prefix(1);
+  return true;
+}
+
+std::string CardScanner::user_name() {
+  rest_ = trim_left(rest_);
+  return std::string(take_while(rest_, [](char c) { return c != '/' && !is_blank(c); }));
+}
+
+// Returns whether there was one.
+bool CardScanner::refuse_directory() {
+  if (!skip('<') && !skip('[')) return false;
+  const size_t end = rest_.find_first_of(">]");
+  rest_ = end == std::string_view::npos ? "" : rest_.substr(end + 1);
+  complain(skip('<') || skip('[')
+               ? "?SPTDDI Double directory illegal"
+               : "?SPTIDS Illegal directory specification: a deck's files stay in the job's directory");
+  return true;
+}
+
+bool CardScanner::accept_device() {
+  std::string_view after = trim_left(rest_);
+  const std::string device = to_upper(take_while(after, is_name_character));
+  if (!after.starts_with(':')) return true;
+  rest_ = after = after.substr(1);
+  take_while(after, is_name_character);
+  if (device.empty()) {
+    complain("?SPTNDV Null device illegal");
+  } else if (after.starts_with(':')) {
+    complain("?SPTDDV Double device illegal");
+  } else if (is_among(device.substr(0, 3), "CDP CDR DTA LPT MTA NUL PLT PTP PTR PTY TTY")) {
+    complain(format("?SPTDND Device {} is not a disk", device));
+  } else if (device != "DSK") {
+    complain(format("?SPTDNA Device {} not available", device));
+  }
+  return job_.fatal_problem() == nullptr;
+}
+
+std::string CardScanner::file_name() {
+  if (!accept_device() || refuse_directory()) return {};
+  const std::string name(take_while(rest_, is_file_character));
+  if (refuse_directory()) return {};
+  if (name.find("..") != std::string::npos || (!rest_.empty() && is_file_character(rest_[0]))) {
+    complain("?SPTDFN Double filename illegal");
+  } else if (name.starts_with('.') || name.starts_with('-') || name.size() > longest_file_name) {
+    complain(format("?SPTLKE Lookup/enter error 0 - illegal filename {}", utf8_prefix(name, longest_file_name)));
+  } else {
+    if (std::count(name.begin(), name.end(), '.') > 1) {
+      complain(format("%SPTDEX Double extension illegal on TOPS-20 - {} is kept as one name", name));
+    }
+    return name;
+  }
+  return {};
+}
+
+std::string CardScanner::processor_switches() {
+  const std::string_view start = rest_;
+  if (!skip('(')) return {};
+  const std::string_view inside = take_while(rest_, is_processor_character);
+  if (skip(')')) return std::string(trim(inside));
+  rest_ = start;
+  return {};
+}
+
+std::vector<CardSwitch> CardScanner::switches(std::string_view allowed) {
+  const Words names = split_words(allowed);
+  std::vector<CardSwitch> given;
+  while (job_.fatal_problem() == nullptr && !(rest_ = trim_left(rest_)).empty()) {
+    if (!skip('/')) {
+      const std::string_view stray = take_while(rest_, [](char c) { return c != '/'; });
+      complain(format("%SPTUCO Unexpected character(s) \"{}\" on control card - ignored", utf8_prefix(trim(stray), 80)));
+    } else if (std::optional<CardSwitch> next = read_switch(names)) {
+      given.push_back(std::move(*next));
+    }
+  }
+  return given;
+}
+
+std::optional<CardSwitch> CardScanner::read_switch(const Words& allowed) {
+  CardSwitch given{to_upper(take_while(rest_, is_alphanumeric))};
+  const Words meant = given.name.empty() ? Words() : expansions(given.name, allowed);
+  if (meant.size() == 1) given.name = meant[0];
+  if (skip(':')) {
+    // A date and its time have a blank between them.
+    const bool spaced = given.name == "AFTER" || given.name == "DEADLINE" || meant.size() != 1;
+    const bool quoted = skip('"');
+    const std::string_view value = rest_.substr(0, rest_.find_first_of(quoted ? "\"" : spaced ? "/" : "/ \t"));
+    rest_.remove_prefix(value.size());
+    if (quoted) skip('"');
+    if (!trim(value).empty()) given.value = trim(value);
+  }
+  if (meant.size() == 1) {
+    if (!given.value || is_among(given.name, switches_with_values)) return given;
+    warn_of_value(given);
+    return std::nullopt;
+  }
+  const Words all = split_words(format("{} {}", switches_with_values, plain_switches));
+  const Words elsewhere = expansions(given.name, all);
+  if (meant.empty() && elsewhere.size() == 1) {
+    complain(format("%SPTISW /{} is not legal on the ${} card - ignored", elsewhere[0], card_));
+  } else {
+    complain(format("%SPTURS /{} is an unrecognized switch - ignored{}", utf8_prefix(given.name, 80),
+                    meant.empty() ? suggestion(given.name, allowed) : "; it could be /" + join(meant, " or /")));
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> CardScanner::text(const CardSwitch& given) {
+  if (!given.value) complain(format("%SPTMSV Missing switch value on the /{} switch - switch ignored", given.name));
+  return given.value;
+}
+
+std::optional<int64_t> CardScanner::number(const CardSwitch& given, int64_t least, int64_t most) {
+  if (!text(given)) return std::nullopt;
+  const std::optional<int64_t> number = parse_integer(*given.value);
+  if (number && *number >= least && *number <= most) return number;
+  if (number || std::all_of(given.value->begin(), given.value->end(), is_digit)) {
+    warn_of_range(given);
+  } else {
+    warn_of_value(given);
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> CardScanner::choice(const CardSwitch& given, std::string_view choices) {
+  if (!text(given)) return std::nullopt;
+  const Words meant = expansions(*given.value, split_words(choices));
+  if (meant.size() == 1) return meant[0];
+  warn_of_value(given);
+  return std::nullopt;
+}
+
+void CardScanner::warn_of_value(const CardSwitch& given) {
+  complain(format("%SPTUSV Unrecognized switch value on the /{} switch - switch ignored", given.name));
+}
+
+void CardScanner::warn_of_range(const CardSwitch& given) {
+  complain(format("%SPTSOR Switch value out of range on the /{} switch - switch ignored", given.name));
+}
+
+}  // namespace galaxy

@@ -1,0 +1,109 @@
+// What SPRINT makes of the cards from one $JOB to its $EOJ.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/record.h"
+
+namespace galaxy {
+
+struct DeckProblem {
+  uint64_t card = 0;
+  std::string message;  // As in the log, from its ? or % on.
+
+  bool is_fatal() const { return message.starts_with('?'); }
+  void fields(auto& field) {
+    field("card", card);
+    field("message", message);
+  }
+};
+
+struct DeckFile {
+  std::string name;
+  // A file that a card names may be named by the next job too, before this one has run. So the job keeps a
+  // copy under this name, and puts it in place itself.
+  std::string own_copy;
+  std::string content;
+  bool print = false;
+
+  void fields(auto& field) {
+    field("name", name);
+    field("own_copy", own_copy);
+    field("content", content);
+    field("print", print);
+  }
+};
+
+struct JobCard {
+  std::string user;
+  std::string name;
+  std::string account;
+  std::optional<int64_t> sequence;
+  std::optional<Time> after;
+  std::optional<Time> deadline;
+  int64_t depend = 0;
+  int64_t hollerith_limit = 0;
+  int64_t pages = 0;
+  int64_t priority = 0;
+  Duration time;
+  bool restart = true;
+  bool unique = true;
+  std::string output;  // LOG, NOLOG or ERROR.
+  bool preserve_log = false;
+
+  void fields(auto& field) {
+    field("user", user);
+    field("name", name);
+    field("account", account);
+    field("sequence", sequence);
+    field("after", after);
+    field("deadline", deadline);
+    field("depend", depend);
+    field("pages", pages);
+    field("priority", priority);
+    field("time", time);
+    field("restart", restart);
+    field("unique", unique);
+    field("output", output);
+    field("preserve_log", preserve_log);
+  }
+};
+
+struct DeckJob {
+  JobCard card;
+  std::optional<std::string> password;  // Not among the fields: it goes only to whoever checks it.
+  uint64_t first_card = 0;
+  int64_t cards = 0;
+  int64_t hollerith_errors = 0;
+  std::vector<DeckFile> files;
+  std::string control;  // Empty if the deck only creates files.
+  std::string log;      // Without its summary.
+  std::vector<DeckProblem> problems;
+
+  void note(std::string_view tag, std::string_view text);
+  // Logs `message`, which starts with ? or %.
+  void complain(uint64_t card_number, const std::string& message);
+  // Null unless the job is aborted.
+  const DeckProblem* fatal_problem() const;
+  std::string log_with_summary() const;
+
+  void fields(auto& field) {
+    field("card", card);
+    field("first_card", first_card);
+    field("cards", cards);
+    field("hollerith_errors", hollerith_errors);
+    field("files", files);
+    field("control", control);
+    field("log", log);
+    field("problems", problems);
+  }
+};
+
+// The pages of a TOPS-20 disk, of 2,560 characters, that the log counts in.
+int64_t disk_pages(size_t bytes);
+
+}  // namespace galaxy

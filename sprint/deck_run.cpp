@@ -1,0 +1,227 @@
+#include "sprint/deck_run.h"
+
+#include <poll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <array>
+
+#include "base/files.h"
+#include "base/log/log.h"
+#include "base/privilege.h"
+#include "base/strings.h"
+
+namespace galaxy {
+namespace {
+
+// A process that is silent for longer has been stopped by its owner, and must not hold up the reader.
+constexpr Duration longest_silence = seconds(90);
+constexpr Duration password_penalty = seconds(2);
+constexpr size_t most_problems = 1000;
+constexpr size_t longest_account = 1 << 20;
+constexpr std::string_view wrong_password = "?SPTIDP Incorrect directory or password";
+
+// Why nothing may be done in the name of this file's owner, if that is so.
+std::string distrust(const ReaderRoom& room, const struct stat& deck) {
+  if (S_ISLNK(deck.st_mode)) return "it is a symbolic link; copy the deck instead";
+  if (!S_ISREG(deck.st_mode)) return "it is not a regular file";
+  if (!room.shared) return {};
+  const std::optional<Account> owner = find_account(deck.st_uid);
+  if (!owner) return "its owner has no account";
+  if (deck.st_nlink > 1) return "it is a hard link; copy the deck instead";
+  const bool group_writes = (deck.st_mode & S_IWGRP) != 0 && deck.st_gid != owner->gid;
+  return group_writes || (deck.st_mode & S_IWOTH) != 0 ? "users other than its owner can write to it" : "";
+}
+
+Note checked(Note note) {
+  if (note.kind == NoteKind::failed) fail("{}", note.text);
+  return note;
+}
+
+class DeckRun {
+ public:
+  DeckRun(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder, ReaderSwitches& switches, Claim claim)
+      : room_(room), reader_(reader), folder_(folder), switches_(switches), claim_(std::move(claim)) {}
+
+  void run() {
+    struct stat status {};
+    if (lstat(folder_.deck_of(claim_).c_str(), &status) != 0) fail_errno("cannot examine {}", claim_.name);
+    owner_ = owner_of(room_, status);
+    std::string refusal = distrust(room_, status);
+    if (!refusal.empty()) return refuse(refusal);
+    if (claim_.jobs_done < 0) {
+      claim_.rejected = true;
+      claim_.account = "?SPRINT lost its record of this deck. Some of its jobs may have been queued.\n";
+    } else {
+      refusal = translate();
+    }
+    if (!refusal.empty()) return refuse(refusal);
+    if (claim_.rejected) {
+      const Note note = checked(receive_note(start_task(room_, owner_, task_to_set_aside()).get()));
+      if (note.kind == NoteKind::refused) return refuse(note.text);
+      report_rejection(note.text);
+    }
+    folder_.give_receipt(claim_);
+    folder_.release(claim_);
+  }
+
+ private:
+  Task task(TaskKind kind) const {
+    return {.kind = kind,
+            .path = folder_.deck_of(claim_),
+            .name = claim_.name,
+            .reader = reader_.name,
+            .token = claim_.token,
+            .number = claim_.number,
+            .input_time = claim_.input_time,
+            .jobs_done = claim_.jobs_done,
+            .cards_per_minute = reader_.cards_per_minute};
+  }
+
+  Task task_to_set_aside() const {
+    make_folders(folder_.rejected_folder());
+    Task aside = task(TaskKind::set_aside);
+    aside.token = claim_.token.substr(0, 12);
+    aside.folder = folder_.rejected_folder();
+    aside.reason = format("Deck {}, {}, read at {}\n\n{}", claim_.number, printable(claim_.name),
+                          format_dec_time(claim_.input_time), claim_.account);
+    return aside;
+  }
+
+  void refuse(const std::string& reason) {
+    const std::string message = format("?SPTDRF Deck refused: {}", reason);
+    claim_.account = message + "\n";
+    claim_.receipt.problems.push_back(message);
+    const std::string name = set_aside(task_to_set_aside(), nullptr);
+    report_rejection(name);
+    folder_.give_receipt(claim_);
+    folder_.move_aside(claim_, name);
+    folder_.release(claim_);
+  }
+
+  void report_rejection(const std::string& name) {
+    claim_.receipt.set_aside = join_path(folder_.rejected_folder(), name);
+    room_.tell_operator(format("READER {} has set a deck aside: see {}.reason", reader_.name, claim_.receipt.set_aside));
+  }
+
+  // Returns why the deck cannot be read at all, if that is so.
+  std::string translate() {
+    switches_.abort = false;
+    const Descriptor socket = start_task(room_, owner_, task(TaskKind::translate));
+    while (await_note(socket.get())) {
+      const Note note = checked(receive_note(socket.get()));
+      if (note.kind == NoteKind::done) return {};
+      if (note.kind == NoteKind::refused) return note.text;
+      switches_.show_status(format("Reading job {} for {}, card {}", printable(utf8_prefix(note.text, 40)), user_name(owner_), note.card));
+      if (note.kind == NoteKind::job) take_job(note, receive_frame(socket.get()));
+    }
+    return "the process that reads it has stalled";
+  }
+
+  // Meanwhile passes on the operator's orders.
+  bool await_note(int socket) {
+    for (;;) {
+      switches_.bell.silence();
+      if (switches_.leave) fail("SPRINT is stopping");
+      const auto send_order = [socket](ReaderOrder order) { send(socket, &order, 1, MSG_NOSIGNAL | MSG_DONTWAIT); };
+      if (switches_.abort.exchange(false)) send_order(ReaderOrder::abort);
+      if (stopped_ != switches_.stopped) send_order((stopped_ = !stopped_) ? ReaderOrder::stop : ReaderOrder::resume);
+      std::array<pollfd, 2> sources{{{socket, POLLIN}, {switches_.bell.descriptor(), POLLIN}}};
+      if (poll(sources.data(), sources.size(), stopped_ ? -1 : poll_timeout(longest_silence)) == 0) return false;
+      if (sources[0].revents != 0) return true;
+    }
+  }
+
+  void take_job(const Note& job, const std::string& packed) {
+    const bool for_another = room_.shared && !job.aborted && to_upper(job.user) != to_upper(user_name(owner_));
+    const Note result = for_another ? submit_for_another(job, packed) : submit(owner_, {}, packed);
+
+    const std::string title = format("Job {} at card {}", printable(utf8_prefix(job.text, 40)), job.card);
+    Words numbers;
+    for (const RequestId id : result.requests) numbers.push_back(std::to_string(number_of(id)));
+    const std::string fate = result.aborted ? "was rejected" : numbers.empty() ? "made its files" : "is request " + join(numbers, ", ");
+    log_info("deck {} of {}: {} {}", claim_.number, user_name(owner_), title, fate);
+    if (claim_.account.size() < longest_account) claim_.account += format("{} {}.\n{}\n", title, fate, result.log);
+    claim_.rejected |= result.aborted;
+    DeckReceipt& receipt = claim_.receipt;
+    if (!claim_.receipt_token.empty()) {
+      receipt.requests.insert(receipt.requests.end(), result.requests.begin(), result.requests.end());
+      if (receipt.problems.size() < most_problems) {
+        receipt.problems.insert(receipt.problems.end(), result.problems.begin(), result.problems.end());
+      }
+    }
+    ++claim_.jobs_done;
+    claim_.files_written = false;
+    folder_.save(claim_);
+  }
+
+  // A deck gets one wrong guess. Every refusal takes as long, and says as little, as a wrong password.
+  Note submit_for_another(const Note& job, const std::string& packed) {
+    if (!job.password) return submit(owner_, {.refusal = "?SPTPWR Password is required"}, packed);
+    std::optional<Account> user = find_account(job.user);
+    if (!user) user = find_account(to_lower(job.user));
+    const Duration start = uptime();
+    if (user && user->uid != 0 && !claim_.password_failed) {
+      Task wishes{.password = job.password};
+      if (user->shell.ends_with("/nologin") || user->shell.ends_with("/false")) {
+        wishes.remark = "[SPTFOD Files only directory]";
+        if (job.batch) wishes.refusal = "?SPTBMN Batch job may not run in a files only directory";
+      }
+      if (Note result = submit(user->uid, wishes, packed); result.kind != NoteKind::denied) return result;
+    }
+    if (!std::exchange(claim_.password_failed, true)) {
+      folder_.save(claim_);
+      room_.tell_operator(format("READER {}: a deck of {} gave a wrong password", reader_.name, user_name(owner_)));
+      if (uptime() - start < password_penalty) sleep_for(password_penalty - (uptime() - start));
+    }
+    return submit(owner_, {.refusal = std::string(wrong_password)}, packed);
+  }
+
+  Note submit(uid_t user, Task wishes, const std::string& packed) {
+    wishes.kind = TaskKind::submit;
+    wishes.path = room_.directory_of(user);
+    wishes.token = format("{}-{}", claim_.token, claim_.jobs_done);
+    wishes.files_written = claim_.files_written;
+    
+    const Descriptor socket = start_task(room_, user, std::move(wishes));
+    send_frame(socket.get(), packed);
+    Note note = checked(receive_note(socket.get()));
+    if (note.kind != NoteKind::written) return note;
+    claim_.files_written = true;
+    
+    folder_.save(claim_);
+    send_frame(socket.get(), "");
+    return checked(receive_note(socket.get()));
+  }
+
+  const ReaderRoom& room_;
+  const ReaderConfig& reader_;
+  const DropFolder& folder_;
+  ReaderSwitches& switches_;
+  Claim claim_;
+  uid_t owner_ = 0;
+  bool stopped_ = false;  // As the translating process has been told.
+};
+
+}  // namespace
+
+Descriptor start_task(const ReaderRoom& room, uid_t user, Task task) {
+  Descriptor socket = room.launch(user);
+  const timeval patience{.tv_sec = longest_silence.milliseconds / 1000};
+  for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO}) setsockopt(socket.get(), SOL_SOCKET, option, &patience, sizeof patience);
+  task.environment = room.environment;
+  task.shared = room.shared;
+  send_frame(socket.get(), pack(to_value(task)));
+  return socket;
+}
+
+uid_t owner_of(const ReaderRoom& room, const struct stat& deck) {
+  return room.shared ? deck.st_uid : geteuid();
+}
+
+void run_deck(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder, ReaderSwitches& switches,
+              Claim claim) {
+  DeckRun(room, reader, folder, switches, std::move(claim)).run();
+}
+
+}  // namespace galaxy

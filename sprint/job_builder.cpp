@@ -1,0 +1,252 @@
+// Whatever a card gives to a generated command passes through shell_quote().
+#include "sprint/job_builder.h"
+
+#include <algorithm>
+
+#include "base/path.h"
+#include "base/strings.h"
+#include "media/charset.h"
+
+namespace galaxy {
+namespace {
+
+constexpr std::string_view reading_switches = "ASCII DOLLARS NODOLLARS SUPPRESS NOSUPPRESS WIDTH";
+constexpr media::Column all_rows = 07777;
+
+// A control character in a card must not start a line of the control file.
+std::string one_line(std::string_view text) {
+  std::string line(trim(text));
+  std::replace_if(line.begin(), line.end(), is_control, ' ');
+  return line;
+}
+
+}  // namespace
+
+JobBuilder::JobBuilder(DeckJob& job, const ReadingConfig& config, std::function<std::string()> serial)
+    : job_(job), config_(config), serial_(std::move(serial)), mode_{static_cast<size_t>(config.decks.width)} {}
+
+void JobBuilder::obey(const std::string& name, std::string_view operands, uint64_t number, const Hopper& hopper) {
+  CardScanner scanner(operands, name, number, job_);
+  if (name == "MODE") {
+    Reading changes{.width = 0};
+    read_switches(scanner, "ASCII SUPPRESS NOSUPPRESS WIDTH", changes);
+    if (changes.width != 0) mode_.width = reading_.width = changes.width;
+    if (changes.suppress) mode_.suppress = reading_.suppress = changes.suppress;
+    return;
+  }
+  reading_ = mode_;
+  suppress_by_default_ = config_.decks.suppress;
+  stray_advice_ = "data needs a $CREATE or $DATA card before it, and commands need $TOPS20";
+  if (name == "CREATE") {
+    create(scanner);
+  } else if (name == "DATA") {
+    data(scanner);
+  } else if (name == "EXECUTE") {
+    execute(scanner, read_switches(scanner, "MAP NOMAP", reading_).map, "");
+  } else if (name == "INCLUDE") {
+    include(scanner);
+  } else if (name == "MESSAGE") {
+    message(scanner, operands);
+  } else if (name == "ERROR" || name == "NOERROR") {
+    condition(scanner, name, operands);
+  } else if (name == "TOPS20") {
+    read_switches(scanner, reading_switches, reading_);
+    target_ = Target::control;
+    // Padding would change what a shell or a program's question receives.
+    suppress_by_default_ = true;
+  } else if (name == "EOD") {
+    scanner.switches("");
+  } else {
+    compile(scanner, *std::find_if(config_.languages.begin(), config_.languages.end(),
+                                   [&name](const LanguageConfig& language) { return language.name == name; }));
+  }
+  if (takes_images() && !hopper.has_punches()) {
+    scanner.complain("?SPTAMO ASCII mode only on non-CDR devices: /IMAGE needs a deck of card images");
+  }
+}
+
+JobBuilder::Choices JobBuilder::read_switches(CardScanner& scanner, std::string_view allowed, Reading& reading) {
+  Choices choices{.list = config_.decks.list, .map = config_.decks.map};
+  for (const CardSwitch& given : scanner.switches(allowed)) {
+    const bool on = !given.name.starts_with("NO");
+    const std::string name = given.name.substr(on ? 0 : 2);
+    if (name == "ASCII") image_column_ = 0;
+    if (name == "IMAGE") image_column_ = given.value ? scanner.number(given, 2, 80).value_or(0) : 2;
+    if (name == "WIDTH") reading.width = scanner.number(given, 1, 80).value_or(given.value ? reading.width : 80);
+    if (name == "DOLLARS") reading.dollars = on;
+    if (name == "SUPPRESS") reading.suppress = on;
+    if (name == "LIST") choices.list = on;
+    if (name == "CREF") choices.cref = on;
+    if (name == "MAP") choices.map = on;
+    if (name == "PRINT") choices.print = on;
+    if (name == "SEARCH") choices.search = on;
+  }
+  return choices;
+}
+
+void JobBuilder::open_file(const std::string& name, bool temporary) {
+  DeckFile file{.name = name};
+  if (temporary) {
+    temporary_.push_back(file_stem(name) + ".*");
+  } else {
+    file.own_copy = format("CP{}.TMP", serial_());
+    temporary_.push_back(file.own_copy);
+    // Every file is there from the start, but a second one of the same name waits for its card's turn.
+    const auto place = std::lower_bound(named_.begin(), named_.end(), name);
+    const bool again = place != named_.end() && *place == name;
+    (again && !commands_.empty() ? commands_ : placing_) += format("@COPY {} {}\n", file.own_copy, shell_quote(name));
+    if (!again) named_.insert(place, name);
+  }
+  job_.files.push_back(std::move(file));
+  target_ = Target::file;
+  file_cards_ = 0;
+}
+
+void JobBuilder::close_file() {
+  if (target_ == Target::file && job_.fatal_problem() == nullptr) {
+    const DeckFile& file = job_.files.back();
+    job_.note("STMSG", format("{} Created - {} read - {} written", file.name, counted(file_cards_, "Card"),
+                              counted(disk_pages(file.content.size()), "Page")));
+    if (file.print) job_.note("STMSG", "[SPTFST File submitted to LPT queue]");
+  }
+  target_ = Target::none;
+  image_column_ = 0;
+}
+
+void JobBuilder::create(CardScanner& scanner) {
+  const std::string name = scanner.file_name();
+  const Choices choices = read_switches(scanner, format("{} IMAGE PRINT", reading_switches), reading_);
+  open_file(name.empty() ? "CR" + serial_() : name, false);
+  job_.files.back().print = choices.print;
+}
+
+void JobBuilder::data(CardScanner& scanner) {
+  const std::string name = scanner.file_name();
+  const Choices choices = read_switches(scanner, format("{} IMAGE MAP NOMAP", reading_switches), reading_);
+  open_file(name.empty() ? serial_() + ".CDR" : name, name.empty());
+  execute(scanner, choices.map, name.empty() ? " <" + job_.files.back().name : "");
+}
+
+void JobBuilder::execute(CardScanner& scanner, bool map, std::string_view input) {
+  if (job_.fatal_problem() != nullptr) return;
+  if (programs_.empty()) return scanner.complain("%SPTNFT No files to load");
+  constexpr size_t most_programs = 1000;
+  if (programs_.size() > most_programs) return scanner.complain(format("?More than {} programs in one load", most_programs));
+  commands_ += format("@EXECUTE {}{}{}\n", map ? "/MAP " : "", join(programs_, ", "), input);
+  programs_have_run_ = true;
+}
+
+void JobBuilder::add_program(std::string words) {
+  if (std::exchange(programs_have_run_, false)) programs_.clear();
+  programs_.push_back(std::move(words));
+}
+
+void JobBuilder::include(CardScanner& scanner) {
+  const std::string name = scanner.file_name();
+  const bool search = read_switches(scanner, "SEARCH", reading_).search;
+  if (job_.fatal_problem() != nullptr) return;
+  if (name.empty()) return scanner.complain("?SPTFSR Filespec required on $INCLUDE card");
+  add_program(shell_quote(file_extension(name).empty() ? name + ".REL" : name) + (search ? " /SEARCH" : ""));
+}
+
+void JobBuilder::compile(CardScanner& scanner, const LanguageConfig& language) {
+  std::string name = scanner.file_name();
+  const std::string switches = scanner.processor_switches();
+  const Choices choices = read_switches(
+      scanner, format("LIST NOLIST {} {}", name.empty() ? reading_switches : "", language.name == "COBOL" ? "" : "CREF"),
+      reading_);
+  if (name.empty()) {
+    name = format("LN{}{}", serial_(), language.types.front());
+    open_file(name, true);
+    suppress_by_default_ |= language.suppress;
+  } else {
+    stray_advice_ = format("${} names a file, so no source cards may follow it", language.name);
+  }
+  std::string program = shell_quote(name);
+  if (std::find(language.types.begin(), language.types.end(), to_upper(file_extension(name))) == language.types.end()) {
+    program += " /LANGUAGE:" + language.name;
+  }
+  if (!switches.empty()) program += " " + shell_quote("/SWITCHES:" + switches);
+  commands_ += format("@COMPILE /COMPILE {}{}\n", program, choices.cref ? " /CREF" : choices.list ? " /LIST" : "");
+  add_program(program);
+}
+
+void JobBuilder::message(CardScanner& scanner, std::string_view operands) {
+  Words wait = {"NOWAIT"};
+  if (trim_left(operands).starts_with('/')) {
+    const bool attached = operands.starts_with('/');
+    std::string_view after = trim_left(operands).substr(1);
+    const std::string_view word = take_while(after, is_alphanumeric);
+    const Words meant = expansions(word, {"WAIT", "NOWAIT"});
+    if (attached != (meant.size() == 1)) return scanner.complain("?SPTICS Illegal command switch on the $MESSAGE card");
+    if (attached) {
+      wait = meant;
+      operands = after.substr(after.starts_with(',') ? 1 : 0);
+    }
+  }
+  commands_ += "@PLEASE ";
+  for (const char c : one_line(operands)) commands_.append(c == '^' ? 2 : 1, c);
+  commands_ += wait[0] == "WAIT" ? "\n" : "^[\n";
+}
+
+void JobBuilder::condition(CardScanner& scanner, const std::string& name, std::string_view statement) {
+  if (statement.starts_with('/')) return scanner.complain(format("?SPTICS Illegal command switch on the ${} card", name));
+  commands_ += format("@IF ({}) {}\n", name, one_line(statement));
+}
+
+void JobBuilder::copy(const Hopper& hopper) {
+  std::string_view rest = hopper.text();
+  if (target_ == Target::none) {
+    if (trim(rest).empty() || trim(rest).starts_with('!') || rest.starts_with("$!")) return;
+    return job_.complain(hopper.number(),
+                         format("?SPTICC Illegal control card - card #{}: {}", hopper.number(),
+                                stray_advice_.empty() ? "a card that starts with $ must come here" : stray_advice_));
+  }
+  const char* start = rest.data();
+  size_t columns = 0;
+  for (; columns < reading_.width && !rest.empty(); ++columns) media::take_character(rest);
+  std::string_view kept(start, rest.data());
+  if (!trim(rest).empty()) {
+    job_.complain(hopper.number(), format("%SPTTRC Card #{} truncated: its text past column {} is lost",
+                                          hopper.number(), reading_.width));
+  }
+  if (!reading_.dollars && kept.starts_with("$$")) {
+    kept.remove_prefix(1);
+    --columns;
+  }
+  std::string& content = target_ == Target::file ? job_.files.back().content : commands_;
+  if (reading_.suppress.value_or(suppress_by_default_)) {
+    content += kept.substr(0, kept.find_last_not_of(' ') + 1);
+  } else {
+    content.append(kept).append(reading_.width - columns, ' ');
+  }
+  content += '\n';
+  ++file_cards_;
+}
+
+void JobBuilder::copy_image(const Hopper& hopper) {
+  media::Card card;
+  try {
+    card = hopper.punches();
+  } catch (const Error& error) {
+    return job_.complain(hopper.number(), format("?SPTAMO ASCII mode only: card #{}, {}", hopper.number(), error.what()));
+  }
+  if (card.columns[0] == all_rows && card.columns[image_column_ - 1] == all_rows) return close_file();
+  std::fill(card.columns.begin() + static_cast<ptrdiff_t>(reading_.width), card.columns.end(), 0);
+  media::ByteWriter bytes(job_.files.back().content, job_.files.back().name);
+  media::CardWriter(bytes, media::CardContainer::binary, ascii_card_code()).write(card);
+  bytes.flush();
+  ++file_cards_;
+}
+
+void JobBuilder::finish() {
+  close_file();
+  if (trim(commands_).empty()) {
+    for (DeckFile& file : job_.files) file.own_copy.clear();
+    return;
+  }
+  job_.control = placing_ + commands_ + "%FIN::\n";
+  for (const std::string& names : temporary_) job_.control += format("@DELETE {}\n", names);
+}
+
+}  // namespace galaxy

@@ -1,0 +1,179 @@
+#include "sprint/tasks.h"
+
+#include <poll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+
+#include "base/config/config.h"
+#include "base/files.h"
+#include "base/staged_file.h"
+#include "base/strings.h"
+#include "protocol/deck_receipt.h"
+#include "protocol/instance.h"
+#include "sprint/glance.h"
+#include "sprint/translator.h"
+
+namespace galaxy {
+namespace {
+
+constexpr uint32_t largest_frame = 2 * largest_deck;
+constexpr std::string_view peer = "the deck's process";
+
+// A fault of the deck itself, which trying again will not mend.
+struct Refusal {
+  std::string reason;
+};
+
+Descriptor open_deck(const Task& task) {
+  Descriptor deck = try_open_file(task.path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  if (!deck && errno == EACCES) throw Refusal{"its owner cannot read it"};
+  struct stat status {};
+  if (!deck || fstat(deck.get(), &status) != 0) fail_errno("cannot read {}", task.name);
+  if (!S_ISREG(status.st_mode)) throw Refusal{"it is not a regular file"};
+  if (static_cast<size_t>(status.st_size) > largest_deck) throw Refusal{"it is larger than " + format_size(largest_deck)};
+  return deck;
+}
+
+// The kernel grants a read lease only while nobody has the file open for writing. Nothing if it cannot say.
+std::optional<bool> is_being_written(const Descriptor& deck) {
+  signal(SIGIO, SIG_IGN);
+  if (fcntl(deck.get(), F_SETLEASE, F_RDLCK) != 0) return errno == EAGAIN ? std::optional(true) : std::nullopt;
+  fcntl(deck.get(), F_SETLEASE, F_UNLCK);
+  return false;
+}
+
+DeckState examine(const Task& task) {
+  const Descriptor deck = open_deck(task);
+  const std::optional<bool> being_written = is_being_written(deck);
+  if (being_written == true) return DeckState::being_written;
+  const bool ended = being_written == false && ends_with_eoj(read_rest(deck.get(), largest_deck, task.name));
+  return ended ? DeckState::whole : DeckState::unfinished;
+}
+
+// The reader's pace, and the operator's hand on it.
+class Feed {
+ public:
+  Feed(int socket, int64_t cards_per_minute) : socket_(socket), cards_per_minute_(cards_per_minute) {}
+
+  void attend(DeckJob& job, uint64_t card) {
+    constexpr int64_t cards_between_looks = 256;
+    if (cards_per_minute_ == 0 && job.cards % cards_between_looks != 1) return;
+    send_note(socket_, {.kind = NoteKind::progress, .text = job.card.name, .card = card});
+    Duration pause{cards_per_minute_ == 0 ? 0 : minutes(1).milliseconds / cards_per_minute_};
+    for (pollfd orders{socket_, POLLIN}; poll(&orders, 1, stopped_ ? -1 : poll_timeout(pause)) > 0; pause = {}) {
+      ReaderOrder order{};
+      if (read_some(socket_, &order, 1, "SPRINT") == 0) fail("SPRINT has gone");
+      if (order == ReaderOrder::abort) return job.complain(card, "?SPTABO Job aborted by operator");
+      stopped_ = order == ReaderOrder::stop;
+      job.note("STOPR", stopped_ ? "[SPTSBO Job stopped by operator]" : "[SPTCBO Job continued by operator]");
+    }
+  }
+
+ private:
+  int socket_;
+  int64_t cards_per_minute_;
+  bool stopped_ = false;
+};
+
+void translate(int socket, const Task& task) {
+  const Descriptor deck = open_deck(task);
+  if (is_being_written(deck) == true) fail("{} has been opened for writing again", task.name);
+  const Instance instance = Instance::locate();
+  const Config config = load_config(instance.config, instance.home);
+  Feed feed(socket, task.cards_per_minute);
+  int64_t jobs = 0;
+  const auto attend = [&](DeckJob& job, uint64_t card) {
+    if (jobs >= task.jobs_done) feed.attend(job, card);
+  };
+  const DeckSettings settings{config.reading, task.name, task.reader, task.input_time, task.shared, task.number, attend};
+  translate_deck(read_rest(deck.get(), largest_deck, task.name), settings, [&](const DeckJob& job) {
+    if (jobs++ < task.jobs_done) return;
+    send_note(socket, {.kind = NoteKind::job,
+                       .text = job.card.name,
+                       .card = job.first_card,
+                       .user = job.card.user,
+                       .password = job.password,
+                       .aborted = job.fatal_problem() != nullptr,
+                       .batch = !job.control.empty()});
+    send_frame(socket, pack(to_value(job)));
+  });
+}
+
+Note perform(int socket, const Task& task) {
+  if (task.kind == TaskKind::examine) return {.state = examine(task)};
+  if (task.kind == TaskKind::set_aside) {
+    const std::string deck = without_passwords(read_rest(open_deck(task).get(), largest_deck, task.name));
+    return {.text = set_aside(task, &deck)};
+  }
+  translate(socket, task);
+  return {};
+}
+
+}  // namespace
+
+void send_frame(int socket, std::string_view bytes) {
+  const auto size = static_cast<uint32_t>(bytes.size());
+  for (std::string_view rest : {std::string_view(reinterpret_cast<const char*>(&size), sizeof size), bytes}) {
+    while (!rest.empty()) {
+      const ssize_t sent = send(socket, rest.data(), rest.size(), MSG_NOSIGNAL);
+      if (sent < 0 && errno != EINTR) fail_errno("cannot write to {}", peer);
+      rest.remove_prefix(std::max<ssize_t>(sent, 0));
+    }
+  }
+}
+
+std::string receive_frame(int socket) {
+  uint32_t size = 0;
+  if (read_fully(socket, &size, sizeof size, peer) == sizeof size && size <= largest_frame) {
+    std::string bytes(size, '\0');
+    if (read_fully(socket, bytes.data(), size, peer) == size) return bytes;
+  }
+  fail("{} ended early", peer);
+}
+
+void send_note(int socket, const Note& note) {
+  send_frame(socket, pack(to_value(note)));
+}
+
+Note receive_note(int socket) {
+  return from_value<Note>(unpack(receive_frame(socket)));
+}
+
+void serve_task(int socket) {
+  const auto task = from_value<Task>(unpack(receive_frame(socket)));
+  for (const std::string& variable : task.environment) {
+    const size_t equals = variable.find('=');
+    setenv(variable.substr(0, equals).c_str(), variable.substr(equals + 1).c_str(), 1);
+  }
+  try {
+    if (task.kind == TaskKind::submit) return submit_job(socket, task);
+    send_note(socket, perform(socket, task));
+  } catch (const Refusal& refusal) {
+    send_note(socket, {.kind = NoteKind::refused, .text = refusal.reason});
+  } catch (const Error& error) {
+    send_note(socket, {.kind = NoteKind::failed, .text = error.what()});
+  }
+}
+
+// A reason starts with the deck's number, so a name that has this one was taken by an earlier attempt.
+std::string set_aside(const Task& task, const std::string* deck) {
+  const std::string stem(utf8_prefix(task.name, 200));
+  for (const std::string& name : {stem, format("{}.{}", stem, task.number), format("{}.{}", stem, task.token)}) {
+    const std::string path = join_path(task.folder, name);
+    struct stat status {};
+    if (lstat((path + ".reason").c_str(), &status) == 0) {
+      if (status.st_uid != geteuid() || !S_ISREG(status.st_mode) || try_read_file(path + ".reason") != task.reason) continue;
+    } else if (lstat(path.c_str(), &status) == 0) {
+      continue;
+    }
+    write_file_durably(path + ".reason", task.reason, deck != nullptr ? 0600 : 0644);
+    if (deck != nullptr) write_file_durably(path, *deck, 0600);
+    return name;
+  }
+  fail("{} has no free name for {}", task.folder, task.name);
+}
+
+}  // namespace galaxy
