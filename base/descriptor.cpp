@@ -1,5 +1,6 @@
 #include "base/descriptor.h"
 
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <array>
@@ -27,6 +28,14 @@ Descriptor try_open_file(const std::string& path, int flags, mode_t mode) {
 Descriptor open_file(const std::string& path, int flags, mode_t mode) {
   Descriptor file = try_open_file(path, flags, mode);
   if (!file) fail_errno("cannot {} {}", (flags & O_ACCMODE) == O_RDONLY ? "read" : "write", path);
+  return file;
+}
+
+Descriptor memory_file(std::string_view content) {
+  Descriptor file(memfd_create("galaxy", MFD_CLOEXEC));
+  if (!file) fail_errno("cannot make a file in memory");
+  write_all(file.get(), content, "a file in memory");
+  lseek(file.get(), 0, SEEK_SET);
   return file;
 }
 

@@ -39,6 +39,8 @@ struct Pipe {
 Descriptor open_file(const std::string& path, int flags = O_RDONLY, mode_t mode = 0666);
 // Empty on failure, with errno set.
 Descriptor try_open_file(const std::string& path, int flags = O_RDONLY, mode_t mode = 0666);
+// A file without a name that holds `content`, positioned at its start.
+Descriptor memory_file(std::string_view content = {});
 Pipe make_pipe();
 void set_nonblocking(int descriptor);
 

@@ -2,7 +2,6 @@
 
 #include <poll.h>
 #include <spawn.h>
-#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -48,12 +47,6 @@ void arrange_descriptors(posix_spawn_file_actions_t& actions, const std::vector<
     }
   }
   posix_spawn_file_actions_addclosefrom_np(&actions, count);
-}
-
-Descriptor memory_file() {
-  Descriptor file(memfd_create("captured", MFD_CLOEXEC));
-  if (!file) fail_errno("cannot keep a command's output");
-  return file;
 }
 
 std::string content_of(const Descriptor& file, const std::string& program) {

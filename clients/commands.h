@@ -6,6 +6,8 @@
 namespace galaxy {
 
 ExitStatus submit_command(const Words& words);
+ExitStatus print_command(const Words& words);
+ExitStatus read_command(const Words& words);
 ExitStatus check_command(const Words& words);
 ExitStatus queue_command(const Words& words);
 ExitStatus show_command(const Words& words);
@@ -29,6 +31,7 @@ ExitStatus metrics_command(const Words& words);
 
 // The DEC forms.
 ExitStatus dec_submit_command(const Words& words);
+ExitStatus dec_print_command(const Words& words);
 ExitStatus dec_queue_command(const Words& words);
 
 // Replaces this process with one of GALAXY's other programs.

@@ -1,4 +1,5 @@
-// SUBMIT and QUEUE. Each turns its switches into the options of the `galaxy` command that does the work.
+// SUBMIT, PRINT and QUEUE. Each turns its switches into the options of the `galaxy` command that does the
+// work.
 #include <unistd.h>
 
 #include "base/files.h"
@@ -6,6 +7,7 @@
 #include "clients/commands.h"
 #include "clients/dec_form.h"
 #include "clients/options.h"
+#include "clients/print.h"
 #include "clients/queue_commands.h"
 #include "clients/submit.h"
 
@@ -28,6 +30,24 @@ Switches:
 Examples:
   SUBMIT PAYROL
   SUBMIT NIGHT=JOB.CTL,JOB.LOG/TIME:1:00/AFTER:+2:00
+)";
+
+constexpr const char* print_help = R"(Usage: PRINT [NAME=][/SWITCH...] FILE[/SWITCH...][,FILE...]
+       PRINT NAME=/MODIFY/SWITCH...
+       PRINT NAME=/KILL
+
+Queues files for a printer, in DEC's form. A switch before the first file applies to all of them. Switches may
+be abbreviated, and the options of `galaxy print` may be added, written as --name=value.
+
+Switches:
+  /AFTER:time /DEADLINE:time /PRIORITY:n /HOLD /ACCOUNT:name /SEQUENCE:n /JOBNAME:name /NOTIFY
+  /UNIT:n /PRINTER:name /FORMS:name /LIMIT:pages /NOTE:text /NOBANNER
+  /COPIES:n /BEGIN:page /SPACING:SINGLE|DOUBLE|TRIPLE /HEADER /NOHEADER /REPORT:key /DELETE /PRESERVE
+  /FILE:ASCII|FORTRAN /MODE:ARROW|ASCII|OCTAL|SUPPRESS
+
+Examples:
+  PRINT REPORT.TXT
+  PRINT WEEKLY=/NOTE:HELLO A.DAT/COPIES:2,B.TXT
 )";
 
 constexpr const char* queue_help = R"(Usage: QUEUE [INP:|LPT:][NAME] [/LIST] [/ALL] [/USER:name]
@@ -133,7 +153,13 @@ ExitStatus list_requests(const DecLine& line, std::optional<Kind> kind) {
   return ExitStatus::done;
 }
 
-ExitStatus change_requests(const DecLine& line, Kind kind) {
+ExitStatus change_requests(DecLine line, Kind kind) {
+  PrintChanges print;
+  if (kind == Kind::print) {
+    take_print_switches(line.switches, print);
+    for (DecFile& file : line.files) take_print_switches(file.switches, print);
+    if (print.preserve == false) fail_usage("/DELETE can only be given when the files are queued");
+  }
   const bool kill = line.find("KILL") != nullptr;
   Change change{kill ? Verb::cancel : Verb::modify, selection_in(line, kind)};
   change.selection.mine = change.selection.ids.empty();
@@ -145,6 +171,7 @@ ExitStatus change_requests(const DecLine& line, Kind kind) {
   const Arguments arguments({"QUEUE", "", request_options() + job_options() + Options{json_option}, ""},
                             options);
   change.switches = read_switches(arguments);
+  change.switches.print = print;
   if (change.switches.log) change.switches.log = absolute_path(*change.switches.log);
   if ((pack_record(change.switches) == pack_record(Switches())) != kill)
     fail_usage("{}", kill ? "/KILL takes no other switch" : "/MODIFY needs a switch to change");
@@ -212,6 +239,14 @@ ExitStatus dec_submit_command(const Words& words) {
   return line.find("LIST") != nullptr ? list_requests(line, Kind::batch) : create_request(line);
 }
 
+ExitStatus dec_print_command(const Words& words) {
+  if (asks_for_help(words, print_help)) return ExitStatus::done;
+  const DecLine line = parse_print_line(words);
+  if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr)
+    return change_requests(line, Kind::print);
+  return line.find("LIST") != nullptr ? list_requests(line, Kind::print) : create_print_request(line);
+}
+
 ExitStatus dec_queue_command(const Words& words) {
   if (asks_for_help(words, queue_help)) return ExitStatus::done;
   Words rest = words;
@@ -226,7 +261,7 @@ ExitStatus dec_queue_command(const Words& words) {
     word = after.substr(1);
   }
   std::erase(rest, "");
-  const DecLine line = parse_batch_line(rest);
+  const DecLine line = kind == Kind::print ? parse_print_line(rest) : parse_batch_line(rest);
   if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr) {
     if (!kind && line.find("DEPEND") == nullptr)
       fail_usage("QUENQS No queue specified in /KILL or /MODIFY: write INP: or LPT: before the name");
@@ -234,6 +269,7 @@ ExitStatus dec_queue_command(const Words& words) {
   }
   const bool creates =
       !line.files.empty() && line.find("LIST") == nullptr && (line.name || file_exists(line.files[0].path));
+  if (creates && kind == Kind::print) return create_print_request(line);
   return creates && kind == Kind::batch ? create_request(line) : list_requests(line, kind);
 }
 

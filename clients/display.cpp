@@ -233,6 +233,7 @@ std::string status_of(const Station& station) {
   const bool busy = station.running != RequestId::none;
   if (!station.started) return busy ? "Shutting Down" : "Not Started";
   if (station.stopped) return busy ? "Stop is Pending" : "Stopped";
+  if (!station.status.empty()) return station.status.substr(0, station.status.find_first_of(" :"));
   return busy ? "Active" : "Idle";
 }
 
@@ -261,7 +262,7 @@ std::string station_status_table(Connection& connection, const std::vector<Stati
     const auto found = running.find(station.running);
     if (found == running.end()) {
       table.add({station.title(), status_of(station), "", "", "",
-                 station.forms.empty() ? "" : "forms " + station.forms});
+                 station.forms.empty() ? station.status : "forms " + station.forms});
       continue;
     }
     const Request& request = found->second;
@@ -270,6 +271,7 @@ std::string station_status_table(Connection& connection, const std::vector<Stati
     if (request.used.pages > 0 && request.print) detail += ", " + counted(request.used.pages, "page");
     table.add({station.title(),
                says("waiting for the operator") ? "Opr Resp Wait"
+               : says("is off line")            ? "Offline"
                : says("stopped by")             ? "Stopped"
                                                 : status_of(station),
                std::to_string(number_of(request.id)), request.name, request.owner,

@@ -15,6 +15,8 @@ struct Subcommand {
 
 constexpr Subcommand subcommands[] = {
     {"submit", "queue a control file, a script or a command", submit_command},
+    {"print", "queue files for a printer", print_command},
+    {"read", "give a deck to the card reader", read_command},
     {"check", "report the faults of a control file or a deck", check_command},
     {"queue", "list the requests", queue_command},
     {"show", "describe a request", show_command},
@@ -56,6 +58,7 @@ std::string overview() {
 ExitStatus run(const Words& words) {
   const std::string invoked_as = file_name(program_invocation_name);
   if (invoked_as == "SUBMIT") return dec_submit_command(words);
+  if (invoked_as == "PRINT") return dec_print_command(words);
   if (invoked_as == "QUEUE") return dec_queue_command(words);
   if (invoked_as == "OPR") return opr_command(words);
   if (words.empty()) fail_usage("galaxy needs a command; galaxy --help lists them");

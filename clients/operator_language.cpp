@@ -11,7 +11,7 @@ constexpr std::string_view manual =
     R"(An object is BATCH-STREAM, SLURM-STREAM, PRINTER or READER, with a number, a range n:m, a name or *.
 Which is a request's id, a user's name or *.
 ABORT object [/NOERROR-PROCESSING] [/PURGE] [/REASON:text]|End the running request, as if by an error.
-ALIGN PRINTER n [/REPEAT-COUNT:n]|Print an alignment pattern.
+ALIGN PRINTER n [/REPEAT-COUNT:n] [/PAUSE:seconds] [/STOP] [file]|Print an alignment pattern, or the file.
 BACKSPACE PRINTER n /PAGES:n, /COPIES:n or /FILE|Print again what has gone by.
 CANCEL BATCH-REQUEST or PRINTER-REQUEST which|Remove waiting or running requests.
 CONTINUE object|Go on after STOP.
@@ -233,6 +233,23 @@ class Parser {
     }
   }
 
+  // The order's option is STOP, or the seconds of the pause.
+  void parse_alignment(Order& order) {
+    while (!at_end()) {
+      const std::string_view path = rest_.substr(0, rest_.find_first_of(" \t"));
+      const std::string_view start = path.substr(0, path.find_first_of("/:", 1));
+      if (expansions(start, {"/PAUSE", "/REPEAT-COUNT", "/STOP"}).empty() && command_.text.empty()) {
+        command_.text = path;
+        rest_.remove_prefix(path.size());
+      } else if (const std::string name = keyword("/PAUSE /REPEAT-COUNT /STOP"); name == "/REPEAT-COUNT") {
+        order.count = number_in(switch_value(), "a count");
+      } else {
+        order.option =
+            name == "/STOP" ? "STOP" : std::to_string(number_in(switch_value(), "a number of seconds"));
+      }
+    }
+  }
+
   void parse_order(const std::string& verb) {
     Order& order = command_.steer.order;
     order.kind = from_value<OrderKind>(to_lower(verb));
@@ -245,8 +262,10 @@ class Parser {
     } else if (verb == "SUPPRESS") {
       const std::string scope = optional_keyword("/FILE /JOB /STOP");
       order.option = scope.empty() ? "JOB" : scope.substr(1);
+    } else if (command_.steer.kind == StationKind::reader) {
+      return;
     } else if (verb == "ALIGN") {
-      order.count = optional_keyword("/REPEAT-COUNT").empty() ? 1 : number_in(switch_value(), "a count");
+      parse_alignment(order);
     } else {
       const char* choices =
           verb == "ABORT"
@@ -266,10 +285,10 @@ class Parser {
     Steer& steer = command_.steer;
     const bool any = verb == "START" || verb == "SHUTDOWN" || verb == "CONTINUE" || verb == "STOP";
     const bool for_printers = verb == "ALIGN" || verb.ends_with("SPACE") || verb == "SUPPRESS";
-    parse_object(any              ? all_objects
-                 : for_printers   ? "PRINTER"
-                 : verb == "SEND" ? streams
-                                  : format("{} PRINTER", streams));
+    parse_object(any || verb == "ABORT" ? all_objects
+                 : for_printers         ? "PRINTER"
+                 : verb == "SEND"       ? streams
+                                        : format("{} PRINTER", streams));
     if (verb == "STOP") {
       steer.action = optional_keyword("AFTER IMMEDIATELY") != "AFTER" ? StationAction::stop
                      : keyword("CURRENT-REQUEST EVERY-REQUEST") == "CURRENT-REQUEST"

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/process.h"
 #include "base/text_reader.h"
 #include "clients/commands.h"
@@ -77,7 +78,10 @@ void OperatorSession::show_control_file(const OperatorCommand& command) {
 
 void OperatorSession::obey(std::string_view line) {
   using Type = OperatorCommand::Type;
-  const OperatorCommand command = parse_operator_command(line);
+  OperatorCommand command = parse_operator_command(line);
+  // ALIGN's file is read here, with the operator's own rights.
+  if (command.type == Type::steer && !command.text.empty())
+    command.steer.order.text = read_file(command.text, 1 << 20);
   switch (command.type) {
     case Type::nothing:
       return;

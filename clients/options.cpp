@@ -88,7 +88,7 @@ Options job_options() {
           {"output", "WHEN", "print the log: log (always), nolog or error"},
           {"delete-log", "", "delete the log once it is printed, or the job has succeeded unprinted"},
           {"no-delete-log", "", "keep the log"},
-          {"pages", "N", "print this many pages of the log at most"},
+          {"pages", "N", "print this many pages at most, the log included"},
           {"time", "SPAN", "limit the CPU time: 90, 90m, 2h or 1:30:00; 0 for no limit"},
           {"wall", "SPAN", "limit the elapsed time"},
           {"memory", "SIZE", "limit the memory of all the job's processes: 512M, 2G"},

@@ -5,6 +5,7 @@
 #include "clients/commands.h"
 #include "clients/display.h"
 #include "clients/options.h"
+#include "clients/printing/print_options.h"
 #include "clients/table.h"
 #include "clients/waiting.h"
 
@@ -56,6 +57,8 @@ ExitStatus change_command(Verb verb, Usage usage, const Words& words) {
 
   Switches switches = verb == Verb::modify ? read_switches(arguments) : Switches();
   if (switches.log) switches.log = absolute_path(*switches.log);
+  if (verb == Verb::modify) switches.print = read_print_options(arguments);
+  switches.print.begin_page.reset();  // --begin serves both kinds of request.
   if (verb == Verb::modify && pack_record(switches) == pack_record(Switches()))
     fail_usage("say what to change; galaxy modify --help lists the options");
   std::vector<Change> changes;
@@ -199,9 +202,11 @@ ExitStatus rerun_command(const Words& words) {
 }
 
 ExitStatus modify_command(const Words& words) {
+  Options printing = print_options();
+  std::erase_if(printing, [](const Option& option) { return option.name == "begin"; });
   return change_command(Verb::modify,
                         {"galaxy modify ID|NAME... OPTIONS", "Changes requests that have not started.",
-                         request_options() + job_options(),
+                         request_options() + job_options() + printing,
                          "galaxy modify 12 --priority 20 --after now\ngalaxy modify report --depend -1"},
                         words);
 }

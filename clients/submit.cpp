@@ -10,6 +10,7 @@
 #include "clients/options.h"
 #include "clients/waiting.h"
 #include "protocol/limits.h"
+#include "sprint/glance.h"
 
 namespace galaxy {
 namespace {
@@ -105,6 +106,8 @@ std::string read_file_job(const Arguments& arguments, bool dec_form, Submit& sub
   }
   job.file = path == "-" ? "stdin" : absolute_path(path);
   const std::string bytes = read_job_file(path);
+  if (!dec_form && file_extension(path) != ".ctl" && to_upper(bytes.substr(0, 5)) == "$JOB ")
+    fail("{} is a deck; give it to galaxy read", path);
   const bool control =
       dec_form || arguments.has("dialect") || file_extension(path) == ".ctl" || bytes.starts_with('@');
   job.form = control ? JobForm::control_file : JobForm::script;
@@ -130,6 +133,13 @@ void check_log(const Submit& submit) {
   const bool exists = file_exists(log);
   if (access(exists ? log.c_str() : (parent_path(log) + "/.").c_str(), W_OK) != 0)
     fail_errno("cannot write the log {}", log);
+}
+
+// A deck's meaning depends on the configuration, which this program does not read.
+[[noreturn]] void check_deck(const std::string& bytes, const std::string& path, bool json) {
+  const Descriptor copy = memory_file(bytes);
+  dup2(copy.get(), STDIN_FILENO);
+  become_program("galaxy-deck", {json ? "--check-json" : "--check", path});
 }
 
 void read_array(const Arguments& arguments, Submit& submit) {
@@ -213,7 +223,10 @@ ExitStatus check_command(const Words& words) {
                             words);
   if (arguments.operands().size() != 1) fail_usage("galaxy check takes one file");
   const std::string path = arguments.operands()[0] == "-" ? "-" : find_job_file(arguments.operands()[0]);
-  const ControlFile file = parse_control_file(read_job_file(path), path, read_dialect(arguments));
+  const std::string bytes = read_job_file(path);
+  if (!arguments.has("dialect") && file_extension(path) != ".ctl" && looks_like_deck(bytes))
+    check_deck(bytes, path, arguments.has("json"));
+  const ControlFile file = parse_control_file(bytes, path, read_dialect(arguments));
   const std::vector<Problem> problems = find_problems(file);
   Value labels = Value::List(), listed = Value::List();
   for (const Statement& statement : file.statements) {

@@ -171,7 +171,11 @@ ExitStatus report_submission(Connection& connection, const Submitted& submitted,
   }
   if (after.wait || after.follow) {
     flush_output();
-    return await_requests(connection, {{{id}}}, std::nullopt, after.json, !array);
+    const ExitStatus status = await_requests(connection, {{{id}}}, std::nullopt, after.json, !array);
+    for (const std::string& path :
+         first.print && !after.json ? one_request(connection, {{id}}).printouts : Words())
+      print("{}\n", printable(path));
+    return status;
   }
   if (after.json && !array) print_text(to_json(request_json(first)));
   if (after.json && array) {

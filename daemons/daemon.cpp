@@ -85,6 +85,17 @@ Daemon::Daemon(std::string name, const Words& arguments)
     watchdog_period_ = milliseconds(static_cast<int64_t>(period / 3000));
 }
 
+void Daemon::provide_folder(const std::string& path) const {
+  try {
+    if (!service_account_ || geteuid() != 0 || is_folder(path)) return;
+    make_folders(path, 0755);
+    if (lchown(path.c_str(), service_account_->uid, service_account_->gid) != 0)
+      fail_errno("cannot give {} away", path);
+  } catch (const Error& error) {
+    log_warning("{}", error.what());
+  }
+}
+
 void Daemon::give_up_root() {
   if (!service_account_) return;
   int parent_signal = 0;

@@ -24,6 +24,8 @@ class Daemon {
   // Set in an instance that serves every user.
   const std::optional<Account>& service_account() const { return service_account_; }
 
+  // Makes a folder that the service account is to write in. A fault is left for its user to report.
+  void provide_folder(const std::string& path) const;
   // Becomes the service account, if there is one.
   void give_up_root();
   void announce_ready();

@@ -15,10 +15,7 @@ struct Handover {
   std::string token;  // Saved before the document is offered, so that the device's job can be found again.
   int64_t job = 0;    // The device's number for it, once known.
 
-  void fields(auto& field) {
-    field("token", token);
-    field("job", job);
-  }
+  GALAXY_FIELDS(token, job)
 };
 
 struct Checkpoint {
@@ -29,14 +26,7 @@ struct Checkpoint {
   bool formatted = false;  // The document is whole, and only its delivery remains.
   Handover handover;
 
-  void fields(auto& field) {
-    field("device", device);
-    field("layout", layout);
-    field("progress", progress);
-    field("journal_size", journal_size);
-    field("formatted", formatted);
-    field("handover", handover);
-  }
+  GALAXY_FIELDS(device, layout, progress, journal_size, formatted, handover)
 };
 
 class CheckpointStore {

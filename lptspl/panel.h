@@ -26,7 +26,7 @@ struct PrinterOrder {
     suppress,
     proceed,  // These two answer the question at the page limit.
     abort_at_limit,
-    leave,    // The daemon is stopping: take a checkpoint, and leave the request as it is.
+    leave,  // The daemon is stopping: take a checkpoint, and leave the request as it is.
   };
 
   Action action = Action::leave;

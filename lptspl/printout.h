@@ -38,19 +38,7 @@ struct Progress {
   std::vector<std::string> run_log;
   std::string failure;  // Why the request has not been printed whole.
 
-  void fields(auto& field) {
-    field("stage", stage);
-    field("file", file);
-    field("copy", copy);
-    field("page", page);
-    field("row", row);
-    field("pages", pages);
-    field("text_pages", text_pages);
-    field("limit_waived", limit_waived);
-    field("suppression", suppression);
-    field("run_log", run_log);
-    field("failure", failure);
-  }
+  GALAXY_FIELDS(stage, file, copy, page, row, pages, text_pages, limit_waived, suppression, run_log, failure)
 };
 
 class Printout {

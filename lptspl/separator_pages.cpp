@@ -188,7 +188,8 @@ std::string alignment_pattern(const FormsConfig& forms) {
   const std::string edge = std::string(forms.width, 'X') + "\n";
   std::string pattern = edge;
   for (int line = 2; line < forms.lines; ++line) {
-    pattern += format("X{:^{}}X\n", utf8_prefix(format("{} line {}", forms.name, line), forms.width - 2), forms.width - 2);
+    pattern += format("X{:^{}}X\n", utf8_prefix(format("{} line {}", forms.name, line), forms.width - 2),
+                      forms.width - 2);
   }
   return pattern + edge;
 }

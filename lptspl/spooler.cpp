@@ -1,6 +1,5 @@
 #include "lptspl/spooler.h"
 
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -17,12 +16,6 @@ namespace {
 using Action = PrinterOrder::Action;
 
 constexpr std::string_view at_limit_status = "at its page limit, waiting for the operator";
-
-Descriptor memory_file() {
-  Descriptor file(memfd_create("print", MFD_CLOEXEC));
-  if (!file) fail_errno("cannot make a file in memory");
-  return file;
-}
 
 Descriptor rewound(const Descriptor& file) {
   lseek(file.get(), 0, SEEK_SET);
@@ -43,10 +36,11 @@ class Fetcher {
       Descriptor file;
       try {
         file = sizes_[number] <= static_cast<int64_t>(chunk_size) ? memory_file() : scratch_file();
-        Connection(instance_, Connection::IfAbsent::wait).fetch(id_, static_cast<int64_t>(number), [&](std::string_view bytes) {
-          write_all(file.get(), bytes, "the file to be printed");
-          size += std::ssize(bytes);
-        });
+        Connection(instance_, Connection::IfAbsent::wait)
+            .fetch(id_, static_cast<int64_t>(number), [&](std::string_view bytes) {
+              write_all(file.get(), bytes, "the file to be printed");
+              size += std::ssize(bytes);
+            });
       } catch (const Error& error) {
         // An Error would fail the file, but this is a fault of the printer, which may pass.
         throw std::runtime_error(error.what());
@@ -78,10 +72,13 @@ std::string folder_name(const Request& request) {
   return format("{}-{}", number_of(request.id), request.submitted.milliseconds);
 }
 
-PrinterOrder printer_order(const Order& order, const std::string& owner) {
+// A cancellation's text ends with the name of whoever asked for it.
+PrinterOrder printer_order(const Order& order) {
   const std::string& option = order.option;
-  if (order.kind == OrderKind::cancel) return {.action = Action::cancel, .text = order.by_operator ? "operator" : owner};
-  if (order.kind == OrderKind::abort) return {.action = Action::abort, .purge = option == "PURGE", .text = order.text};
+  if (order.kind == OrderKind::cancel)
+    return {.action = Action::cancel, .text = order.text.substr(order.text.rfind(' ') + 1)};
+  if (order.kind == OrderKind::abort)
+    return {.action = Action::abort, .purge = option == "PURGE", .text = order.text};
   if (order.kind == OrderKind::requeue) {
     const RequeuePoint point = option == "COPY"   ? RequeuePoint::copy
                                : option == "FILE" ? RequeuePoint::file
@@ -90,11 +87,15 @@ PrinterOrder printer_order(const Order& order, const std::string& owner) {
     return {.action = Action::requeue, .point = point, .text = order.text};
   }
   if (order.kind == OrderKind::suppress) {
-    const Suppression span = option == "STOP" ? Suppression::off : option == "FILE" ? Suppression::file : Suppression::job;
+    const Suppression span = option == "STOP"   ? Suppression::off
+                             : option == "FILE" ? Suppression::file
+                                                : Suppression::job;
     return {.action = Action::suppress, .suppression = span};
   }
   const int64_t count = std::clamp<int64_t>(order.count, 1, option == "COPIES" ? most_copies : 1'000'000'000);
-  return {.action = option == "FILE" ? Action::space_file : option == "COPIES" ? Action::space_copies : Action::space_pages,
+  return {.action = option == "FILE"     ? Action::space_file
+                    : option == "COPIES" ? Action::space_copies
+                                         : Action::space_pages,
           .count = order.kind == OrderKind::backspace ? -count : count};
 }
 
@@ -115,13 +116,17 @@ Outcome outcome_of(const PrintResult& result) {
 }  // namespace
 
 Spooler::Spooler(Instance instance, PrintingConfig config, Send send, std::function<void()> wake)
-    : instance_(std::move(instance)), config_(std::move(config)), send_(std::move(send)), wake_(std::move(wake)) {
+    : instance_(std::move(instance)),
+      config_(std::move(config)),
+      send_(std::move(send)),
+      wake_(std::move(wake)) {
   make_folders(instance_.state("lptspl"), 0700);
 }
 
 Spooler::Run* Spooler::find(RequestId id, int64_t attempt) {
-  const auto found = std::find_if(runs_.begin(), runs_.end(),
-                                  [&](const Run& run) { return run.id == id && (attempt == 0 || run.attempt == attempt); });
+  const auto found = std::find_if(runs_.begin(), runs_.end(), [&](const Run& run) {
+    return run.id == id && (attempt == 0 || run.attempt == attempt);
+  });
   return found == runs_.end() ? nullptr : &*found;
 }
 
@@ -140,7 +145,8 @@ void Spooler::take(const std::string& op, const Value& body) {
   } else if (op == Welcome::op) {
     std::vector<Settled> gone;
     for (Run& run : runs_) {
-      if (!std::exchange(run.confirmed, false) && run.id != RequestId::none) gone.push_back({run.id, run.attempt});
+      if (!std::exchange(run.confirmed, false) && run.id != RequestId::none)
+        gone.push_back({run.id, run.attempt});
     }
     for (const Settled& settled : gone) settle(settled);
     sweep();
@@ -155,7 +161,8 @@ PrintJob Spooler::job_for(const std::string& printer, const std::string& forms) 
   for (const Station& station : stations_) {
     if (station.kind != StationKind::printer || station.name != printer) continue;
     mounted = station.forms;
-    if (!station.limit_action.empty()) job.printer.limit_action = from_value<LimitAction>(station.limit_action);
+    if (!station.limit_action.empty())
+      job.printer.limit_action = from_value<LimitAction>(station.limit_action);
   }
   job.forms = config_.require_forms(forms.empty() ? mounted : forms);
   return job;
@@ -169,7 +176,9 @@ void Spooler::assign(const Assignment& assignment) {
     known->status = attempt.status;
     known->asked = attempt.status == at_limit_status;
     obey(*known, attempt.orders, 0);
-    if (known->outcome) send_(pack_call(Report{known->id, known->attempt, {}, {{.kind = EventKind::outcome, .outcome = known->outcome}}}));
+    if (known->outcome)
+      send_(pack_call(
+          Report{known->id, known->attempt, {}, {{.kind = EventKind::outcome, .outcome = known->outcome}}}));
     return wake_();
   }
   if (const Run* earlier = find(request.id, 0)) settle({earlier->id, earlier->attempt});
@@ -184,10 +193,13 @@ void Spooler::assign(const Assignment& assignment) {
   } catch (const Error& error) {
     return run.panel.finish({PrintResult::End::requeued, error.what()});
   }
-  run.job.ticket = {number_of(request.id), request.sequence, request.name,   request.owner, request.uid,
-                    request.account,       request.submitted, *request.print, assignment.job_pages_left};
+  run.job.ticket = {number_of(request.id), request.sequence, request.name,
+                    request.owner,         request.uid,      request.account,
+                    request.submitted,     *request.print,   assignment.job_pages_left};
   run.job.folder = instance_.state("lptspl/" + folder_name(request));
-  run.job.open = [fetcher = std::make_shared<Fetcher>(instance_, request)](size_t number) { return fetcher->open(number); };
+  run.job.open = [fetcher = std::make_shared<Fetcher>(instance_, request)](size_t number) {
+    return fetcher->open(number);
+  };
   obey(run, attempt.orders, attempt.orders.size());
   start(run);
 }
@@ -209,7 +221,7 @@ void Spooler::obey(Run& run, const std::vector<Order>& orders, size_t old) {
     } else if (order.kind == OrderKind::respond) {
       answer(run, order.text);
     } else if (order.kind <= OrderKind::requeue || run.orders_taken >= old) {
-      run.panel.give(printer_order(order, run.job.ticket.owner));
+      run.panel.give(printer_order(order));
     }
   }
 }
@@ -228,21 +240,20 @@ void Spooler::answer(Run& run, const std::string& text) {
 void Spooler::align(const StationOrder& given) {
   const Order& order = given.order;
   for (Run& run : runs_) {
-    if (run.id == RequestId::none && run.job.printer.name == given.name) run.panel.give({.action = Action::cancel});
+    if (run.id == RequestId::none && run.job.printer.name == given.name)
+      run.panel.give({.action = Action::cancel});
   }
   if (order.option == "STOP") return;
   PrintJob job = job_for(given.name, "");
   const std::string pattern = order.text.empty() ? alignment_pattern(job.forms) : order.text;
   const std::string name = format("ALIGN-{}-{}", given.name, format_time(now(), "%H%M%S"));
   job.ticket = {.name = name, .owner = user_name(given.uid), .owner_id = given.uid, .created = now()};
-  job.ticket.order = {.files = {{.name = name, .copies = std::clamp<int64_t>(order.count, 1, most_copies)}}, .banner = false};
-  if (const auto pause = parse_integer(order.option); pause > 0) job.printer.pages_per_minute = std::max<int64_t>(1, 60 / *pause);
+  job.ticket.order = {.files = {{.name = name, .copies = std::clamp<int64_t>(order.count, 1, most_copies)}},
+                      .banner = false};
+  if (const auto pause = parse_integer(order.option); pause > 0)
+    job.printer.pages_per_minute = std::max<int64_t>(1, 60 / *pause);
   job.folder = instance_.state("lptspl/align-" + random_token());
-  job.open = [pattern](size_t) {
-    const Descriptor file = memory_file();
-    write_all(file.get(), pattern, "the pattern");
-    return rewound(file);
-  };
+  job.open = [pattern](size_t) { return memory_file(pattern); };
   Run& run = runs_.emplace_back(wake_);
   run.job = std::move(job);
   start(run);
@@ -309,11 +320,13 @@ void Spooler::sweep() {
   next_sweep_.reset();
   for (const std::string& name : list_folder(instance_.state("lptspl"))) {
     const std::string folder = instance_.state("lptspl/" + name);
-    if (std::any_of(runs_.begin(), runs_.end(), [&](const Run& run) { return run.job.folder == folder; })) continue;
+    if (std::any_of(runs_.begin(), runs_.end(), [&](const Run& run) { return run.job.folder == folder; }))
+      continue;
     bool wanted = false;
     try {
       if (const auto id = parse_integer(name.substr(0, name.find('-')))) {
-        const auto requests = Connection(instance_, Connection::IfAbsent::fail).list({.ids = {RequestId{*id}}});
+        const auto requests =
+            Connection(instance_, Connection::IfAbsent::fail).list({.ids = {RequestId{*id}}});
         wanted = !requests.empty() && !is_finished(requests[0].state) && folder_name(requests[0]) == name;
       }
     } catch (const Error& error) {
@@ -329,7 +342,8 @@ bool Spooler::leave(Duration patience) {
     for (Run& run : runs_) {
       if (run.thread.joinable() && run.panel.take_news().result) run.thread.join();
     }
-    if (std::none_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.thread.joinable(); })) return true;
+    if (std::none_of(runs_.begin(), runs_.end(), [](const Run& run) { return run.thread.joinable(); }))
+      return true;
   }
   return false;
 }

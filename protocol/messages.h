@@ -13,6 +13,9 @@ namespace galaxy {
 
 inline constexpr int64_t protocol_version = 1;
 
+// QUASAR remembers its reply to a token that starts this way for months, not for an hour.
+inline constexpr std::string_view deck_token_prefix = "deck-";
+
 struct Nothing {
   void fields(auto&) {}
 };
@@ -65,7 +68,8 @@ struct Submit {
   std::vector<int64_t> indexes;
   Words lines;
   int64_t array_limit = 0;
-  GALAXY_FIELDS(job, print, switches, context, key, upload, chunks, indexes, lines, array_limit)
+  RequestId for_job = RequestId::none;  // The job within which a print request is made.
+  GALAXY_FIELDS(job, print, switches, context, key, upload, chunks, indexes, lines, array_limit, for_job)
 };
 
 // The requests that meet every condition given. An array's id stands for its members.
@@ -160,6 +164,7 @@ struct Station {
   Range priorities{lowest_priority, highest_priority};
   Range sizes;  // Minutes of the time limit, or pages.
   std::string forms, default_forms, limit_action;
+  std::string directory, status;  // A reader's.
   RequestId next = RequestId::none, running = RequestId::none;
 
   bool in_service() const { return started && !stopped; }
@@ -167,7 +172,7 @@ struct Station {
     return format("{} {}", name_of(kind), name.empty() ? std::to_string(number) : name);
   }
   GALAXY_FIELDS(kind, number, name, started, stopped, stop_after_each, assistance, priorities, sizes, forms,
-                default_forms, limit_action, next, running)
+                default_forms, limit_action, directory, status, next, running)
 };
 
 enum class StationAction {
@@ -310,9 +315,10 @@ struct Assignment {
   GALAXY_MESSAGE("assignment", false, Nothing)
   Request request;
   Context context;
-  std::string file;      // A job's script or control file. LPTSPL uses Fetch.
-  bool resumed = false;  // It was sent before, to this daemon or an earlier one.
-  GALAXY_FIELDS(request, context, file, resumed)
+  std::string file;                       // A job's script or control file. LPTSPL uses Fetch.
+  bool resumed = false;                   // It was sent before, to this daemon or an earlier one.
+  std::optional<int64_t> job_pages_left;  // Of the /PAGES of the job that a print request is for.
+  GALAXY_FIELDS(request, context, file, resumed, job_pages_left)
 };
 
 // Follows the assignments that answer a Hello. Whatever else the daemon holds has been settled.
@@ -332,6 +338,25 @@ struct Stations {
   GALAXY_MESSAGE("stations", false, Nothing)
   std::vector<Station> stations;
   GALAXY_FIELDS(stations)
+};
+
+// An order that concerns no request: ALIGN for a printer, and ABORT for a reader.
+struct StationOrder {
+  GALAXY_MESSAGE("station_order", false, Nothing)
+  std::string name;
+  Order order;
+  uid_t uid = 0;  // The operator's.
+  GALAXY_FIELDS(name, order, uid)
+};
+
+// From a printer or a reader: what it is now doing, or a message for the operator.
+struct StationNews {
+  GALAXY_MESSAGE("station_news", false, Nothing)
+  StationKind kind = StationKind::reader;
+  std::string name;
+  std::optional<std::string> status;
+  std::string message;
+  GALAXY_FIELDS(kind, name, status, message)
 };
 
 // All the orders of the present attempt, in order.
@@ -356,8 +381,9 @@ struct Outcome {
   bool hold = false;  // unless it is to be held.
   bool print_log = false;
   Words printouts;
+  int64_t text_pages = 0;  // Those that count towards a page limit.
   std::optional<int64_t> log_end;
-  GALAXY_FIELDS(ending, reason, exit_code, used, delay, hold, print_log, printouts, log_end)
+  GALAXY_FIELDS(ending, reason, exit_code, used, delay, hold, print_log, printouts, text_pages, log_end)
 };
 
 // A `question` is answered by a `respond` order, and lapses with the attempt.

@@ -39,19 +39,7 @@ struct PrintFile {
   // it still has this `size` and `modified`.
   std::string delete_path;
 
-  void fields(auto& field) {
-    field("name", name);
-    field("size", size);
-    field("modified", modified);
-    field("copies", copies);
-    field("begin_page", begin_page);
-    field("spacing", spacing);
-    field("header", header);
-    field("format", format);
-    field("mode", mode);
-    field("report", report);
-    field("delete_path", delete_path);
-  }
+  GALAXY_FIELDS(name, size, modified, copies, begin_page, spacing, header, format, mode, report, delete_path)
 };
 
 struct PrintOrder {
@@ -63,15 +51,7 @@ struct PrintOrder {
   std::string note;
   bool banner = true;  // If not, there are no banner, header or trailer pages.
 
-  void fields(auto& field) {
-    field("printer", printer);
-    field("forms", forms);
-    field("page_limit", page_limit);
-    field("estimated_pages", estimated_pages);
-    field("files", files);
-    field("note", note);
-    field("banner", banner);
-  }
+  GALAXY_FIELDS(printer, forms, page_limit, estimated_pages, files, note, banner)
 };
 
 // A guess from the files' sizes alone, at 3,000 bytes a page.
@@ -97,21 +77,8 @@ struct PrintChanges {
   std::optional<std::string> report;
   std::optional<bool> preserve;  // If true, /DELETE is withdrawn. Only a new request can have false.
 
-  void fields(auto& field) {
-    field("printer", printer);
-    field("forms", forms);
-    field("page_limit", page_limit);
-    field("note", note);
-    field("banner", banner);
-    field("copies", copies);
-    field("begin_page", begin_page);
-    field("spacing", spacing);
-    field("header", header);
-    field("format", format);
-    field("mode", mode);
-    field("report", report);
-    field("preserve", preserve);
-  }
+  GALAXY_FIELDS(printer, forms, page_limit, note, banner, copies, begin_page, spacing, header, format, mode,
+                report, preserve)
 };
 
 inline void apply(const PrintChanges& changes, PrintFile& file) {

@@ -68,12 +68,13 @@ void apply_to_job(const Switches& given, Request& request) {
 
 void apply_to_print(const Switches& given, Request& request) {
   const Words shared = {"name",     "account", "priority", "sequence", "depend",  "depend_change", "after",
-                        "deadline", "hold",    "notify",   "needs",    "follows", "print"};
+                        "deadline", "hold",    "notify",   "needs",    "follows", "print",         "begin"};
   const Value all = to_value(given);
   for (const auto& [name, value] : all.members()) {
     if (std::count(shared.begin(), shared.end(), name) == 0) fail("a print request has no {} option", name);
   }
   apply(given.print, *request.print);
+  apply(PrintChanges{.begin_page = given.begin}, *request.print);
   validate(*request.print);
 }
 

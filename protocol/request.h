@@ -197,6 +197,8 @@ struct Request {
   Words printouts;
   RequestId log_request = RequestId::none;  // The print request for this job's log,
   RequestId log_of = RequestId::none;       // and the other way round.
+  RequestId for_job = RequestId::none;      // The job whose /PAGES a print request counts towards,
+  int64_t pages_spent = 0;                  // and in that job, their sum.
 
   bool recurs() const { return every.milliseconds > 0 || !cron.empty(); }
 
@@ -206,7 +208,7 @@ struct Request {
                 begin, pages, memory, cores, retries, time, wall, retry_delay, every, restart, unique,
                 assistance, delete_log, supersede, output, on, resources, print, attempts, failures, losses,
                 attempt, checkpoint, exit_code, last_outcome, slurm_job, node, log_start, log_end, used,
-                printouts, log_request, log_of)
+                printouts, log_request, log_of, for_job, pages_spent)
 };
 
 // Compiled once: these are large.

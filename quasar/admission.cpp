@@ -239,6 +239,9 @@ Submitted admit(Queues& queues, const Caller& caller, const Submit& submit, Requ
   model.job = submit.job;
   model.print = submit.print;
   model.log_of = log_of;
+  if (const auto job = submit.print ? store.find(submit.for_job) : std::nullopt;
+      job && job->uid == caller.uid)
+    model.for_job = job->id;
   take_defaults(queues.config(), model);
   // The members of an array are meant to run side by side, and 10,000 printed logs are seldom wanted.
   if (!submit.indexes.empty()) {

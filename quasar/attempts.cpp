@@ -69,6 +69,7 @@ void Queues::start(const Placement& placement) {
   request.exit_code.reset();
   request.log_end.reset();
   ++request.attempts;
+  request.pages_spent = 0;
   request.attempt = {station.title(), station.number, station.kind == StationKind::slurm_stream,
                      random_token(),  boot_id(),      placement.grants};
   save(request);
@@ -77,6 +78,10 @@ void Queues::start(const Placement& placement) {
 
 void Queues::assign(Request& request, bool resumed) {
   Assignment assignment{request, {}, "", resumed};
+  if (const auto job = request.for_job == RequestId::none ? std::nullopt : store_.find(request.for_job);
+      job && job->pages > 0) {
+    assignment.job_pages_left = job->pages - job->pages_spent;
+  }
   if (request.kind == Kind::batch) {
     try {
       assignment.context = store_.context(request.payload);
@@ -172,7 +177,10 @@ void Queues::end_attempt(Request& request, const Outcome& outcome, const std::st
     store_.save(question);
   }
   store_.charge(request, outcome.used, time_);
+  const int64_t pages_printed = request.used.pages;
   request.used = outcome.used;
+  if (!request.print) request.used.pages = pages_printed;
+  charge_job(request, outcome);
   request.exit_code = outcome.exit_code;
   request.log_end = outcome.log_end;
   request.printouts.insert(request.printouts.end(), outcome.printouts.begin(), outcome.printouts.end());
@@ -183,7 +191,9 @@ void Queues::end_attempt(Request& request, const Outcome& outcome, const std::st
   const bool may_restart = request.restart || !request.checkpoint.empty() || request.print;
   if (outcome.ending == Ending::cancelled ||
       (cancel != nullptr && (outcome.ending != Ending::succeeded || request.recurs()))) {
-    finish(request, State::cancelled, cancel != nullptr ? cancel->text : reason);
+    finish(
+        request, State::cancelled,
+        cancel != nullptr && !(request.print && outcome.ending == Ending::cancelled) ? cancel->text : reason);
   } else if (outcome.ending == Ending::requeued) {
     if (outcome.hold) request.state = State::held;
     try_again(request, outcome.delay > Duration() ? std::optional(time_ + outcome.delay) : std::nullopt,
@@ -207,7 +217,7 @@ void Queues::end_attempt(Request& request, const Outcome& outcome, const std::st
 void Queues::end_run(Request& request, State state, const std::string& reason) {
   if (!request.recurs()) {
     finish(request, state, reason);
-    if (request.print && state == State::succeeded) record_printout(request);
+    if (request.print && state == State::succeeded) delete_originals(request);
     return;
   }
   request.failures = request.losses = 0;
@@ -220,8 +230,8 @@ void Queues::end_run(Request& request, State state, const std::string& reason) {
 
 void Queues::print_log(Request& job, const std::string& log) {
   if (config_.printing.printers.empty() || log.empty()) return;
-  Submit submit{.print = PrintOrder{.page_limit = job.pages},
-                .switches = {.name = job.name, .account = job.account}};
+  Submit submit{
+      .print = PrintOrder(), .switches = {.name = job.name, .account = job.account}, .for_job = job.id};
   PrintFile& file = submit.print->files.emplace_back(PrintFile{file_name(job.log), std::ssize(log)});
   if (job.delete_log) file.delete_path = job.log;
   for (size_t at = 0; at < log.size(); at += chunk_size) {
@@ -230,16 +240,25 @@ void Queues::print_log(Request& job, const std::string& log) {
   job.log_request = admit(*this, {job.uid, true}, submit, job.id).first.id;
 }
 
-void Queues::record_printout(const Request& request) {
+void Queues::delete_originals(const Request& request) {
   Errand errand{.uid = request.uid};
   std::copy_if(request.print->files.begin(), request.print->files.end(), std::back_inserter(errand.deletions),
                [](const PrintFile& file) { return !file.delete_path.empty(); });
   if (!errand.deletions.empty()) send_errand(std::move(errand));
-  if (auto job = store_.find(request.log_of)) {
-    job->printouts = request.printouts;
-    job->used.pages = request.used.pages;
-    store_.save(*job);
+}
+
+void Queues::charge_job(const Request& printout, const Outcome& outcome) {
+  auto job = printout.for_job == RequestId::none ? std::nullopt : store_.find(printout.for_job);
+  if (!job) return;
+  job->pages_spent += outcome.text_pages;
+  job->used.pages += outcome.used.pages;
+  // A job that recurs for years keeps only its latest printouts' names.
+  constexpr size_t most_printouts = 1000;
+  for (const std::string& path : outcome.printouts) {
+    if (job->printouts.size() >= most_printouts) job->printouts.erase(job->printouts.begin());
+    job->printouts.push_back(path);
   }
+  store_.save(*job);
 }
 
 void Queues::send_errand(Errand errand) {

@@ -53,7 +53,14 @@ void order_running(Queues& queues, const Station& station, Order order) {
   queues.give_order(request, std::move(order));
 }
 
-std::string act(Queues& queues, const Steer& steer, Station& station) {
+std::string order_station(Queues& queues, const Caller& caller, const Order& order, const Station& station) {
+  const bool reader = station.kind == StationKind::reader;
+  if (reader && !station.status.starts_with("Reading")) fail("{} is reading no deck", station.title());
+  queues.order_station(station, order, caller.uid);
+  return reader ? "aborting its job" : order.option == "STOP" ? "alignment stopped" : "aligning";
+}
+
+std::string act(Queues& queues, const Caller& caller, const Steer& steer, Station& station) {
   const bool busy = station.running != RequestId::none;
   switch (steer.action) {
     case StationAction::start:
@@ -92,6 +99,8 @@ std::string act(Queues& queues, const Steer& steer, Station& station) {
       return format("will run request {} next", number_of(request.id));
     }
     case StationAction::order:
+      if (station.kind == StationKind::reader || steer.order.kind == OrderKind::align)
+        return order_station(queues, caller, steer.order, station);
       if (!busy) fail("{} has no request running", station.title());
       if (steer.order.kind == OrderKind::send &&
           queues.get(station.running).job.form != JobForm::control_file) {
@@ -111,7 +120,7 @@ Steered steer(Queues& queues, const Caller& caller, const Steer& steer) {
   Steered result;
   for (const size_t position : positions_named(queues, steer)) {
     Station station = queues.stations()[position];
-    result.lines.push_back(format("{}: {}", station.title(), act(queues, steer, station)));
+    result.lines.push_back(format("{}: {}", station.title(), act(queues, caller, steer, station)));
     queues.set_station(position, station);
     log_info("{}, by {}", result.lines.back(), user_name(caller.uid));
   }

@@ -33,7 +33,8 @@ std::vector<Station> stations_of(const Config& config, const std::vector<Station
     if (station.default_forms != printer.forms) station.forms = station.default_forms = printer.forms;
   }
   number = 0;
-  for (const ReaderConfig& reader : config.reading.readers) add(StationKind::reader, number++, reader.name);
+  for (const ReaderConfig& reader : config.reading.readers)
+    add(StationKind::reader, number++, reader.name).directory = reader.directory;
   return stations;
 }
 
@@ -265,6 +266,23 @@ void Queues::set_station(size_t position, const Station& station) {
 
 void Queues::publish_stations() {
   for (const char* daemon : {"lptspl", "sprint"}) write_to(daemon, Stations{stations()});
+}
+
+void Queues::order_station(const Station& station, const Order& order, uid_t operator_id) {
+  const std::string daemon = station.kind == StationKind::printer ? "lptspl" : "sprint";
+  if (!online_.contains(daemon)) fail("{} is not running", to_upper(daemon));
+  write_to(daemon, StationOrder{station.name, order, operator_id});
+}
+
+void Queues::take_news(const StationNews& news) {
+  if (!news.message.empty())
+    post({.source = news.kind == StationKind::printer ? "LPTSPL" : "SPRINT", .text = news.message});
+  for (size_t at = 0; news.status && at < stations().size(); ++at) {
+    Station station = stations()[at];
+    if (station.kind != news.kind || station.name != news.name) continue;
+    station.status = utf8_prefix(*news.status, longest_operator_message);
+    set_station(at, station);
+  }
 }
 
 OperatorMessage Queues::post(OperatorMessage message, const std::optional<std::string>& key) {

@@ -56,6 +56,8 @@ class Queues {
   const std::vector<Station>& stations() const { return scheduler_.stations(); }
   void set_station(size_t position, const Station& station);
   void publish_stations();
+  void order_station(const Station& station, const Order& order, uid_t operator_id);
+  void take_news(const StationNews& news);
 
   OperatorMessage post(OperatorMessage message, const std::optional<std::string>& key = std::nullopt);
   void post_about(const Request& request, std::string text, bool question = false);
@@ -94,7 +96,8 @@ class Queues {
   void end_run(Request& request, State state, const std::string& reason);
   void try_again(Request& request, std::optional<Time> after, std::string reason);
   void print_log(Request& job, const std::string& log);
-  void record_printout(const Request& request);
+  void delete_originals(const Request& request);
+  void charge_job(const Request& printout, const Outcome& outcome);
   void send_errand(Errand errand);
   void notify(const Request& request, State state, const std::string& reason);
   void prune();

@@ -13,6 +13,8 @@ namespace galaxy {
 namespace {
 
 constexpr Duration memory_of_replies = hours(1);
+// SPRINT may be down for long between submitting a job and recording that it has.
+constexpr Duration memory_of_decks = hours(24 * 90);
 constexpr size_t most_waiters_each = 20'000;
 
 std::string refusal(const std::string& why, ExitStatus status = ExitStatus::failed) {
@@ -65,7 +67,7 @@ Caller Service::identify(const Peer& peer) const {
 
 bool Service::take_from_daemon(const Peer& peer, const Caller& caller, const std::string& op,
                                const Value& body) {
-  if (op != Hello::op && op != Report::op && op != ErrandTaken::op) return false;
+  if (op != Hello::op && op != Report::op && op != ErrandTaken::op && op != StationNews::op) return false;
   if (!caller.is_trusted) fail("only a daemon may send {}", op);
   if (op == Hello::op) {
     const std::string name = from_value<Hello>(body).daemon;
@@ -74,6 +76,8 @@ bool Service::take_from_daemon(const Peer& peer, const Caller& caller, const std
     daemons_[name] = peer;
     queues_->connect(name);
     log_info("{} is here, as process {}", name, peer.pid);
+  } else if (op == StationNews::op) {
+    queues_->take_news(from_value<StationNews>(body));
   } else if (op == Report::op) {
     queues_->take_report(from_value<Report>(body));
   } else {
@@ -217,7 +221,7 @@ void Service::transact(const std::vector<Envelope>& incoming, Time time) {
   if (!retry_at_) queues_->advance();
   if (!retry_at_ && uptime() >= next_cleaning_) {
     next_cleaning_ = uptime() + minutes(10);
-    store_.forget_before(time - memory_of_replies);
+    store_.forget_before(time - memory_of_replies, time - memory_of_decks);
   }
   collect_letters();
   const Duration moment = uptime();

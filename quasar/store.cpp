@@ -271,8 +271,9 @@ void Store::remember_reply(const std::string& token, uid_t uid, Time time, const
   database_.run("INSERT INTO replies VALUES (?, ?, ?, ?)", token, uid, time, reply);
 }
 
-void Store::forget_before(Time time) {
-  database_.run("DELETE FROM replies WHERE time < ?", time);
+void Store::forget_before(Time time, Time time_for_decks) {
+  database_.run("DELETE FROM replies WHERE time < ? AND (time < ? OR substr(token, 1, 5) != ?)", time,
+                time_for_decks, deck_token_prefix);
   database_.run(
       "DELETE FROM uploads WHERE (uid, upload) IN (SELECT uid, upload FROM uploads GROUP BY 1, 2 HAVING "
       "max(time) < ?)",

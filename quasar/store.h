@@ -57,7 +57,7 @@ class Store {
   std::optional<std::string> reply_to(const std::string& token, uid_t uid);
   void remember_reply(const std::string& token, uid_t uid, Time time, const std::string& reply);
   // Forgets old replies, unclaimed uploads and old messages.
-  void forget_before(Time time);
+  void forget_before(Time time, Time time_for_decks);
 
   std::vector<Station> stations();
   void save(const Station& station);

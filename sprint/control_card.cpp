@@ -8,7 +8,8 @@ namespace galaxy {
 namespace {
 
 constexpr std::string_view switches_with_values =
-    "ACCOUNT AFTER DEADLINE DEPEND ERROR IMAGE JOBNAME LOGDISP OUTPUT PAGES PRIORITY SEQUENCE TIME UNIQUE WIDTH";
+    "ACCOUNT AFTER DEADLINE DEPEND ERROR IMAGE JOBNAME LOGDISP OUTPUT PAGES PRIORITY SEQUENCE TIME UNIQUE "
+    "WIDTH";
 constexpr std::string_view plain_switches =
     "ASCII CREF DOLLARS LIST MAP NODOLLARS NOLIST NOMAP NORESTART NOSUPPRESS NOWAIT PRINT RESTART SEARCH "
     "SUPPRESS WAIT";
@@ -45,8 +46,10 @@ std::string card_name(std::string_view text) {
 
 bool may_hold_password(std::string_view text) {
   text = trim_left(text);
-  if (text.starts_with('$')) text = trim_left(text.substr(1));
-  else if (!to_upper(text.substr(0, 9)).starts_with("PASSWORD ")) return false;
+  if (text.starts_with('$'))
+    text = trim_left(text.substr(1));
+  else if (!to_upper(text.substr(0, 9)).starts_with("PASSWORD "))
+    return false;
   const std::string name = to_upper(take_while(text, is_letter));
   return name.starts_with("PA") || name == "P" || !suggestion(name, {"PASSWORD"}).empty();
 }
@@ -116,7 +119,8 @@ std::string CardScanner::file_name() {
   if (name.find("..") != std::string::npos || (!rest_.empty() && is_file_character(rest_[0]))) {
     complain("?SPTDFN Double filename illegal");
   } else if (name.starts_with('.') || name.starts_with('-') || name.size() > longest_file_name) {
-    complain(format("?SPTLKE Lookup/enter error 0 - illegal filename {}", utf8_prefix(name, longest_file_name)));
+    complain(
+        format("?SPTLKE Lookup/enter error 0 - illegal filename {}", utf8_prefix(name, longest_file_name)));
   } else {
     if (std::count(name.begin(), name.end(), '.') > 1) {
       complain(format("%SPTDEX Double extension illegal on TOPS-20 - {} is kept as one name", name));
@@ -141,7 +145,8 @@ std::vector<CardSwitch> CardScanner::switches(std::string_view allowed) {
   while (job_.fatal_problem() == nullptr && !(rest_ = trim_left(rest_)).empty()) {
     if (!skip('/')) {
       const std::string_view stray = take_while(rest_, [](char c) { return c != '/'; });
-      complain(format("%SPTUCO Unexpected character(s) \"{}\" on control card - ignored", utf8_prefix(trim(stray), 80)));
+      complain(format("%SPTUCO Unexpected character(s) \"{}\" on control card - ignored",
+                      utf8_prefix(trim(stray), 80)));
     } else if (std::optional<CardSwitch> next = read_switch(names)) {
       given.push_back(std::move(*next));
     }
@@ -157,7 +162,9 @@ std::optional<CardSwitch> CardScanner::read_switch(const Words& allowed) {
     // A date and its time have a blank between them.
     const bool spaced = given.name == "AFTER" || given.name == "DEADLINE" || meant.size() != 1;
     const bool quoted = skip('"');
-    const std::string_view value = rest_.substr(0, rest_.find_first_of(quoted ? "\"" : spaced ? "/" : "/ \t"));
+    const std::string_view value = rest_.substr(0, rest_.find_first_of(quoted   ? "\""
+                                                                       : spaced ? "/"
+                                                                                : "/ \t"));
     rest_.remove_prefix(value.size());
     if (quoted) skip('"');
     if (!trim(value).empty()) given.value = trim(value);
@@ -172,14 +179,16 @@ std::optional<CardSwitch> CardScanner::read_switch(const Words& allowed) {
   if (meant.empty() && elsewhere.size() == 1) {
     complain(format("%SPTISW /{} is not legal on the ${} card - ignored", elsewhere[0], card_));
   } else {
-    complain(format("%SPTURS /{} is an unrecognized switch - ignored{}", utf8_prefix(given.name, 80),
-                    meant.empty() ? suggestion(given.name, allowed) : "; it could be /" + join(meant, " or /")));
+    complain(
+        format("%SPTURS /{} is an unrecognized switch - ignored{}", utf8_prefix(given.name, 80),
+               meant.empty() ? suggestion(given.name, allowed) : "; it could be /" + join(meant, " or /")));
   }
   return std::nullopt;
 }
 
 std::optional<std::string> CardScanner::text(const CardSwitch& given) {
-  if (!given.value) complain(format("%SPTMSV Missing switch value on the /{} switch - switch ignored", given.name));
+  if (!given.value)
+    complain(format("%SPTMSV Missing switch value on the /{} switch - switch ignored", given.name));
   return given.value;
 }
 

@@ -16,10 +16,7 @@ struct DeckProblem {
   std::string message;  // As in the log, from its ? or % on.
 
   bool is_fatal() const { return message.starts_with('?'); }
-  void fields(auto& field) {
-    field("card", card);
-    field("message", message);
-  }
+  GALAXY_FIELDS(card, message)
 };
 
 struct DeckFile {
@@ -30,12 +27,7 @@ struct DeckFile {
   std::string content;
   bool print = false;
 
-  void fields(auto& field) {
-    field("name", name);
-    field("own_copy", own_copy);
-    field("content", content);
-    field("print", print);
-  }
+  GALAXY_FIELDS(name, own_copy, content, print)
 };
 
 struct JobCard {
@@ -55,22 +47,8 @@ struct JobCard {
   std::string output;  // LOG, NOLOG or ERROR.
   bool preserve_log = false;
 
-  void fields(auto& field) {
-    field("user", user);
-    field("name", name);
-    field("account", account);
-    field("sequence", sequence);
-    field("after", after);
-    field("deadline", deadline);
-    field("depend", depend);
-    field("pages", pages);
-    field("priority", priority);
-    field("time", time);
-    field("restart", restart);
-    field("unique", unique);
-    field("output", output);
-    field("preserve_log", preserve_log);
-  }
+  GALAXY_FIELDS(user, name, account, sequence, after, deadline, depend, pages, priority, time, restart,
+                unique, output, preserve_log)
 };
 
 struct DeckJob {
@@ -91,16 +69,7 @@ struct DeckJob {
   const DeckProblem* fatal_problem() const;
   std::string log_with_summary() const;
 
-  void fields(auto& field) {
-    field("card", card);
-    field("first_card", first_card);
-    field("cards", cards);
-    field("hollerith_errors", hollerith_errors);
-    field("files", files);
-    field("control", control);
-    field("log", log);
-    field("problems", problems);
-  }
+  GALAXY_FIELDS(card, first_card, cards, hollerith_errors, files, control, log, problems)
 };
 
 // The pages of a TOPS-20 disk, of 2,560 characters, that the log counts in.

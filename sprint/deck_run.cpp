@@ -10,6 +10,7 @@
 #include "base/log/log.h"
 #include "base/privilege.h"
 #include "base/strings.h"
+#include "protocol/messages.h"
 
 namespace galaxy {
 namespace {
@@ -40,7 +41,8 @@ Note checked(Note note) {
 
 class DeckRun {
  public:
-  DeckRun(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder, ReaderSwitches& switches, Claim claim)
+  DeckRun(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder,
+          ReaderSwitches& switches, Claim claim)
       : room_(room), reader_(reader), folder_(folder), switches_(switches), claim_(std::move(claim)) {}
 
   void run() {
@@ -101,7 +103,8 @@ class DeckRun {
 
   void report_rejection(const std::string& name) {
     claim_.receipt.set_aside = join_path(folder_.rejected_folder(), name);
-    room_.tell_operator(format("READER {} has set a deck aside: see {}.reason", reader_.name, claim_.receipt.set_aside));
+    room_.tell_operator(
+        format("READER {} has set a deck aside: see {}.reason", reader_.name, claim_.receipt.set_aside));
   }
 
   // Returns why the deck cannot be read at all, if that is so.
@@ -112,7 +115,8 @@ class DeckRun {
       const Note note = checked(receive_note(socket.get()));
       if (note.kind == NoteKind::done) return {};
       if (note.kind == NoteKind::refused) return note.text;
-      switches_.show_status(format("Reading job {} for {}, card {}", printable(utf8_prefix(note.text, 40)), user_name(owner_), note.card));
+      switches_.show_status(format("Reading job {} for {}, card {}", printable(utf8_prefix(note.text, 40)),
+                                   user_name(owner_), note.card));
       if (note.kind == NoteKind::job) take_job(note, receive_frame(socket.get()));
     }
     return "the process that reads it has stalled";
@@ -123,25 +127,33 @@ class DeckRun {
     for (;;) {
       switches_.bell.silence();
       if (switches_.leave) fail("SPRINT is stopping");
-      const auto send_order = [socket](ReaderOrder order) { send(socket, &order, 1, MSG_NOSIGNAL | MSG_DONTWAIT); };
+      const auto send_order = [socket](ReaderOrder order) {
+        send(socket, &order, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
+      };
       if (switches_.abort.exchange(false)) send_order(ReaderOrder::abort);
-      if (stopped_ != switches_.stopped) send_order((stopped_ = !stopped_) ? ReaderOrder::stop : ReaderOrder::resume);
+      if (stopped_ != switches_.stopped)
+        send_order((stopped_ = !stopped_) ? ReaderOrder::stop : ReaderOrder::resume);
       std::array<pollfd, 2> sources{{{socket, POLLIN}, {switches_.bell.descriptor(), POLLIN}}};
-      if (poll(sources.data(), sources.size(), stopped_ ? -1 : poll_timeout(longest_silence)) == 0) return false;
+      if (poll(sources.data(), sources.size(), stopped_ ? -1 : poll_timeout(longest_silence)) == 0)
+        return false;
       if (sources[0].revents != 0) return true;
     }
   }
 
   void take_job(const Note& job, const std::string& packed) {
-    const bool for_another = room_.shared && !job.aborted && to_upper(job.user) != to_upper(user_name(owner_));
+    const bool for_another =
+        room_.shared && !job.aborted && to_upper(job.user) != to_upper(user_name(owner_));
     const Note result = for_another ? submit_for_another(job, packed) : submit(owner_, {}, packed);
 
     const std::string title = format("Job {} at card {}", printable(utf8_prefix(job.text, 40)), job.card);
     Words numbers;
     for (const RequestId id : result.requests) numbers.push_back(std::to_string(number_of(id)));
-    const std::string fate = result.aborted ? "was rejected" : numbers.empty() ? "made its files" : "is request " + join(numbers, ", ");
+    const std::string fate = result.aborted    ? "was rejected"
+                             : numbers.empty() ? "made its files"
+                                               : "is request " + join(numbers, ", ");
     log_info("deck {} of {}: {} {}", claim_.number, user_name(owner_), title, fate);
-    if (claim_.account.size() < longest_account) claim_.account += format("{} {}.\n{}\n", title, fate, result.log);
+    if (claim_.account.size() < longest_account)
+      claim_.account += format("{} {}.\n{}\n", title, fate, result.log);
     claim_.rejected |= result.aborted;
     DeckReceipt& receipt = claim_.receipt;
     if (!claim_.receipt_token.empty()) {
@@ -171,7 +183,8 @@ class DeckRun {
     }
     if (!std::exchange(claim_.password_failed, true)) {
       folder_.save(claim_);
-      room_.tell_operator(format("READER {}: a deck of {} gave a wrong password", reader_.name, user_name(owner_)));
+      room_.tell_operator(
+          format("READER {}: a deck of {} gave a wrong password", reader_.name, user_name(owner_)));
       if (uptime() - start < password_penalty) sleep_for(password_penalty - (uptime() - start));
     }
     return submit(owner_, {.refusal = std::string(wrong_password)}, packed);
@@ -180,15 +193,15 @@ class DeckRun {
   Note submit(uid_t user, Task wishes, const std::string& packed) {
     wishes.kind = TaskKind::submit;
     wishes.path = room_.directory_of(user);
-    wishes.token = format("{}-{}", claim_.token, claim_.jobs_done);
+    wishes.token = format("{}{}-{}", deck_token_prefix, claim_.token, claim_.jobs_done);
     wishes.files_written = claim_.files_written;
-    
+
     const Descriptor socket = start_task(room_, user, std::move(wishes));
     send_frame(socket.get(), packed);
     Note note = checked(receive_note(socket.get()));
     if (note.kind != NoteKind::written) return note;
     claim_.files_written = true;
-    
+
     folder_.save(claim_);
     send_frame(socket.get(), "");
     return checked(receive_note(socket.get()));
@@ -208,7 +221,8 @@ class DeckRun {
 Descriptor start_task(const ReaderRoom& room, uid_t user, Task task) {
   Descriptor socket = room.launch(user);
   const timeval patience{.tv_sec = longest_silence.milliseconds / 1000};
-  for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO}) setsockopt(socket.get(), SOL_SOCKET, option, &patience, sizeof patience);
+  for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO})
+    setsockopt(socket.get(), SOL_SOCKET, option, &patience, sizeof patience);
   task.environment = room.environment;
   task.shared = room.shared;
   send_frame(socket.get(), pack(to_value(task)));
@@ -219,8 +233,8 @@ uid_t owner_of(const ReaderRoom& room, const struct stat& deck) {
   return room.shared ? deck.st_uid : geteuid();
 }
 
-void run_deck(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder, ReaderSwitches& switches,
-              Claim claim) {
+void run_deck(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder,
+              ReaderSwitches& switches, Claim claim) {
   DeckRun(room, reader, folder, switches, std::move(claim)).run();
 }
 

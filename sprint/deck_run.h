@@ -17,8 +17,8 @@ namespace galaxy {
 struct ReaderRoom {
   bool shared = false;  // The instance serves several users.
   Words environment;
-  std::function<Descriptor(uid_t)> launch;             // Starts galaxy-deck as a user.
-  std::function<std::string(uid_t)> directory_of;      // For that user's files.
+  std::function<Descriptor(uid_t)> launch;         // Starts galaxy-deck as a user.
+  std::function<std::string(uid_t)> directory_of;  // For that user's files.
   std::function<int64_t()> next_deck_number;
   std::function<void(const std::string&)> tell_operator;
 };
@@ -36,7 +36,7 @@ Descriptor start_task(const ReaderRoom& room, uid_t user, Task task);
 uid_t owner_of(const ReaderRoom& room, const struct stat& deck);
 
 // Throws an Error for a fault that may pass. The claim then stands, to be run again.
-void run_deck(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder, ReaderSwitches& switches,
-              Claim claim);
+void run_deck(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder,
+              ReaderSwitches& switches, Claim claim);
 
 }  // namespace galaxy

@@ -22,7 +22,8 @@ void prepare_folder(const std::string& path, mode_t mode) {
   if (lstat(path.c_str(), &status) != 0 || !S_ISDIR(status.st_mode) || status.st_uid != geteuid()) {
     fail("{} is not a directory of SPRINT's own", path);
   }
-  if ((status.st_mode & 07777) != mode && chmod(path.c_str(), mode) != 0) fail_errno("cannot protect {}", path);
+  if ((status.st_mode & 07777) != mode && chmod(path.c_str(), mode) != 0)
+    fail_errno("cannot protect {}", path);
 }
 
 bool is_there(const std::string& path) {
@@ -41,8 +42,10 @@ void take_receipt_token(Claim& claim) {
 }  // namespace
 
 bool is_temporary_name(std::string_view name) {
-  if (name.starts_with('.') || name.starts_with('#') || name.starts_with("~$") || name.ends_with('~')) return true;
-  const Words types = split_words(".tmp .temp .swp .swo .swx .bak .save .part .partial .filepart .crdownload .kate-swp");
+  if (name.starts_with('.') || name.starts_with('#') || name.starts_with("~$") || name.ends_with('~'))
+    return true;
+  const Words types =
+      split_words(".tmp .temp .swp .swo .swx .bak .save .part .partial .filepart .crdownload .kate-swp");
   return std::find(types.begin(), types.end(), file_extension(name)) != types.end() || name.ends_with("___");
 }
 
@@ -73,7 +76,8 @@ std::vector<Dropped> DropFolder::waiting() const {
   std::vector<Dropped> decks;
   for (std::string& name : list_folder(path_)) {
     Dropped deck{std::move(name)};
-    if (is_temporary_name(deck.name) || lstat(join_path(path_, deck.name).c_str(), &deck.status) != 0) continue;
+    if (is_temporary_name(deck.name) || lstat(join_path(path_, deck.name).c_str(), &deck.status) != 0)
+      continue;
     if (!S_ISDIR(deck.status.st_mode)) decks.push_back(std::move(deck));
   }
   std::stable_sort(decks.begin(), decks.end(), [](const Dropped& one, const Dropped& other) {
@@ -98,11 +102,13 @@ std::vector<Claim> DropFolder::claims() const {
       }
       claims.push_back(std::move(claim));
     } else if (const auto status = file_status(path)) {
-      const bool stale = name.ends_with(record_type) ? !is_there(deck_of(claim)) : now() - modified_time(*status) > receipt_life;
+      const bool stale = name.ends_with(record_type) ? !is_there(deck_of(claim))
+                                                     : now() - modified_time(*status) > receipt_life;
       if (stale) unlink(path.c_str());
     }
   }
-  std::sort(claims.begin(), claims.end(), [](const Claim& one, const Claim& other) { return one.number < other.number; });
+  std::sort(claims.begin(), claims.end(),
+            [](const Claim& one, const Claim& other) { return one.number < other.number; });
   return claims;
 }
 
@@ -120,12 +126,14 @@ std::optional<Claim> DropFolder::claim(const std::string& name, int64_t number) 
 }
 
 void DropFolder::save(const Claim& claim) const {
-  write_file_durably(join_path(claimed_folder(), claim.token) + std::string(record_type), pack(to_value(claim)), 0600);
+  write_file_durably(join_path(claimed_folder(), claim.token) + std::string(record_type),
+                     pack(to_value(claim)), 0600);
 }
 
 void DropFolder::move_aside(const Claim& claim, const std::string& name) const {
   const std::string path = join_path(rejected_folder(), name);
-  if (std::rename(deck_of(claim).c_str(), path.c_str()) != 0) fail_errno("cannot move {} to {}", claim.name, path);
+  if (std::rename(deck_of(claim).c_str(), path.c_str()) != 0)
+    fail_errno("cannot move {} to {}", claim.name, path);
   sync_folder(rejected_folder());
 }
 

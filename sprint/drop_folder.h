@@ -20,14 +20,14 @@ struct Claim {
   std::string receipt_token;  // If `galaxy read` waits for it.
   int64_t number = 0;
   Time input_time;
-  int64_t jobs_done = 0;  // Negative if the record was lost.
+  int64_t jobs_done = 0;       // Negative if the record was lost.
   bool files_written = false;  // Of the next job.
   bool password_failed = false;
   bool rejected = false;
   std::string account;  // What became of each job, for the reason beside a rejected deck.
   DeckReceipt receipt;
-  GALAXY_FIELDS(token, name, receipt_token, number, input_time, jobs_done, files_written, 
-                password_failed, rejected, account, receipt)
+  GALAXY_FIELDS(token, name, receipt_token, number, input_time, jobs_done, files_written, password_failed,
+                rejected, account, receipt)
 };
 
 struct Dropped {

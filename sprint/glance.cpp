@@ -51,7 +51,8 @@ bool ends_with_eoj(std::string_view deck) {
   bool ended = false;
   try {
     for (Hopper hopper(deck, "the deck"); hopper.next();) {
-      if (!trim(hopper.text()).empty()) ended = is_control_card(hopper.text()) && card_name(hopper.text()) == "EOJ";
+      if (!trim(hopper.text()).empty())
+        ended = is_control_card(hopper.text()) && card_name(hopper.text()) == "EOJ";
     }
   } catch (const Error&) {
     return false;

@@ -23,9 +23,13 @@ std::string one_line(std::string_view text) {
 }  // namespace
 
 JobBuilder::JobBuilder(DeckJob& job, const ReadingConfig& config, std::function<std::string()> serial)
-    : job_(job), config_(config), serial_(std::move(serial)), mode_{static_cast<size_t>(config.decks.width)} {}
+    : job_(job),
+      config_(config),
+      serial_(std::move(serial)),
+      mode_{static_cast<size_t>(config.decks.width)} {}
 
-void JobBuilder::obey(const std::string& name, std::string_view operands, uint64_t number, const Hopper& hopper) {
+void JobBuilder::obey(const std::string& name, std::string_view operands, uint64_t number,
+                      const Hopper& hopper) {
   CardScanner scanner(operands, name, number, job_);
   if (name == "MODE") {
     Reading changes{.width = 0};
@@ -57,22 +61,25 @@ void JobBuilder::obey(const std::string& name, std::string_view operands, uint64
   } else if (name == "EOD") {
     scanner.switches("");
   } else {
-    compile(scanner, *std::find_if(config_.languages.begin(), config_.languages.end(),
-                                   [&name](const LanguageConfig& language) { return language.name == name; }));
+    compile(scanner,
+            *std::find_if(config_.languages.begin(), config_.languages.end(),
+                          [&name](const LanguageConfig& language) { return language.name == name; }));
   }
   if (takes_images() && !hopper.has_punches()) {
     scanner.complain("?SPTAMO ASCII mode only on non-CDR devices: /IMAGE needs a deck of card images");
   }
 }
 
-JobBuilder::Choices JobBuilder::read_switches(CardScanner& scanner, std::string_view allowed, Reading& reading) {
+JobBuilder::Choices JobBuilder::read_switches(CardScanner& scanner, std::string_view allowed,
+                                              Reading& reading) {
   Choices choices{.list = config_.decks.list, .map = config_.decks.map};
   for (const CardSwitch& given : scanner.switches(allowed)) {
     const bool on = !given.name.starts_with("NO");
     const std::string name = given.name.substr(on ? 0 : 2);
     if (name == "ASCII") image_column_ = 0;
     if (name == "IMAGE") image_column_ = given.value ? scanner.number(given, 2, 80).value_or(0) : 2;
-    if (name == "WIDTH") reading.width = scanner.number(given, 1, 80).value_or(given.value ? reading.width : 80);
+    if (name == "WIDTH")
+      reading.width = scanner.number(given, 1, 80).value_or(given.value ? reading.width : 80);
     if (name == "DOLLARS") reading.dollars = on;
     if (name == "SUPPRESS") reading.suppress = on;
     if (name == "LIST") choices.list = on;
@@ -94,7 +101,8 @@ void JobBuilder::open_file(const std::string& name, bool temporary) {
     // Every file is there from the start, but a second one of the same name waits for its card's turn.
     const auto place = std::lower_bound(named_.begin(), named_.end(), name);
     const bool again = place != named_.end() && *place == name;
-    (again && !commands_.empty() ? commands_ : placing_) += format("@COPY {} {}\n", file.own_copy, shell_quote(name));
+    (again && !commands_.empty() ? commands_ : placing_) +=
+        format("@COPY {} {}\n", file.own_copy, shell_quote(name));
     if (!again) named_.insert(place, name);
   }
   job_.files.push_back(std::move(file));
@@ -131,7 +139,8 @@ void JobBuilder::execute(CardScanner& scanner, bool map, std::string_view input)
   if (job_.fatal_problem() != nullptr) return;
   if (programs_.empty()) return scanner.complain("%SPTNFT No files to load");
   constexpr size_t most_programs = 1000;
-  if (programs_.size() > most_programs) return scanner.complain(format("?More than {} programs in one load", most_programs));
+  if (programs_.size() > most_programs)
+    return scanner.complain(format("?More than {} programs in one load", most_programs));
   commands_ += format("@EXECUTE {}{}{}\n", map ? "/MAP " : "", join(programs_, ", "), input);
   programs_have_run_ = true;
 }
@@ -152,9 +161,10 @@ void JobBuilder::include(CardScanner& scanner) {
 void JobBuilder::compile(CardScanner& scanner, const LanguageConfig& language) {
   std::string name = scanner.file_name();
   const std::string switches = scanner.processor_switches();
-  const Choices choices = read_switches(
-      scanner, format("LIST NOLIST {} {}", name.empty() ? reading_switches : "", language.name == "COBOL" ? "" : "CREF"),
-      reading_);
+  const Choices choices = read_switches(scanner,
+                                        format("LIST NOLIST {} {}", name.empty() ? reading_switches : "",
+                                               language.name == "COBOL" ? "" : "CREF"),
+                                        reading_);
   if (name.empty()) {
     name = format("LN{}{}", serial_(), language.types.front());
     open_file(name, true);
@@ -163,11 +173,15 @@ void JobBuilder::compile(CardScanner& scanner, const LanguageConfig& language) {
     stray_advice_ = format("${} names a file, so no source cards may follow it", language.name);
   }
   std::string program = shell_quote(name);
-  if (std::find(language.types.begin(), language.types.end(), to_upper(file_extension(name))) == language.types.end()) {
+  if (std::find(language.types.begin(), language.types.end(), to_upper(file_extension(name))) ==
+      language.types.end()) {
     program += " /LANGUAGE:" + language.name;
   }
   if (!switches.empty()) program += " " + shell_quote("/SWITCHES:" + switches);
-  commands_ += format("@COMPILE /COMPILE {}{}\n", program, choices.cref ? " /CREF" : choices.list ? " /LIST" : "");
+  commands_ += format("@COMPILE /COMPILE {}{}\n", program,
+                      choices.cref   ? " /CREF"
+                      : choices.list ? " /LIST"
+                                     : "");
   add_program(program);
 }
 
@@ -178,7 +192,8 @@ void JobBuilder::message(CardScanner& scanner, std::string_view operands) {
     std::string_view after = trim_left(operands).substr(1);
     const std::string_view word = take_while(after, is_alphanumeric);
     const Words meant = expansions(word, {"WAIT", "NOWAIT"});
-    if (attached != (meant.size() == 1)) return scanner.complain("?SPTICS Illegal command switch on the $MESSAGE card");
+    if (attached != (meant.size() == 1))
+      return scanner.complain("?SPTICS Illegal command switch on the $MESSAGE card");
     if (attached) {
       wait = meant;
       operands = after.substr(after.starts_with(',') ? 1 : 0);
@@ -190,7 +205,8 @@ void JobBuilder::message(CardScanner& scanner, std::string_view operands) {
 }
 
 void JobBuilder::condition(CardScanner& scanner, const std::string& name, std::string_view statement) {
-  if (statement.starts_with('/')) return scanner.complain(format("?SPTICS Illegal command switch on the ${} card", name));
+  if (statement.starts_with('/'))
+    return scanner.complain(format("?SPTICS Illegal command switch on the ${} card", name));
   commands_ += format("@IF ({}) {}\n", name, one_line(statement));
 }
 
@@ -198,9 +214,10 @@ void JobBuilder::copy(const Hopper& hopper) {
   std::string_view rest = hopper.text();
   if (target_ == Target::none) {
     if (trim(rest).empty() || trim(rest).starts_with('!') || rest.starts_with("$!")) return;
-    return job_.complain(hopper.number(),
-                         format("?SPTICC Illegal control card - card #{}: {}", hopper.number(),
-                                stray_advice_.empty() ? "a card that starts with $ must come here" : stray_advice_));
+    return job_.complain(
+        hopper.number(),
+        format("?SPTICC Illegal control card - card #{}: {}", hopper.number(),
+               stray_advice_.empty() ? "a card that starts with $ must come here" : stray_advice_));
   }
   const char* start = rest.data();
   size_t columns = 0;
@@ -229,7 +246,8 @@ void JobBuilder::copy_image(const Hopper& hopper) {
   try {
     card = hopper.punches();
   } catch (const Error& error) {
-    return job_.complain(hopper.number(), format("?SPTAMO ASCII mode only: card #{}, {}", hopper.number(), error.what()));
+    return job_.complain(hopper.number(),
+                         format("?SPTAMO ASCII mode only: card #{}, {}", hopper.number(), error.what()));
   }
   if (card.columns[0] == all_rows && card.columns[image_column_ - 1] == all_rows) return close_file();
   std::fill(card.columns.begin() + static_cast<ptrdiff_t>(reading_.width), card.columns.end(), 0);

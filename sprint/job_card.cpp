@@ -22,12 +22,14 @@ void read_name(CardScanner& scanner, const CardSwitch& given, std::string& name)
   name = to_upper(*text);
 }
 
-void read_moment(CardScanner& scanner, const CardSwitch& given, Time input_time, std::optional<Time>& moment) {
+void read_moment(CardScanner& scanner, const CardSwitch& given, Time input_time,
+                 std::optional<Time>& moment) {
   if (!scanner.text(given)) return;
   try {
     moment = parse_moment(*given.value, input_time, minutes(1));
   } catch (const Error& error) {
-    scanner.complain(format("%SPTBDT Bad date-time specification on /{} switch - ignored: {}", given.name, error.what()));
+    scanner.complain(
+        format("%SPTBDT Bad date-time specification on /{} switch - ignored: {}", given.name, error.what()));
   }
 }
 
@@ -57,7 +59,8 @@ void read_switch(CardScanner& scanner, const CardSwitch& given, Time input_time,
   if (name == "RESTART" || name == "NORESTART") card.restart = name == "RESTART";
   if (name == "TIME") read_time_limit(scanner, given, card.time);
   if (name == "LOGDISP") {
-    if (const auto choice = scanner.choice(given, "DELETE PRESERVE")) card.preserve_log = choice == "PRESERVE";
+    if (const auto choice = scanner.choice(given, "DELETE PRESERVE"))
+      card.preserve_log = choice == "PRESERVE";
   } else if (name == "SEQUENCE") {
     if (const auto number = scanner.number(given, 1, largest)) card.sequence = number;
   } else if (name == "UNIQUE") {

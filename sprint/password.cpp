@@ -12,7 +12,8 @@ int answer(int count, const pam_message** questions, pam_response** answers, voi
   *answers = static_cast<pam_response*>(calloc(count, sizeof(pam_response)));
   if (*answers == nullptr) return PAM_BUF_ERR;
   for (int i = 0; i < count; ++i) {
-    if (questions[i]->msg_style == PAM_PROMPT_ECHO_OFF) (*answers)[i].resp = strdup(static_cast<const char*>(password));
+    if (questions[i]->msg_style == PAM_PROMPT_ECHO_OFF)
+      (*answers)[i].resp = strdup(static_cast<const char*>(password));
   }
   return PAM_SUCCESS;
 }

@@ -32,14 +32,16 @@ void Reader::run() {
     attempt([this] { take_decks(); });
     if (switches_.leave) return;
     if (told.empty() != fault_.empty()) {
-      room_.tell_operator(format("READER {} {}", config_.name, fault_.empty() ? "is on line again" : "is off line: " + fault_));
+      room_.tell_operator(format("READER {} {}", config_.name,
+                                 fault_.empty() ? "is on line again" : "is off line: " + fault_));
     }
     told = fault_;
     back_off = fault_.empty() ? Duration{250} : std::min(back_off + back_off, longest_back_off);
     if (!fault_.empty()) look_again_in(back_off);
     switches_.show_status(fault_.empty() ? "" : "Offline: " + fault_);
     std::array<pollfd, 2> sources{{{events_.get(), POLLIN}, {switches_.bell.descriptor(), POLLIN}}};
-    poll(sources.data(), sources.size(), next_look_ ? poll_timeout(std::max(*next_look_ - uptime(), Duration())) : -1);
+    poll(sources.data(), sources.size(),
+         next_look_ ? poll_timeout(std::max(*next_look_ - uptime(), Duration())) : -1);
   }
 }
 
@@ -73,7 +75,8 @@ void Reader::take_decks() {
   read_events();
   folder_.prepare();
   if (!events_) events_.reset(inotify_init1(IN_NONBLOCK | IN_CLOEXEC));
-  constexpr uint32_t changes = IN_CREATE | IN_CLOSE_WRITE | IN_MOVED_TO | IN_MOVED_FROM | IN_DELETE | IN_MOVE_SELF;
+  constexpr uint32_t changes =
+      IN_CREATE | IN_CLOSE_WRITE | IN_MOVED_TO | IN_MOVED_FROM | IN_DELETE | IN_MOVE_SELF;
   if (inotify_add_watch(events_.get(), folder_.path().c_str(), changes) < 0) look_again_in(blind_pause);
 
   for (Claim& claim : folder_.claims()) {
@@ -105,7 +108,8 @@ bool Reader::is_whole(const Dropped& deck) {
     return false;
   }
   // Some programs deliver a file by linking it, and then remove its first name.
-  const bool ended = note.kind == NoteKind::done && note.state == DeckState::whole && (status.st_nlink == 1 || !room_.shared);
+  const bool ended = note.kind == NoteKind::done && note.state == DeckState::whole &&
+                     (status.st_nlink == 1 || !room_.shared);
   if (ended || renamed_in_.contains(deck.name) || deck.name.ends_with(awaited_deck_type)) return true;
   // An age far below zero means that the clock has been set back.
   if (age >= config_.settle || age + config_.settle < Duration()) return true;

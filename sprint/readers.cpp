@@ -30,7 +30,8 @@ Readers::~Readers() {
 
 int64_t Readers::next_deck_number() {
   const std::lock_guard lock(mutex_);
-  const int64_t number = 1 + (file_exists(counter_) ? parse_integer(trim(read_file(counter_))).value_or(0) : 0);
+  const int64_t number =
+      1 + (file_exists(counter_) ? parse_integer(trim(read_file(counter_))).value_or(0) : 0);
   write_file_durably(counter_, format("{}\n", number), 0600);
   return number;
 }
@@ -44,7 +45,8 @@ void Readers::configure(const std::vector<ReaderConfig>& readers) {
     return true;
   });
   for (const ReaderConfig& config : readers) {
-    if (std::any_of(units_.begin(), units_.end(), [&](const Unit& unit) { return unit.config == config; })) continue;
+    if (std::any_of(units_.begin(), units_.end(), [&](const Unit& unit) { return unit.config == config; }))
+      continue;
     Unit& unit = units_.emplace_back();
     unit.config = config;
     unit.switches.show_status = [this, &unit](const std::string& status) {
@@ -90,7 +92,8 @@ void Readers::take(const std::string& op, const Value& body) {
 std::optional<Duration> Readers::advance() {
   bell_.silence();
   const std::lock_guard lock(mutex_);
-  for (const std::string& message : std::exchange(messages_, {})) send_(pack_call(StationNews{StationKind::reader, "", {}, message}));
+  for (const std::string& message : std::exchange(messages_, {}))
+    send_(pack_call(StationNews{StationKind::reader, "", {}, message}));
   const bool due = next_report_ && uptime() >= *next_report_;
   if (due) next_report_.reset();
   for (Unit& unit : units_) {

@@ -20,7 +20,8 @@ std::string write_fault(const SystemError& error) {
   if (error.code() == ENOSPC || error.code() == EDQUOT) {
     return format("?SPTQTA Quota exceeded on DSK writing user file: {}", error.what());
   }
-  if (error.code() == EIO || error.code() == EFBIG) return format("?SPTEWF Error writing file: {}", error.what());
+  if (error.code() == EIO || error.code() == EFBIG)
+    return format("?SPTEWF Error writing file: {}", error.what());
   return format("?SPTLKE Lookup/enter error {} - {}", error.code(), error.what());
 }
 
@@ -28,7 +29,8 @@ std::string write_fault(const SystemError& error) {
 std::string shortened(const std::string& log) {
   constexpr size_t half = 128 << 10;
   if (log.size() <= 2 * half) return log;
-  return log.substr(0, log.rfind('\n', half) + 1) + "[Part of SPRINT's log is left out]" + log.substr(log.find('\n', log.size() - half));
+  return log.substr(0, log.rfind('\n', half) + 1) + "[Part of SPRINT's log is left out]" +
+         log.substr(log.find('\n', log.size() - half));
 }
 
 class Submission {
@@ -41,18 +43,19 @@ class Submission {
   }
 
   bool aborted() const { return job_.fatal_problem() != nullptr; }
-  
 
   void write_files() {
     try {
       make_folders(task_.path, 0700);
       for (const DeckFile& file : job_.files) {
         if (!file.own_copy.empty()) write_file_durably(path_of(file.own_copy), file.content);
-        if (file.own_copy.empty() || !file_exists(path_of(file.name))) write_file_durably(path_of(file.name), file.content);
+        if (file.own_copy.empty() || !file_exists(path_of(file.name)))
+          write_file_durably(path_of(file.name), file.content);
       }
       if (job_.control.empty()) return;
       write_file_durably(path_of(job_.card.name + ".CTL"), job_.control);
-      // An existing log may be that of a job which has yet to print and delete it. The runner adds to that one.
+      // An existing log may be that of a job which has yet to print and delete it. The runner adds to that
+      // one.
       log_written_ = !file_exists(log_path());
       if (log_written_) write_file_durably(log_path(), preface_);
     } catch (const SystemError& error) {
@@ -70,7 +73,8 @@ class Submission {
     }
     if (aborted() || job_.control.empty()) dispose_of_log(note);
     for (const DeckProblem& problem : job_.problems) {
-      note.problems.push_back(format("{}card {}: {}", problem.message[0], problem.card, problem.message.substr(1)));
+      note.problems.push_back(
+          format("{}card {}: {}", problem.message[0], problem.card, problem.message.substr(1)));
     }
     note.aborted = aborted();
     if (aborted()) note.log = job_.log_with_summary();
@@ -84,7 +88,8 @@ class Submission {
   void give_up(const std::string& message) {
     job_.complain(job_.first_card, message);
     if (job_.control.empty()) return;
-    for (const DeckFile& file : job_.files) unlink(path_of(file.own_copy.empty() ? file.name : file.own_copy).c_str());
+    for (const DeckFile& file : job_.files)
+      unlink(path_of(file.own_copy.empty() ? file.name : file.own_copy).c_str());
     if (log_written_) unlink(log_path().c_str());
   }
 
@@ -100,7 +105,8 @@ class Submission {
   }
 
   Submit common_part() const {
-    Submit submit{.switches = {.name = job_.card.name, .priority = job_.card.priority, .sequence = job_.card.sequence}};
+    Submit submit{
+        .switches = {.name = job_.card.name, .priority = job_.card.priority, .sequence = job_.card.sequence}};
     if (!job_.card.account.empty()) submit.switches.account = job_.card.account;
     return submit;
   }
@@ -108,7 +114,9 @@ class Submission {
   RequestId submit_batch() {
     const JobCard& card = job_.card;
     Submit submit = common_part();
-    submit.job = {.form = JobForm::control_file, .file = path_of(card.name + ".CTL"), .directory = task_.path};
+    submit.job = {
+        .form = JobForm::control_file, .file = path_of(card.name + ".CTL"), .directory = task_.path};
+    submit.job.deck = true;
     submit.job.log_preface = preface_;
     Switches& switches = submit.switches;
     switches.log = log_path();
@@ -127,19 +135,22 @@ class Submission {
   }
 
   Words job_environment() const {
-    Words environment = {"HOME=" + (task_.shared ? account_.home : environment_value("HOME").value_or(account_.home)),
-                         "USER=" + account_.name, "LOGNAME=" + account_.name,
-                         "PATH=" + environment_value("PATH").value_or("/usr/local/bin:/usr/bin:/bin"),
-                         "LANG=" + environment_value("LANG").value_or("C.UTF-8")};
+    Words environment = {
+        "HOME=" + (task_.shared ? account_.home : environment_value("HOME").value_or(account_.home)),
+        "USER=" + account_.name, "LOGNAME=" + account_.name,
+        "PATH=" + environment_value("PATH").value_or("/usr/local/bin:/usr/bin:/bin"),
+        "LANG=" + environment_value("LANG").value_or("C.UTF-8")};
     if (const auto zone = environment_value("TZ")) environment.push_back("TZ=" + *zone);
     return environment;
   }
 
   RequestId submit_print(const std::string& name, const std::string& content, std::string_view part) {
     Submit submit = common_part();
-    submit.print = PrintOrder{.page_limit = part == "log" ? 0 : job_.card.pages,
-                              .files = {{.name = path_of(name), .size = std::ssize(content), .modified = now()}}};
-    if (part != "log" && looks_binary(content.substr(0, binary_sample_size))) submit.print->files[0].mode = PrintMode::octal;
+    submit.print =
+        PrintOrder{.page_limit = part == "log" ? 0 : job_.card.pages,
+                   .files = {{.name = path_of(name), .size = std::ssize(content), .modified = now()}}};
+    if (part != "log" && looks_binary(content.substr(0, binary_sample_size)))
+      submit.print->files[0].mode = PrintMode::octal;
     connection_.attach(submit, 0, content);
     return connection_.call(submit, format("{}-{}", task_.token, part)).first.id;
   }
@@ -159,7 +170,8 @@ class Submission {
     }
     if (printed && !job_.card.preserve_log) return;
     try {
-      write_all(open_file(log_path(), O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_NONBLOCK).get(), log, log_path());
+      write_all(open_file(log_path(), O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_NONBLOCK).get(), log,
+                log_path());
     } catch (const Error& error) {
       job_.complain(job_.first_card, format("%The log is not kept: {}", error.what()));
     }
@@ -176,9 +188,11 @@ class Submission {
 }  // namespace
 
 void submit_job(int socket, const Task& task) {
-  const Account account = find_account(geteuid()).value_or(Account{.name = user_name(geteuid()), .home = task.path});
+  const Account account =
+      find_account(geteuid()).value_or(Account{.name = user_name(geteuid()), .home = task.path});
   const std::string packed = receive_frame(socket);
-  if (task.password && !is_own_password(account.name, *task.password)) return send_note(socket, {.kind = NoteKind::denied});
+  if (task.password && !is_own_password(account.name, *task.password))
+    return send_note(socket, {.kind = NoteKind::denied});
   Submission submission(task, account, from_value<DeckJob>(unpack(packed)));
   if (!task.files_written && !submission.aborted()) {
     submission.write_files();

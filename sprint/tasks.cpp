@@ -33,14 +33,16 @@ Descriptor open_deck(const Task& task) {
   struct stat status {};
   if (!deck || fstat(deck.get(), &status) != 0) fail_errno("cannot read {}", task.name);
   if (!S_ISREG(status.st_mode)) throw Refusal{"it is not a regular file"};
-  if (static_cast<size_t>(status.st_size) > largest_deck) throw Refusal{"it is larger than " + format_size(largest_deck)};
+  if (static_cast<size_t>(status.st_size) > largest_deck)
+    throw Refusal{"it is larger than " + format_size(largest_deck)};
   return deck;
 }
 
 // The kernel grants a read lease only while nobody has the file open for writing. Nothing if it cannot say.
 std::optional<bool> is_being_written(const Descriptor& deck) {
   signal(SIGIO, SIG_IGN);
-  if (fcntl(deck.get(), F_SETLEASE, F_RDLCK) != 0) return errno == EAGAIN ? std::optional(true) : std::nullopt;
+  if (fcntl(deck.get(), F_SETLEASE, F_RDLCK) != 0)
+    return errno == EAGAIN ? std::optional(true) : std::nullopt;
   fcntl(deck.get(), F_SETLEASE, F_UNLCK);
   return false;
 }
@@ -63,7 +65,8 @@ class Feed {
     if (cards_per_minute_ == 0 && job.cards % cards_between_looks != 1) return;
     send_note(socket_, {.kind = NoteKind::progress, .text = job.card.name, .card = card});
     Duration pause{cards_per_minute_ == 0 ? 0 : minutes(1).milliseconds / cards_per_minute_};
-    for (pollfd orders{socket_, POLLIN}; poll(&orders, 1, stopped_ ? -1 : poll_timeout(pause)) > 0; pause = {}) {
+    for (pollfd orders{socket_, POLLIN}; poll(&orders, 1, stopped_ ? -1 : poll_timeout(pause)) > 0;
+         pause = {}) {
       ReaderOrder order{};
       if (read_some(socket_, &order, 1, "SPRINT") == 0) fail("SPRINT has gone");
       if (order == ReaderOrder::abort) return job.complain(card, "?SPTABO Job aborted by operator");
@@ -88,7 +91,8 @@ void translate(int socket, const Task& task) {
   const auto attend = [&](DeckJob& job, uint64_t card) {
     if (jobs >= task.jobs_done) feed.attend(job, card);
   };
-  const DeckSettings settings{config.reading, task.name, task.reader, task.input_time, task.shared, task.number, attend};
+  const DeckSettings settings{config.reading, task.name,   task.reader, task.input_time,
+                              task.shared,    task.number, attend};
   translate_deck(read_rest(deck.get(), largest_deck, task.name), settings, [&](const DeckJob& job) {
     if (jobs++ < task.jobs_done) return;
     send_note(socket, {.kind = NoteKind::job,
@@ -161,11 +165,14 @@ void serve_task(int socket) {
 // A reason starts with the deck's number, so a name that has this one was taken by an earlier attempt.
 std::string set_aside(const Task& task, const std::string* deck) {
   const std::string stem(utf8_prefix(task.name, 200));
-  for (const std::string& name : {stem, format("{}.{}", stem, task.number), format("{}.{}", stem, task.token)}) {
+  for (const std::string& name :
+       {stem, format("{}.{}", stem, task.number), format("{}.{}", stem, task.token)}) {
     const std::string path = join_path(task.folder, name);
     struct stat status {};
     if (lstat((path + ".reason").c_str(), &status) == 0) {
-      if (status.st_uid != geteuid() || !S_ISREG(status.st_mode) || try_read_file(path + ".reason") != task.reason) continue;
+      if (status.st_uid != geteuid() || !S_ISREG(status.st_mode) ||
+          try_read_file(path + ".reason") != task.reason)
+        continue;
     } else if (lstat(path.c_str(), &status) == 0) {
       continue;
     }

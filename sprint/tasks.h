@@ -36,7 +36,7 @@ struct Task {
   std::string folder, reason;  // For `set_aside`.
 
   GALAXY_FIELDS(kind, environment, shared, path, name, reader, token, number, input_time, jobs_done,
-                cards_per_minute, password, refusal, remark, files_written,  folder, reason)
+                cards_per_minute, password, refusal, remark, files_written, folder, reason)
 };
 
 // `unfinished` is a deck that nobody is writing, but that does not end in $EOJ.
@@ -61,7 +61,7 @@ struct Note {
   Words problems;
   std::string log;  // Of an aborted job.
 
-  GALAXY_FIELDS(kind, text, state, card, user, password, aborted, batch,  requests, problems, log)
+  GALAXY_FIELDS(kind, text, state, card, user, password, aborted, batch, requests, problems, log)
 };
 
 void send_frame(int socket, std::string_view bytes);
@@ -73,7 +73,8 @@ Note receive_note(int socket);
 // Reads one Task from `socket`, and does it.
 void serve_task(int socket);
 void submit_job(int socket, const Task& task);
-// Writes the reason into `task.folder`, and `deck` beside it unless that is null. Returns the deck's name there.
+// Writes the reason into `task.folder`, and `deck` beside it unless that is null. Returns the deck's name
+// there.
 std::string set_aside(const Task& task, const std::string* deck);
 // Asks PAM, which lets any user check their own password.
 bool is_own_password(const std::string& user, const std::string& password);

@@ -17,7 +17,8 @@ constexpr size_t longest_control_card = 4096;
 constexpr size_t largest_control_file = size_t{16} << 20;
 
 Words card_names(const ReadingConfig& config) {
-  Words names = split_words("CREATE DATA EOD EOJ ERROR EXECUTE INCLUDE JOB MESSAGE MODE NOERROR PASSWORD SEQUENCE TOPS20");
+  Words names = split_words(
+      "CREATE DATA EOD EOJ ERROR EXECUTE INCLUDE JOB MESSAGE MODE NOERROR PASSWORD SEQUENCE TOPS20");
   for (const LanguageConfig& language : config.languages) names.push_back(language.name);
   return names;
 }
@@ -49,7 +50,8 @@ class Translator {
 
   std::string serial() {
     std::string letters;
-    for (int64_t rest = ++serials_; rest > 0; rest = (rest - 1) / 26) letters.insert(0, 1, static_cast<char>('A' + (rest - 1) % 26));
+    for (int64_t rest = ++serials_; rest > 0; rest = (rest - 1) / 26)
+      letters.insert(0, 1, static_cast<char>('A' + (rest - 1) % 26));
     return format("{:03}{}", settings_.number, letters);
   }
 
@@ -75,7 +77,8 @@ class Translator {
     if (!job_ && !start_job(name)) return;
 
     if (++job_->cards == most_cards_in_job + 1) {
-      job_->complain(card_number(), format("?SPTTMC Too many cards: a job has at most {}", most_cards_in_job));
+      job_->complain(card_number(),
+                     format("?SPTTMC Too many cards: a job has at most {}", most_cards_in_job));
     }
     if (settings_.attend && !aborted()) settings_.attend(*job_, card_number());
     if (aborted()) {
@@ -91,7 +94,8 @@ class Translator {
   // Returns false for a card between jobs that starts none.
   bool start_job(const std::string& name) {
     const std::string_view text = trim(hopper_->text());
-    if (text.empty() || text.starts_with('!') || text.starts_with("$!") || name == "EOJ" || name == "EOD") return false;
+    if (text.empty() || text.starts_with('!') || text.starts_with("$!") || name == "EOJ" || name == "EOD")
+      return false;
     begin_job();
     if (name == "JOB" || name == "SEQUENCE") return true;
     if (const std::string_view worker = worker_for(hopper_->text()); jobs_ == 0 && !worker.empty()) {
@@ -109,16 +113,20 @@ class Translator {
     previous_.clear();
     utsname system{};
     uname(&system);
-    job_->note("STDAT", format("{}  {}  SPRINT version {}  {}: {}", format_time(settings_.input_time, "%d-%b-%y"),
-                               system.nodename, galaxy_version(), settings_.reader, settings_.name));
+    job_->note("STDAT",
+               format("{}  {}  SPRINT version {}  {}: {}", format_time(settings_.input_time, "%d-%b-%y"),
+                      system.nodename, galaxy_version(), settings_.reader, settings_.name));
   }
 
   void end_job(bool by_card) {
-    if (previous_ == "SEQUENCE" && !aborted()) job_->complain(card_number(), "?SPTJCM $JOB card missing after $SEQUENCE");
+    if (previous_ == "SEQUENCE" && !aborted())
+      job_->complain(card_number(), "?SPTJCM $JOB card missing after $SEQUENCE");
     builder_->finish();
-    if (!by_card && !aborted()) job_->complain(card_number(), "%SPTNEF No end-of-file card found - EOF assumed");
+    if (!by_card && !aborted())
+      job_->complain(card_number(), "%SPTNEF No end-of-file card found - EOF assumed");
     if (job_->control.size() > largest_control_file) {
-      job_->complain(card_number(), format("?SPTTMC Too many cards: the control file passes {}", format_size(largest_control_file)));
+      job_->complain(card_number(), format("?SPTTMC Too many cards: the control file passes {}",
+                                           format_size(largest_control_file)));
     }
     if (aborted()) job_->files.clear();
     hand_over();
@@ -141,9 +149,10 @@ class Translator {
     job_->card.name = to_upper(worker) + job_->card.name.substr(2);
     job_->card.restart = false;
     job_->files.push_back({.name = file, .content = std::string(deck_)});
-    job_->note("STMSG", format("{} Created - {} read for {}", file, counted(job_->cards, "Card"), to_upper(worker)));
-    job_->control = format("@OPERATOR $\n@galaxy {0} --cards {1} --library {2}\n%FIN::\n@DELETE {1}\n", worker, file,
-                           shell_quote(settings_.config.tape_library));
+    job_->note("STMSG",
+               format("{} Created - {} read for {}", file, counted(job_->cards, "Card"), to_upper(worker)));
+    job_->control = format("@OPERATOR $\n@galaxy {0} --cards {1} --library {2}\n%FIN::\n@DELETE {1}\n",
+                           worker, file, shell_quote(settings_.config.tape_library));
     whole_deck_taken_ = true;
     hand_over();
   }
@@ -152,11 +161,13 @@ class Translator {
   bool check_punches() {
     const int errors = hopper_->is_binary() ? 1 : hopper_->hollerith_errors();
     if (errors == 0) return true;
-    job_->complain(card_number(), hopper_->is_binary()
-                                      ? format("%SPTIBC Illegal binary card - card #{}", card_number())
-                                      : format("%SPTHOL {} in card #{}", counted(errors, "Hollerith error"), card_number()));
+    job_->complain(card_number(),
+                   hopper_->is_binary()
+                       ? format("%SPTIBC Illegal binary card - card #{}", card_number())
+                       : format("%SPTHOL {} in card #{}", counted(errors, "Hollerith error"), card_number()));
     job_->hollerith_errors += errors;
-    if (job_->hollerith_errors > job_->card.hollerith_limit) job_->complain(card_number(), "?SPTTMH Too many Hollerith errors");
+    if (job_->hollerith_errors > job_->card.hollerith_limit)
+      job_->complain(card_number(), "?SPTTMH Too many Hollerith errors");
     return !aborted() && !hopper_->is_binary();
   }
 
@@ -166,14 +177,16 @@ class Translator {
     if (name != "MODE") builder_->close_file();
     if (name == "PASSWORD") return read_password(before == "JOB");
     if (name == "?") return refuse_card();
-    if (before == "SEQUENCE" && name != "JOB") return job_->complain(number, "?SPTJCM $JOB card missing after $SEQUENCE");
+    if (before == "SEQUENCE" && name != "JOB")
+      return job_->complain(number, "?SPTJCM $JOB card missing after $SEQUENCE");
 
     const std::string operands = read_operands(name);
     if (aborted()) return;
     CardScanner scanner(operands, name, number, *job_);
     if (name == "SEQUENCE") {
       const std::string_view digits = trim(operands);
-      job_->card.sequence = scanner.number({name, digits.empty() ? std::nullopt : std::optional<std::string>(digits)}, 1, 1'000'000'000);
+      job_->card.sequence = scanner.number(
+          {name, digits.empty() ? std::nullopt : std::optional<std::string>(digits)}, 1, 1'000'000'000);
     } else if (name == "JOB") {
       read_job_card(scanner, settings_.config.decks, settings_.input_time, job_->card);
     } else if (name == "EOJ") {
@@ -189,11 +202,13 @@ class Translator {
     if (name.starts_with("PASSWORD")) name = "PASSWORD...";
     const Words meant = expansions(name, names_);
     job_->complain(card_number(), format("?SPTICC Illegal control card ${} - card #{}{}", name, card_number(),
-                                         meant.empty() ? suggestion(name, names_) : "; it could be $" + join(meant, " or $")));
+                                         meant.empty() ? suggestion(name, names_)
+                                                       : "; it could be $" + join(meant, " or $")));
   }
 
   void read_password(bool in_place) {
-    const std::string_view rest = std::string_view(hopper_->text()).substr(1 + card_name(hopper_->text()).size());
+    const std::string_view rest =
+        std::string_view(hopper_->text()).substr(1 + card_name(hopper_->text()).size());
     const std::string warning = "%SPTEPF Extraneous password card found - ignored";
     if (!in_place) return job_->complain(card_number(), warning);
     if (!settings_.wants_passwords) return job_->note("STERR", warning);
@@ -209,8 +224,9 @@ class Translator {
       job_->note("STCRD", utf8_prefix(hopper_->text(), longest_control_card));
       operands += without_comment(std::string_view(hopper_->text()).substr(start), quotes);
       if (operands.size() > longest_control_card) {
-        job_->complain(card_number(), format("?SPTICC Illegal control card ${} - card #{}: it is longer than {} characters",
-                                             name, card_number(), longest_control_card));
+        job_->complain(card_number(),
+                       format("?SPTICC Illegal control card ${} - card #{}: it is longer than {} characters",
+                              name, card_number(), longest_control_card));
         return {};
       }
       if (!operands.ends_with('-') || name == "EOJ") return operands;
@@ -220,8 +236,9 @@ class Translator {
       if (!check_punches()) break;
     }
     if (!aborted()) {
-      job_->complain(card_number(), format("?SPTICC Illegal control card ${} - card #{}: its continuation is missing", name,
-                                           card_number()));
+      job_->complain(card_number(),
+                     format("?SPTICC Illegal control card ${} - card #{}: its continuation is missing", name,
+                            card_number()));
     }
     return {};
   }
@@ -242,7 +259,8 @@ class Translator {
 
 }  // namespace
 
-void translate_deck(std::string_view deck, const DeckSettings& settings, const std::function<void(DeckJob)>& take) {
+void translate_deck(std::string_view deck, const DeckSettings& settings,
+                    const std::function<void(DeckJob)>& take) {
   Translator(deck, settings, take).run();
 }
 

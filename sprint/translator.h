@@ -25,6 +25,7 @@ struct DeckSettings {
 
 // Gives `take` every job, aborted ones too; cards outside any job make an aborted one. The same deck and
 // settings give the same jobs.
-void translate_deck(std::string_view deck, const DeckSettings& settings, const std::function<void(DeckJob)>& take);
+void translate_deck(std::string_view deck, const DeckSettings& settings,
+                    const std::function<void(DeckJob)>& take);
 
 }  // namespace galaxy

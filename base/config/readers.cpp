@@ -55,7 +55,8 @@ void read_words(const Setting& entry, const char* key, Words& words) {
 
 // An entry with the name of a standard language changes only the keys that it gives.
 void read_language(const Setting& entry, std::vector<LanguageConfig>& languages) {
-  entry.allow_only({"name", "types", "compile", "list", "cref", "main", "libraries", "run", "suppress", "package"});
+  entry.allow_only(
+      {"name", "types", "compile", "list", "cref", "main", "libraries", "run", "suppress", "package"});
   const std::string name = to_upper(entry.require("name").text());
   if (name.empty() || !is_letter(name[0]) || !std::all_of(name.begin(), name.end(), is_alphanumeric)) {
     entry.require("name").reject("must be a letter, then letters and digits");
@@ -117,7 +118,8 @@ void read_deck_defaults(const Setting& entry, const std::string& home, DeckDefau
 void read_reader(const Setting& entry, const std::string& home, std::vector<ReaderConfig>& readers) {
   entry.allow_only({"name", "directory", "cards_per_minute", "settle"});
   ReaderConfig reader{entry.require("name").identifier(), join_path(home, entry.require("directory").text())};
-  if (const Setting* pace = entry.find("cards_per_minute")) reader.cards_per_minute = pace->integer(1, 60'000);
+  if (const Setting* pace = entry.find("cards_per_minute"))
+    reader.cards_per_minute = pace->integer(1, 60'000);
   if (const Setting* settle = entry.find("settle")) reader.settle = settle->duration();
   for (const ReaderConfig& other : readers) {
     if (to_upper(other.name) == to_upper(reader.name)) entry.require("name").reject("is another reader's");

@@ -13,7 +13,7 @@ namespace galaxy {
 
 struct ReaderConfig {
   std::string name;
-  std::string directory;  // Absolute.
+  std::string directory;         // Absolute.
   int64_t cards_per_minute = 0;  // 0: as fast as they can be read.
   // How long a deck that does not end in $EOJ must lie unchanged before it counts as whole.
   Duration settle = seconds(5);
@@ -27,12 +27,13 @@ struct LanguageConfig {
   std::string name;  // The card's, in upper case.
   Words types;       // File types in upper case, with the dot. SPRINT gives its files the first.
   Words compile;
-  Words list;           // Added for /LIST. If there is none, COMPILE numbers the source lines itself.
-  Words cref;           // Added for /CREF, after `list`.
-  Words main;           // Added for the first program of a load.
-  Words libraries;      // For the linker.
-  Words run;            // An interpreter. Such a language has no object files.
-  bool suppress = false;  // Whether its source cards lose their trailing blanks unless the card says otherwise.
+  Words list;       // Added for /LIST. If there is none, COMPILE numbers the source lines itself.
+  Words cref;       // Added for /CREF, after `list`.
+  Words main;       // Added for the first program of a load.
+  Words libraries;  // For the linker.
+  Words run;        // An interpreter. Such a language has no object files.
+  bool suppress =
+      false;            // Whether its source cards lose their trailing blanks unless the card says otherwise.
   std::string package;  // Named when the compiler is missing.
 };
 

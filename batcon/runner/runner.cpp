@@ -58,6 +58,15 @@ int64_t size_of(const Descriptor& file) {
   return std::max<int64_t>(0, lseek(file.get(), 0, SEEK_END));
 }
 
+// Returns where this request's part begins. SPRINT has written the preface itself, unless there was a log.
+int64_t begin_log(const Request& request, const Descriptor& log) {
+  const std::string& preface = request.job.log_preface;
+  const int64_t size = size_of(log);
+  if (size > 0 && size == std::ssize(preface) && try_read_file(request.log) == preface) return 0;
+  if (request.attempts == 1) write_all(log.get(), preface, request.log);
+  return size;
+}
+
 // QUASAR cannot read the log with the owner's rights, so the printer gets a copy.
 bool copy_for_printer(const Request& request, const Journal& journal, int64_t start) {
   try {
@@ -85,8 +94,9 @@ void end_attempt(Journal& journal, const Request& request, JobResult result, con
   if (log) outcome.log_end = size_of(log);
   if (log && wanted && !again && !result.purge) {
     const Event* claim = journal.last(EventKind::claim);
-    const int64_t start =
-        request.job.deck ? 0 : request.log_start.value_or(claim == nullptr ? 0 : claim->mark);
+    const int64_t start = request.job.deck && request.delete_log
+                              ? 0
+                              : request.log_start.value_or(claim == nullptr ? 0 : claim->mark);
     outcome.print_log =
         copy_for_printer(request, journal, request.recurs() && claim != nullptr ? claim->mark : start);
     if (!outcome.print_log && size_of(log) > start)
@@ -120,22 +130,24 @@ bool run(Journal& journal, const Brief& brief, int signals) {
   umask(static_cast<mode_t>(brief.assignment.context.umask & 0777));
   Descriptor log;
   JobResult result;
+  int64_t start = 0;
   try {
     if (access((request.job.directory + "/.").c_str(), X_OK) != 0) {
       fail_errno("BTNJBC JOB HAS BEEN CANCELLED: cannot enter its directory {}", request.job.directory);
     }
     log = open_log(request, request.supersede && (request.attempts == 1 || request.recurs()));
+    start = begin_log(request, log);
   } catch (const Error& error) {
     result.outcome.reason = error.what();
+    log.reset();
   }
-  append_patiently(journal, {EventKind::claim, "", getpid(), log && !request.job.deck ? size_of(log) : 0});
+  append_patiently(journal, {EventKind::claim, "", getpid(), start});
   if (request.attempt->on_slurm) sync_file(journal.descriptor(), journal.path());
 
   bool clean = true;
   if (log) {
     Supervisor supervisor(brief, journal, signals);
     try {
-      if (request.attempts == 1) write_all(log.get(), request.job.log_preface, request.log);
       result = request.job.form == JobForm::control_file
                    ? run_control_file(supervisor, log.get())
                    : run_plain_job(supervisor, log.get(), journal.stem());
@@ -152,7 +164,7 @@ bool run(Journal& journal, const Brief& brief, int signals) {
 void delete_printed(const PrintFile& file) {
   const auto status = file_status(file.delete_path);
   if (!status || !S_ISREG(status->st_mode) || status->st_size != file.size) return;
-  if (!file.modified || file.modified->unix_seconds() == status->st_mtime) unlink(file.delete_path.c_str());
+  if (!file.modified || *file.modified == modified_time(*status)) unlink(file.delete_path.c_str());
 }
 
 void do_errand(const Errand& errand) {

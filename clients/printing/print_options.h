@@ -14,7 +14,8 @@ namespace galaxy {
 std::vector<Option> print_options();
 PrintChanges read_print_options(const Arguments& arguments);
 
-inline constexpr Option title_option{"title", "NAME", "the file's name on its header page, as for standard input"};
+inline constexpr Option title_option{"title", "NAME",
+                                     "the file's name on its header page, as for standard input"};
 
 struct OpenPrintFile {
   PrintFile file;

@@ -48,8 +48,10 @@ void list_files(Words paths) {
   send_to_printer(paths);
 }
 
-// The sources of COPY or RENAME, each with its new name. A * in the last argument stands for the old name or type.
-std::vector<std::pair<std::string, std::string>> pair_up(const Words& sources, const std::string& destination) {
+// The sources of COPY or RENAME, each with its new name. A * in the last argument stands for the old name or
+// type.
+std::vector<std::pair<std::string, std::string>> pair_up(const Words& sources,
+                                                         const std::string& destination) {
   std::vector<std::pair<std::string, std::string>> pairs;
   for (const std::string& source : sources) {
     const std::string old_name = file_name(source);
@@ -126,12 +128,14 @@ ExitStatus directory_verb(const Words& words) {
   print("   {}\n", printable(current_folder()));
   int64_t count = 0;
   for (const FileArgument& file : read_file_arguments(words.empty() ? Words{"*"} : words)) {
-    const Words paths = find_files(words.size() == 1 && is_folder(file.name) ? join_path(file.name, "*") : file.name);
+    const Words paths =
+        find_files(words.size() == 1 && is_folder(file.name) ? join_path(file.name, "*") : file.name);
     if (paths.empty() && !words.empty()) warn("File not found: {}", file.name);
     for (const std::string& path : paths) {
       const auto status = file_status(path);
       if (!status) continue;
-      print(" {:<32} {:>10}  {}\n", printable(path), status->st_size, format_dec_time(modified_time(*status)));
+      print(" {:<32} {:>10}  {}\n", printable(path), status->st_size,
+            format_dec_time(modified_time(*status)));
       ++count;
     }
   }

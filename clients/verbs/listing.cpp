@@ -23,7 +23,8 @@ bool is_name_character(char c) {
 std::string numbered_lines(std::string_view source) {
   std::string listing;
   size_t number = 0;
-  for (const std::string& line : lines_of(source)) listing += format("{:05}   {}\n", ++number, trim_right(line));
+  for (const std::string& line : lines_of(source))
+    listing += format("{:05}   {}\n", ++number, trim_right(line));
   return listing;
 }
 

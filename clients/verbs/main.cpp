@@ -18,11 +18,13 @@ constexpr Verb verbs[] = {
      "Compiles each source that is newer than its .REL file; with /COMPILE, every one.", "PROG.FOR/LIST"},
     {"LOAD", load_verb, "FILE[, FILE...] [/MAP] [/SEARCH] [switches of COMPILE]",
      "Compiles what needs it, and links NAME.EXE, named for the first file.", "MAIN, SUBS.REL/SEARCH"},
-    {"EXECUTE", execute_verb, "FILE[, FILE...] [switches of LOAD]", "Loads the programs and runs them.", "PROG <DATA.DAT"},
+    {"EXECUTE", execute_verb, "FILE[, FILE...] [switches of LOAD]", "Loads the programs and runs them.",
+     "PROG <DATA.DAT"},
     {"RUN", run_verb, "PROGRAM [ARGUMENT...]", "Runs PROGRAM.EXE, or PROGRAM.", "PROG"},
     {"TYPE", type_verb, "FILE[, FILE...]", "Shows files.", "RESULT.DAT"},
     {"LIST", list_verb, "FILE[, FILE...]", "Sends files to the printer.", "PROG.FOR"},
-    {"COPY", copy_verb, "FILE... DESTINATION", "Copies files. TTY: is the terminal, and LPT: the printer.", "OLD.DAT NEW.DAT"},
+    {"COPY", copy_verb, "FILE... DESTINATION", "Copies files. TTY: is the terminal, and LPT: the printer.",
+     "OLD.DAT NEW.DAT"},
     {"RENAME", rename_verb, "FILE NAME", "Renames a file.", "NEW.DAT OLD.DAT"},
     {"DELETE", delete_verb, "FILE[, FILE...]", "Deletes files. A missing one gives a warning.", "*.REL"},
     {"DIRECTORY", directory_verb, "[FILE[, FILE...]]", "Lists files, with their sizes and dates.", "*.FOR"},
@@ -35,7 +37,8 @@ ExitStatus run(const Words& words) {
   for (const Verb& verb : verbs) {
     if (verb.name != called_as) continue;
     if (words != Words{"--help"}) return verb.run(words);
-    print("Usage: {0} {1}\n\n{2}\n\nExample:\n  {0} {3}\n", verb.name, verb.operands, verb.summary, verb.example);
+    print("Usage: {0} {1}\n\n{2}\n\nExample:\n  {0} {3}\n", verb.name, verb.operands, verb.summary,
+          verb.example);
     return ExitStatus::done;
   }
   fail_usage("this program runs under the name of a TOPS-20 verb, such as COMPILE");

@@ -20,8 +20,9 @@ constexpr Duration no_time_limit = hours(24 * 20);
 bool is_installed(const std::string& program) {
   if (program.find('/') != std::string::npos) return access(program.c_str(), X_OK) == 0;
   const Words folders = split(environment_value("PATH").value_or(""), ':');
-  return std::any_of(folders.begin(), folders.end(),
-                     [&](const std::string& folder) { return access(join_path(folder, program).c_str(), X_OK) == 0; });
+  return std::any_of(folders.begin(), folders.end(), [&](const std::string& folder) {
+    return access(join_path(folder, program).c_str(), X_OK) == 0;
+  });
 }
 
 void require_installed(const std::string& program, const std::string& package) {
@@ -62,11 +63,13 @@ class Loader {
  public:
   Loader(const Words& words, bool linking) {
     const std::string path = environment_value("GALAXY_CONFIG").value_or("");
-    languages_ = read_reading_config(Setting::parse(file_exists(path) ? read_file(path) : "{}", path), "/").languages;
+    languages_ =
+        read_reading_config(Setting::parse(file_exists(path) ? read_file(path) : "{}", path), "/").languages;
     Words switches = split_words("COMPILE NOCOMPILE LIST NOLIST CREF LANGUAGE SWITCHES");
     if (linking) append(switches, split_words("MAP NOMAP SEARCH NOSEARCH"));
     for (const LanguageConfig& language : languages_) switches.push_back(language.name);
-    for (const FileArgument& given : read_file_arguments(words, switches)) programs_.push_back(identify(given));
+    for (const FileArgument& given : read_file_arguments(words, switches))
+      programs_.push_back(identify(given));
     if (programs_.empty()) fail_usage("a file name is required");
     scratch_ = environment_value("TMPDIR").value_or("/tmp") + "/galaxy-load-XXXXXX";
     if (mkdtemp(scratch_.data()) == nullptr) fail_errno("cannot make {}", scratch_);
@@ -92,7 +95,8 @@ class Loader {
   Words load() {
     compile_all();
     const Program& first = programs_.front();
-    if (std::any_of(programs_.begin(), programs_.end(), [](auto& program) { return program.is_interpreted(); })) {
+    if (std::any_of(programs_.begin(), programs_.end(),
+                    [](auto& program) { return program.is_interpreted(); })) {
       if (programs_.size() > 1) fail("an interpreted program cannot be loaded with others");
       if (first.has("MAP")) warn("{} is interpreted, so it has no map", first.source);
       require_installed(first.language->run.front(), first.language->package);
@@ -105,7 +109,9 @@ class Loader {
 
  private:
   // A name that no tool can take for an option.
-  static std::string operand(const std::string& path) { return is_alphanumeric(path[0]) || path[0] == '/' ? path : "./" + path; }
+  static std::string operand(const std::string& path) {
+    return is_alphanumeric(path[0]) || path[0] == '/' ? path : "./" + path;
+  }
 
   const LanguageConfig* chosen_language(const FileArgument& given) const {
     const auto named = given.switches.find("LANGUAGE");
@@ -118,7 +124,8 @@ class Loader {
   }
 
   static bool has_type_of(const std::string& path, const LanguageConfig& language) {
-    return std::find(language.types.begin(), language.types.end(), to_upper(file_extension(path))) != language.types.end();
+    return std::find(language.types.begin(), language.types.end(), to_upper(file_extension(path))) !=
+           language.types.end();
   }
 
   std::string locate(const std::string& name, const LanguageConfig* chosen) const {
@@ -182,7 +189,8 @@ class Loader {
       append(command, main);
       if (list) append(command, language.list);
       if (list && program.has("CREF")) append(command, language.cref);
-      command = filled_in(command, {{"{source}", source}, {"{object}", operand(object)}, {"{listing}", listing_path()}});
+      command = filled_in(
+          command, {{"{source}", source}, {"{object}", operand(object)}, {"{listing}", listing_path()}});
       append(command, processor_switches(program));
       if (!program.is_interpreted()) unlink(object.c_str());
       unlink(listing_path().c_str());
@@ -199,8 +207,8 @@ class Loader {
     const std::string source = read_file(program.source);
     std::string listing = try_read_file(listing_path()).value_or("");
     if (listing.empty()) {
-      listing = format("{}   {}   {}\n\n{}", file_name(program.source), program.language->name, format_dec_time(now()),
-                       numbered_lines(source));
+      listing = format("{}   {}   {}\n\n{}", file_name(program.source), program.language->name,
+                       format_dec_time(now()), numbered_lines(source));
     }
     if (!messages.empty()) listing += "\n" + messages;
     if (program.has("CREF") && program.language->cref.empty()) listing += "\f" + cross_reference(source);
@@ -208,8 +216,7 @@ class Loader {
   }
 
   void print_as(const std::string& name, const std::string& content) const {
-    write_file(listing_path(), content);
-    send_to_printer({"--title", name, "-"}, open_file(listing_path()).get());
+    send_to_printer({"--title", name, "-"}, memory_file(content).get());
   }
 
   Words objects() const {
@@ -219,11 +226,13 @@ class Loader {
       std::string object = operand(program.object);
       if (&program == &programs_.front() && program.language != nullptr && !program.language->main.empty()) {
         object = join_path(scratch_, file_name(object));
-        if (!compile(program, object, program.language->main)) fail("{} did not compile as a main program", program.source);
+        if (!compile(program, object, program.language->main))
+          fail("{} did not compile as a main program", program.source);
       }
       const bool is_archive = try_read_file(object).value_or("").starts_with("!<arch>");
       if (program.has("SEARCH") && !is_archive) {
-        const std::string archive = join_path(scratch_, format("{}-{}.a", file_stem(object), searched.size()));
+        const std::string archive =
+            join_path(scratch_, format("{}-{}.a", file_stem(object), searched.size()));
         const Captured made = capture({.words = {"ar", "rcs", archive, object}}, no_time_limit);
         if (made.exit_code != 0) fail("cannot search {}: {}", program.object, trim(made.errors));
         object = archive;
@@ -239,8 +248,8 @@ class Loader {
     Words words;
     for (const LanguageConfig& language : languages_) {
       const auto needs = [&language](const Program& program) {
-        return program.language == &language ||
-               (program.language == nullptr && !language.compile.empty() && is_installed(language.compile.front()));
+        return program.language == &language || (program.language == nullptr && !language.compile.empty() &&
+                                                 is_installed(language.compile.front()));
       };
       if (std::any_of(programs_.begin(), programs_.end(), needs)) append(words, language.libraries);
     }
@@ -253,7 +262,8 @@ class Loader {
     const std::string map_path = join_path(scratch_, "map");
     // Assembler programs use absolute addresses, and may have their own entry point in place of main.
     Words command = {"cc", "-no-pie", "-Wl,--as-needed", "-o", "./" + name + ".EXE"};
-    const bool map = std::any_of(programs_.begin(), programs_.end(), [](auto& program) { return program.has("MAP"); });
+    const bool map =
+        std::any_of(programs_.begin(), programs_.end(), [](auto& program) { return program.has("MAP"); });
     if (map) append(command, {"-Xlinker", "-Map=" + map_path});
     append(command, objects());
     append(command, libraries());

@@ -14,7 +14,8 @@ namespace {
 using Switches = std::map<std::string, std::string>;
 
 // Moves the switches at the end of `word` to `found`, first one first.
-void peel_switches(std::string& word, const Words& names, std::vector<std::pair<std::string, std::string>>& found) {
+void peel_switches(std::string& word, const Words& names,
+                   std::vector<std::pair<std::string, std::string>>& found) {
   // A compiler's switches may hold slashes of their own.
   size_t slash = to_upper(word).find("/SWITCHES:");
   if (slash == std::string::npos) slash = word.rfind('/');
@@ -44,7 +45,8 @@ Words matches(const std::string& pattern, int flags) {
   const std::string folder = pattern.substr(0, pattern.rfind('/') + 1);
   if (!is_folder(parent_path(pattern))) return paths;
   for (const std::string& name : list_folder(parent_path(pattern))) {
-    if (fnmatch(file_name(pattern).c_str(), name.c_str(), flags | FNM_PERIOD) == 0) paths.push_back(folder + name);
+    if (fnmatch(file_name(pattern).c_str(), name.c_str(), flags | FNM_PERIOD) == 0)
+      paths.push_back(folder + name);
   }
   return paths;
 }
@@ -90,7 +92,8 @@ void send_to_printer(const Words& words, int content) {
   Words command = {sibling_program("galaxy"), "print"};
   command.insert(command.end(), words.begin(), words.end());
   flush_output();
-  if (wait_for_exit(spawn({.words = command, .descriptors = {content, 1, 2}})) != 0) fail("nothing was sent to the printer");
+  if (wait_for_exit(spawn({.words = command, .descriptors = {content, 1, 2}})) != 0)
+    fail("nothing was sent to the printer");
 }
 
 void exec_command(const Words& command) {

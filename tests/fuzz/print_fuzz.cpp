@@ -1,9 +1,7 @@
 // The first byte chooses the switches, and the rest is the file.
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <cstdlib>
 
+#include "base/descriptor.h"
 #include "lptspl/document.h"
 #include "lptspl/paginator.h"
 
@@ -14,9 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
                        .format = static_cast<FileFormat>(data[0] & 1),
                        .mode = static_cast<PrintMode>(data[0] >> 1 & 3)};
   const FormsConfig forms{.width = 20, .lines = 10, .length = 11, .wrap = (data[0] & 8) == 0};
-  const Descriptor content(memfd_create("fuzz", 0));
-  write_all(content.get(), {reinterpret_cast<const char*>(data) + 1, size - 1}, "the input");
-  lseek(content.get(), 0, SEEK_SET);
+  const Descriptor content = memory_file({reinterpret_cast<const char*>(data) + 1, size - 1});
   const auto document = make_pdf_document(forms, "fuzz");
   try {
     Paginator pages(content.get(), file, forms);

@@ -54,7 +54,7 @@ def test_faulty_cards(galaxy, cards, message):
         ("$JOB/ACCOUNT:1\n$EOJ\n", 1, "?SPTIDP"),
         (deck("", "/AFTER:31-FEB"), 1, "%SPTBDT"),
         (deck("", "/PRIORITY:63"), 1, "%SPTSOR"),
-        (deck("", " -\n/AFTER:+2:00/DEADLINE:+1:00"), 2, "?SPTADL"),
+        (deck("", " -\n/AFTER:+2:00/DEADLINE:+1:00"), 1, "?SPTADL"),
         (JOB + "\n$TOPS20\n", 2, "%SPTNEF"),
         (deck("$EOD\n$PASSWORD X\n"), 3, "%SPTEPF"),
         (deck("$FORTRAN OLD.FOR\n      END\n"), 3, "?SPTICC"),

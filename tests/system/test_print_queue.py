@@ -73,7 +73,7 @@ def test_the_dec_form(galaxy):
     galaxy.configure(TEXT_TRAY % "")
     galaxy.write("A.DAT", "1top\n0below\n")
     galaxy.write("b.txt", "one\ntwo\n")
-    galaxy.command(BIN / "PRINT", f"TWO=/NOHEADER/NOTE:HI A.DAT/COP:2,{galaxy.work}/b.txt/SPACING:DOUBLE")
+    galaxy.command(BIN / "PRINT", "TWO=/NOHEADER/NOTE:HI", f"A.DAT/COP:2,{galaxy.work}/b.txt/SPACING:DOUBLE")
     request = galaxy.finish(1)
     assert request["name"] == "TWO"
     assert pages_of(request["output"][0])[1:-1] == ["top\n\nbelow\n"] * 2 + ["one\n\ntwo\n"]
