@@ -46,7 +46,19 @@ void ByteReader::fill(size_t count) {
     const size_t got = read_some(descriptor_, buffer_.get() + held, wanted, name_);
     unread_ = {buffer_.get(), held + got};
     if (got == 0) descriptor_ = -1;
+    if (watcher_ != nullptr) watcher_(got);
   }
+}
+
+std::string ByteReader::bytes_at(uint64_t offset, size_t count) const {
+  const uint64_t ahead = std::min<uint64_t>(offset - offset_, unread_.size());
+  if (ahead + count <= unread_.size() || descriptor_ < 0 || !size_)
+    return std::string(unread_.substr(ahead, count));
+  std::string bytes(count, '\0');
+  const ssize_t got = pread(descriptor_, bytes.data(), count, static_cast<off_t>(offset));
+  if (got < 0) fail_errno("cannot read {}", name_);
+  bytes.resize(got);
+  return bytes;
 }
 
 uint64_t ByteReader::skip_rest() {

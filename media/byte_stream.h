@@ -41,6 +41,11 @@ class ByteReader {
   // Gives back the memory that a long peek() took.
   void trim();
 
+  // Up to `count` bytes from anywhere in a regular file or from those buffered, without moving on.
+  std::string bytes_at(uint64_t offset, size_t count) const;
+  // `watcher` hears the size of each read.
+  void watch(void (*watcher)(size_t)) { watcher_ = watcher; }
+
   const std::string& name() const { return name_; }
   uint64_t offset() const { return offset_; }
   // Known for regular files and memory.
@@ -55,6 +60,7 @@ class ByteReader {
   std::string name_;
   Descriptor owned_;
   int descriptor_ = -1;
+  void (*watcher_)(size_t) = nullptr;
   size_t usual_capacity_ = 0;
   size_t capacity_ = 0;
   std::unique_ptr<char[]> buffer_;

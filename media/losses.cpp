@@ -23,4 +23,8 @@ std::vector<std::string> Losses::sentences() const {
   return sentences;
 }
 
+void Losses::warn_about(std::string_view file) const {
+  for (const std::string& sentence : sentences()) warn("{}: {}", file, sentence);
+}
+
 }  // namespace galaxy::media

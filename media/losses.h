@@ -14,6 +14,8 @@ class Losses {
   void note(std::string_view what, std::string_view unit, uint64_t number);
   // One sentence for each kind.
   std::vector<std::string> sentences() const;
+  // Gives each sentence as a warning about `file`.
+  void warn_about(std::string_view file) const;
 
  private:
   struct Kind {

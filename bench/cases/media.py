@@ -1,0 +1,59 @@
+"""The workers, on files in memory."""
+
+import filecmp
+import random
+import subprocess
+
+from harness import BIN, Bench, Result, case, require
+
+DD = "dd if=flat of=theirs bs=1M cbs=80 conv=ascii,unblock status=none"
+
+
+def worker(name: str, *words: object) -> list[object]:
+    return [BIN / f"galaxy-{name}", *words]
+
+
+def race(bench: Bench, ours: list[object], theirs: str) -> Result:
+    """Neither side pays for freeing its last output."""
+
+    def side(command: str | list[object], old: str) -> float:
+        bench.timed(f"rm -f {old}")
+        return bench.timed(command)
+
+    return bench.compare(lambda: side(ours, "ours*"), lambda: side(theirs, "theirs*"))
+
+
+def same(bench: Bench, first: str, second: str) -> bool:
+    return filecmp.cmp(bench.memory / first, bench.memory / second, shallow=False)
+
+
+def write_cards(bench: Bench, size: int) -> None:
+    """The file `flat`: `size` bytes of EBCDIC card images, with text of many lengths."""
+    chance = random.Random(1)
+    letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789    ,.()=*"
+    lines = ("".join(chance.choices(letters, k=chance.randint(10, 80))).ljust(80) for _ in range(12500))
+    megabyte = "".join(lines).encode("cp037")
+    with open(bench.memory / "flat", "wb") as file:
+        file.writelines([megabyte] * max(1, size // len(megabyte)))
+
+
+def write_tape(bench: Bench, size: int) -> None:
+    write_cards(bench, size)
+    subprocess.run(worker("tape", "create", "in.tap", "flat", "--record-length", "80", "--block-size", "8000"), cwd=bench.memory, check=True)
+
+
+@case("ebcdic", "EBCDIC records to text, 1 GB", peer="dd conv=ascii,unblock", target=4.0)
+def ebcdic(bench: Bench) -> Result:
+    write_tape(bench, bench.scaled(10**9))
+    result = race(bench, worker("tape", "extract", "in.tap", "--text", "--charset", "ebcdic", "--record-length", 80, "-o", "ours"), DD)
+    require(same(bench, "ours", "theirs"), "the texts differ")
+    return result
+
+
+@case("tcopy", "Three verified tape copies, 500 MB", peer="tee and cmp", target=1.5)
+def tcopy(bench: Bench) -> Result:
+    write_tape(bench, bench.scaled(5 * 10**8))
+    peer = "tee theirs1 theirs2 <in.tap >theirs3; for n in 1 2 3; do cmp in.tap theirs$n; done"
+    result = race(bench, worker("tcopy", "in.tap", "ours1", "ours2", "ours3"), peer)
+    require(all(same(bench, "in.tap", f"ours{n}") for n in (1, 2, 3)), "a copy differs")
+    return result

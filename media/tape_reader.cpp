@@ -1,0 +1,284 @@
+#include <algorithm>
+
+#include "base/strings.h"
+#include "media/bcd.h"
+#include "media/charset.h"
+#include "media/compression.h"
+#include "media/tape.h"
+#include "media/tape_layout.h"
+
+namespace galaxy::media {
+namespace {
+
+using Kind = TapeItem::Kind;
+
+TapeContainer container_of(ByteReader& input) {
+  const std::string_view start = input.peek(6);
+  for (const char* magic : {"\x1f\x8b\x08", "BZh91A", "\xfd\x37zXZ", "PK\x03\x04", "\x28\xb5\x2f\xfd"}) {
+    if (start.starts_with(magic))
+      fail("{} is a compressed file or an archive; unpack it first", input.name());
+  }
+  if (const auto recognised = recognise_tape(input)) return recognised->container;
+  fail(
+      "{}: record 1, byte 0: this is no SIMH, E11, TPC, AWS, HET, P7B or 1401 text tape, or its start is "
+      "damaged",
+      input.name());
+}
+
+char word_separator_of(std::string_view start) {
+  if (start.find('v') != start.npos) return 'v';
+  if (start.find_first_of("{|~}") != start.npos) return '~';
+  return start.find_first_of("='(+") != start.npos ? '=' : '~';
+}
+
+}  // namespace
+
+TapeReader::TapeReader(ByteReader input, const TapeReading& reading)
+    : input_(std::move(input)),
+      reading_(reading),
+      container_(reading.container ? *reading.container : container_of(input_)),
+      padding_known_(reading.container.has_value()) {
+  if (container_ != TapeContainer::text) return;
+  const std::string_view start = input_.peek(65536);
+  if (reading_.word_separator == 0) reading_.word_separator = word_separator_of(start);
+  lines_.emplace(input_.buffered(), input_.descriptor(), input_.name());
+}
+
+std::string TapeReader::place() const {
+  return format("{}: file {}, record {}, {} {}", name(), item_file_, item_record_, lines_ ? "line" : "byte",
+                lines_ ? lines_->line_number() : item_offset_);
+}
+
+void TapeReader::damaged(std::string_view cause) const {
+  const std::string overall = marks_ > 0 ? format("record {} of the image, ", records_ + 1) : "";
+  throw DamagedImage(format("{}: {} ({}read as {})", place(), cause, overall, name_of(container_)));
+}
+
+std::string_view TapeReader::need(size_t size, std::string_view what) {
+  // A regular file is not read in vain.
+  const uint64_t left = input_.size() ? *input_.size() - std::min(*input_.size(), input_.offset()) : size;
+  const std::string_view bytes = left < size ? std::string_view() : input_.peek(size);
+  if (bytes.size() < size) {
+    damaged(format("the file ends after {} of the {} bytes of {}", left < size ? left : bytes.size(), size,
+                   what));
+  }
+  return bytes;
+}
+
+void TapeReader::take(Kind kind, size_t size) {
+  item_.kind = kind;
+  if (kind != Kind::mark && kind != Kind::end_of_medium) item_.data = input_.peek(size);
+  input_.skip(size);
+}
+
+const TapeItem* TapeReader::next() {
+  if (item_.is_mark()) {
+    ++item_file_;
+    item_record_ = 1;
+  } else if (item_.is_record() && records_ > 0) {
+    ++item_record_;
+  }
+  item_ = {.kind = Kind::gap};
+  item_offset_ = input_.offset();
+  if (lines_ ? !read_line() : input_.peek(1).empty()) return nullptr;
+  if (past_end_) {
+    take(Kind::leftover, input_.buffered().size());
+  } else if (container_ == TapeContainer::simh || container_ == TapeContainer::e11) {
+    read_simh();
+  } else if (container_ == TapeContainer::tpc) {
+    read_tpc();
+  } else if (container_ == TapeContainer::p7b) {
+    read_p7b();
+  } else if (!lines_) {
+    read_aws();
+  }
+  if (item_.is_record()) {
+    ++records_;
+    marks_in_a_row_ = 0;
+  } else if (item_.is_mark()) {
+    ++marks_;
+    ++marks_in_a_row_;
+  } else if (item_.kind == Kind::end_of_medium) {
+    past_end_ = true;
+    if (!input_.peek(1).empty())
+      notes_.note("bytes follow the end-of-medium marker", "byte", input_.offset());
+  }
+  return &item_;
+}
+
+const TapeItem* TapeReader::next_on_tape() {
+  const TapeItem* item = next();
+  while (item != nullptr && !item->is_record() && !item->is_mark()) item = next();
+  return item;
+}
+
+void TapeReader::trim() {
+  input_.trim();
+  for (std::string* buffer : {&joined_, &decoded_}) {
+    if (buffer->capacity() > 4 * default_buffer_size) std::string().swap(*buffer);
+  }
+}
+
+void TapeReader::read_leftover() {
+  past_end_ = true;
+  notes_.note("what follows the last two tape marks is no record, and is taken for stale bytes", "byte",
+              item_offset_);
+  take(Kind::leftover, input_.buffered().size());
+}
+
+// A rewritten image keeps old bytes after its closing marks. Anything that may be a real record is damage.
+void TapeReader::not_a_simh_record(uint32_t word, const std::string& cause) {
+  if (marks_in_a_row_ >= 2 && records_ > 0 && word > 0xffff) return read_leftover();
+  damaged(marks_in_a_row_ > 0 ? cause + "; these may be stale bytes after the last tape mark" : cause);
+}
+
+void TapeReader::read_simh() {
+  const uint32_t word = little_endian(need(4, "a length word"));
+  if (word == 0) return take(Kind::mark, 4);
+  if (word == simh::end_of_medium) return take(Kind::end_of_medium, 4);
+  if (word == simh::gap) return take(Kind::gap, 4);
+  if (word == simh::half_gap) return take(Kind::gap, 2);
+  if (simh::class_of(word) == simh::private_marker_class) return take(Kind::extension, 4);
+  if (simh::class_of(word) == simh::marker_class || (word & simh::length_mask) > longest_tape_record) {
+    return not_a_simh_record(
+        word, format("{:08X} is neither a marker nor a length up to the limit of {} bytes", word,
+                     longest_tape_record));
+  }
+  read_simh_record(word);
+}
+
+void TapeReader::read_simh_record(uint32_t word) {
+  const size_t length = word & simh::length_mask;
+  size_t pad = container_ == TapeContainer::simh ? length % 2 : 0;
+  const bool beyond_file = input_.size() && item_offset_ + length + 8 > *input_.size();
+  const std::string_view bytes = beyond_file ? std::string_view() : input_.peek(length + pad + 8);
+  const auto closes = [&](size_t at) {
+    return bytes.size() >= at + 4 && little_endian(bytes.substr(at, 4)) == word;
+  };
+  if (pad != 0 && !padding_known_) {
+    padding_known_ = true;
+    if (!closes(length + 5) && closes(length + 4)) {
+      container_ = TapeContainer::e11;
+      pad = 0;
+    }
+  }
+  if (!closes(4 + length + pad)) {
+    return not_a_simh_record(
+        word, bytes.size() < length + pad + 8
+                  ? format("the file ends inside a record of {} bytes", length)
+                  : format("the record opens with the length word {:08X} and closes with {:08X}", word,
+                           little_endian(bytes.substr(4 + length + pad, 4))));
+  }
+  const uint32_t record_class = simh::class_of(word);
+  if (record_class != 0 && record_class != simh::bad_class) {
+    take(Kind::extension, length + pad + 8);
+    return;
+  }
+  item_.kind = Kind::record;
+  item_.data = bytes.substr(4, length);
+  item_.bad = record_class == simh::bad_class;
+  if (pad != 0) item_.pad = bytes[4 + length];
+  input_.skip(length + pad + 8);
+}
+
+void TapeReader::read_tpc() {
+  const uint32_t length = little_endian(need(2, "a length word"));
+  if (length == 0) return take(Kind::mark, 2);
+  if (length == tpc::end_of_medium) return take(Kind::end_of_medium, 2);
+  const std::string_view bytes = need(2 + length + length % 2, "a record");
+  item_ = {.data = bytes.substr(2, length)};
+  input_.skip(bytes.size());
+}
+
+void TapeReader::read_aws() {
+  joined_.clear();
+  uint8_t method = 0;
+  for (bool first = true;; first = false) {
+    const std::string_view header = need(aws::header_size, "a chunk header");
+    const uint32_t length = little_endian(header.substr(0, 2));
+    const uint32_t back = little_endian(header.substr(2, 2));
+    const uint8_t flags = byte_at(header, 4);
+    const bool is_mark = (flags & aws::mark) != 0;
+    if (!aws::is_header(header) || first != (is_mark || (flags & aws::first) != 0)) {
+      damaged(format("the chunk at byte {} has the flags {:04X}, which cannot {} a record", input_.offset(),
+                     big_endian(header.substr(4)), first ? "start" : "continue"));
+    }
+    if (back != previous_chunk_ && previous_chunk_ != 0) {
+      if (!reading_.forgiving)
+        damaged(format("the chunk before had {} bytes, but this one says {}", previous_chunk_, back));
+      notes_.note("a chunk has the wrong length for the one before it", "byte", input_.offset());
+    }
+    previous_chunk_ = length;
+    if (is_mark) return take(Kind::mark, aws::header_size);
+    method |= flags & (aws::zlib | aws::bzip2);
+    if (header[5] != 0) method |= aws::zlib;
+    item_ = {.data = need(aws::header_size + length, "a chunk").substr(aws::header_size)};
+    input_.skip(aws::header_size + length);
+    if (!first || (flags & aws::last) == 0) {
+      if (joined_.size() + length > longest_tape_record) {
+        damaged(format("the record is longer than the limit of {} bytes", longest_tape_record));
+      }
+      item_.data = joined_.append(item_.data);
+    }
+    if ((flags & aws::last) != 0) break;
+  }
+  if (method == 0) return;
+  container_ = TapeContainer::het;
+  if (!decompress_record(method == aws::zlib ? Compression::zlib : Compression::bzip2, item_.data,
+                         decoded_)) {
+    damaged(format("the {} data is damaged, or expands past {} bytes", method == aws::zlib ? "zlib" : "bzip2",
+                   longest_tape_record));
+  }
+  item_.data = decoded_;
+}
+
+void TapeReader::read_p7b() {
+  if ((byte_at(input_.buffered(), 0) & frame_first) == 0) damaged("the first frame lacks its mark");
+  size_t length = 1;
+  while (input_.peek(length + 1).size() > length) {
+    const std::string_view frames = input_.buffered();
+    while (length < frames.size() && (byte_at(frames, length) & frame_first) == 0) ++length;
+    if (length > longest_tape_record)
+      damaged(format("the record is longer than the limit of {} bytes", longest_tape_record));
+    if (length < frames.size()) break;
+  }
+  const std::string_view frames = input_.peek(length);
+  input_.skip(length);
+  if (frames.starts_with(p7b_mark) && frames.find_first_not_of(tape_mark_code, 1) == frames.npos) {
+    item_.kind = Kind::mark;
+    return;
+  }
+  decoded_.resize(length);
+  size_t odd = 0;
+  for (size_t i = 0; i < length; ++i) {
+    decoded_[i] = static_cast<char>(frames[i] & frame_data);
+    odd += has_odd_parity(byte_at(frames, i)) ? 1 : 0;
+  }
+  item_ = {.data = decoded_,
+           .bad = odd != 0 && odd != length,
+           .parity = odd * 2 > length ? Parity::odd : Parity::even,
+           .frames = frames};
+}
+
+bool TapeReader::read_line() {
+  if (!lines_->next(joined_)) return false;
+  const bool old = reading_.word_separator == '=';
+  for (char& c : joined_) {
+    constexpr std::string_view fortran = "='(+";
+    if (const size_t found = fortran.find(c); !old && found != fortran.npos) c = "#@%&"[found];
+    if (c == 'v' && reading_.word_separator == 'v') c = '~';
+  }
+  try {
+    decoded_ = Charset::named(old ? "1401-old" : "1401").encode(joined_.empty() ? " " : joined_);
+  } catch (const Error& error) {
+    damaged(error.what());
+  }
+  if (decoded_.size() == 1 && decoded_[0] == tape_mark_code) {
+    item_.kind = Kind::mark;
+  } else {
+    item_ = {.data = decoded_};
+  }
+  return true;
+}
+
+}  // namespace galaxy::media

@@ -1,0 +1,129 @@
+"""`galaxy tcopy`, with real faults."""
+
+import fcntl
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness import needs_root, until
+from media import MARK, Bad, aws, command_of, frames, items_of, simh, small_files, start, work
+
+TAPE = [b"AB" * 40, b"odd", MARK, b"\7" * 5000, MARK, MARK]
+
+
+def tcopy(galaxy, *words, **options):
+    return work(galaxy, "tcopy", *words, **options)
+
+
+def stream(*files):
+    devices = [f"// DVC {6 + n}\n// VOL {volume}\n// LFD {name}\n" for n, (volume, name) in enumerate([("LOAD", "TCOPY"), *files])]
+    return "// JOB TCOPY\n// DVC 3\n// LFD PRNTR\n" + "".join(devices) + "// EXEC TCOPYOL,,TCOPY\n/&\n"
+
+
+SAMPLE = stream(("IN", "MASTER"), ("OUT", "COPYØ1"), ("OUT", "COPY02"))
+UNITS = ["--cards", "job", "--unit", "MASTER=in.tap", "--unit", "COPY01=a.tap", "--unit", "copy02=b.aws"]
+
+
+def test_the_manuals_sample_stops_at_two_marks_and_warns_of_the_rest(galaxy):
+    galaxy.write("job", SAMPLE)
+    galaxy.write("in.tap", simh(*TAPE, b"beyond"))
+    done = tcopy(galaxy, *UNITS)
+    assert [line.split("  ")[0] for line in done.stdout.splitlines()[:3]] == ["MASTER = AC2", "COPY01 = AC3", "COPY02 = AC4"]
+    assert done.stderr.startswith("%in.tap: file 4, record 1") and "beyond" in done.stderr
+    assert (galaxy.work / "a.tap").read_bytes() == simh(*TAPE) and (galaxy.work / "b.aws").read_bytes() == aws(*TAPE)
+
+
+def test_the_short_form_makes_fifteen_whole_copies(galaxy):
+    image = simh(*TAPE, Bad(b"flagged"), pad=b"\xff") + b"\xff" * 4
+    names = [f"{n}.tap" for n in range(16)]
+    tcopy(galaxy, galaxy.write("in", image), *names, status=2)
+    tcopy(galaxy, "in", *names[:15])
+    assert all((galaxy.work / name).read_bytes() == image for name in names[:15])
+    assert "error flag is lost" in tcopy(galaxy, "in", "a.het").stderr
+
+
+def test_seven_track_copies_verify(galaxy):
+    image = frames([0, 1, 2] * 30, True) + b"\x8f" + frames([0o21] * 80, False)
+    tcopy(galaxy, galaxy.write("in", image), "a.p7b", "a.tap", "a.txt")
+    assert (galaxy.work / "a.p7b").read_bytes() == image
+
+
+def test_volumes_come_from_the_library_and_stay_in_it(galaxy):
+    galaxy.write("library/in.aws", aws(*TAPE))
+    galaxy.write("job", stream(("IN", "MASTER"), ("OUT", "COPY01"), ("OUT", "COPY02"), ("../UP", "COPY15")))
+    tcopy(galaxy, "--cards", "job", "--library", "library")
+    assert sorted(os.listdir(galaxy.work / "library")) == ["OUT-COPY02.tap", "OUT.tap", "_._UP.tap", "in.aws"]
+    assert items_of(galaxy.work / "library/OUT.tap") == TAPE
+    assert "exists" in tcopy(galaxy, "--cards", "job", "--library", "library", status=1).stderr
+
+
+@pytest.mark.parametrize("job, master, options, messages", [
+    (stream(("OUT", "COPY01")), simh(*TAPE), [], ["NO INPUT FILE JOB TERMINATED"]),
+    (stream(("IN", "MASTER")), simh(*TAPE), [], ["NO OUTPUT FILE JOB TERMINATED"]),
+    (SAMPLE, simh(*TAPE), ["--block-limit", 4096], ["BUFFER OVERFLOW JOB TERMINATED: in.tap: file 2, record 1"]),
+    (SAMPLE, simh(*TAPE)[:-99], [], ["READ FAILURE: in.tap", "DEVICE AC2 DELETED", "INSUFFICIENT DEVICES REMAINING JOB TERMINATED"]),
+    (SAMPLE, simh(Bad(b"flag")), [], ["READ FAILURE", "DEVICE AC2 DELETED", "INSUFFICIENT"]),
+    (SAMPLE.replace("COPY02", "COPY16"), b"", [], ["job: card 15, column 8: COPY16 is not a valid file name"]),
+    (SAMPLE.replace("COPY02", "COPY01"), b"", [], ["job: card 15, column 8: COPY01 is the name of another"]),
+    (SAMPLE.replace("// DVC 7\n", ""), b"", [], ["job: card 7, column 8: VOL must follow a DVC card"]),
+], ids=range(8))
+def test_what_ends_the_job_leaves_no_copy(galaxy, job, master, options, messages):
+    galaxy.write("job", job)
+    galaxy.write("in.tap", master)
+    lines = tcopy(galaxy, *UNITS, *options, status=1).stderr.splitlines()
+    assert len(lines) == len(messages) and all(line.startswith("?" + text) for line, text in zip(lines, messages))
+    assert sorted(os.listdir(galaxy.work)) == ["in.tap", "job"]
+
+
+def test_a_pipe_cannot_be_rewound(galaxy):
+    assert tcopy(galaxy, "-", "a.tap", input="", status=1).stderr.startswith("?REWIND FAILURE")
+    done = tcopy(galaxy, galaxy.write("in", simh(*TAPE)), "/dev/null", "a.tap", status=1)
+    assert done.stderr.startswith("?REWIND FAILURE") and items_of(galaxy.work / "a.tap") == TAPE
+
+
+def test_a_copy_that_cannot_be_written_is_deleted_and_the_others_go_on(galaxy):
+    galaxy.write("in", simh(*[bytes(4000)] * 100))
+    done = tcopy(galaxy, "in", "big.tap", "small.het", "nowhere/c.tap", status=1, preexec_fn=small_files(100000))
+    assert done.stderr.count("?WRITE FAILURE") == 2 and "?DEVICE AC2 DELETED" in done.stderr
+    assert sorted(os.listdir(galaxy.work)) == ["in", "small.het"]
+
+
+@needs_root
+def test_a_full_file_system(galaxy):
+    galaxy.write("in", simh(*[bytes(4000)] * 100))
+    (galaxy.work / "tiny").mkdir()
+    script = 'mount -t tmpfs -o size=64k tiny tiny && "$@"; echo "status $? left $(ls -A tiny)."'
+    done = galaxy.command("unshare", "-rm", "sh", "-c", script, "sh", *command_of("tcopy"), "in", "tiny/a.tap", "b.tap")
+    assert "?WRITE FAILURE: cannot write tiny/a.tap: No space left" in done.stderr and "status 1 left ." in done.stdout
+    assert (galaxy.work / "b.tap").read_bytes() == (galaxy.work / "in").read_bytes()
+
+
+@pytest.mark.parametrize("change, cause", [(b"BA", "the checkwords agree, but the data differs"),
+                                           (b"AC", "sum 00001479 and exclusive or 01, but the master's are 00001478 and 00")])
+def test_a_copy_altered_before_the_verify_pass(galaxy, change, cause):
+    image = galaxy.write("in", simh(*TAPE)).read_bytes()
+    # The log has room for the three opening lines only, which holds the worker between its two passes.
+    log, log_end = os.pipe()
+    room = fcntl.fcntl(log_end, fcntl.F_SETPIPE_SZ, 4096)
+    os.write(log_end, bytes(room - len("MASTER = AC1  in\nCOPY01 = AC2  a\nCOPY02 = AC3  b\n")))
+    worker = start(galaxy, "tcopy", "in", "a", "b", stdout=log_end, stderr=subprocess.PIPE, text=True)
+    os.close(log_end)
+
+    def written():
+        links = sorted(Path(f"/proc/{worker.pid}/fd").iterdir(), key=lambda link: int(link.name))
+        try:
+            whole = [link for link in links if link.stat().st_size == len(image) and not link.samefile(galaxy.work / "in")]
+        except FileNotFoundError:
+            return None
+        return len(whole) == 2 and whole[0]
+
+    with open(until(written), "r+b") as copy:
+        copy.seek(4)
+        copy.write(change)
+    with open(log, "rb") as rest:
+        assert b"COPY02 VERIFIED" in rest.read()
+    errors = worker.communicate()[1]
+    assert worker.returncode == 1 and "?COPY ERROR DEVICE AC2: a: file 1, record 1" in errors and cause in errors
+    assert "?DEVICE AC2 DELETED" in errors and sorted(os.listdir(galaxy.work)) == ["b", "in"]

@@ -1,0 +1,1 @@
+galaxy_program(galaxy-cards main.cpp galaxy_workers)

@@ -1,0 +1,1 @@
+galaxy_library(galaxy_workers galaxy_media)

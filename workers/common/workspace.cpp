@@ -1,0 +1,129 @@
+#include "workers/common/workspace.h"
+
+#include <malloc.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+
+#include "base/files.h"
+#include "base/path.h"
+#include "workers/common/console.h"
+
+namespace galaxy::workers {
+namespace {
+
+bool is_stream(const std::string& path) {
+  if (path == "-" || path == "/dev/stdout") return true;
+  const auto status = file_status(path);
+  return status && !S_ISREG(status->st_mode) && !S_ISDIR(status->st_mode);
+}
+
+// Neither file need exist yet.
+bool same_place(const std::string& first, const std::string& second) {
+  const std::string one = first == "-" ? "/dev/stdin" : first;
+  return same_file(one, second) ||
+         (file_name(one) == file_name(second) && same_file(parent_path(one), parent_path(second)));
+}
+
+}  // namespace
+
+Output::Output(const std::string& path, Existing existing, size_t buffer_size)
+    : path_(path), existing_(existing), bytes_(open(), path == "-" ? "standard output" : path, buffer_size) {}
+
+int Output::open() {
+  if (path_ == "-" || path_ == "/dev/stdout") return STDOUT_FILENO;
+  if (is_stream(path_)) {
+    stream_ = open_file(path_, O_WRONLY);
+    return stream_.get();
+  }
+  staged_.emplace(path_);
+  if (const auto old = file_status(path_)) fchmod(staged_->descriptor(), old->st_mode & 0777);
+  return staged_->descriptor();
+}
+
+void Output::sync() {
+  bytes_.flush();
+  if (staged_) sync_file(staged_->descriptor(), path_);
+}
+
+media::ByteReader Output::read_back() {
+  if (!staged_) fail("{} cannot be read back: it is not a regular file", bytes_.name());
+  const int file = staged_->descriptor();
+  posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED);
+  if (lseek(file, 0, SEEK_SET) != 0) fail_errno("cannot rewind {}", path_);
+  return {file, path_};
+}
+
+void Output::commit() {
+  bytes_.flush();
+  if (staged_) staged_->commit(existing_);
+  staged_.reset();
+}
+
+void Output::discard() {
+  staged_.reset();
+  bytes_ = media::ByteWriter(-1, path_, 0);
+}
+
+Workspace::Workspace(bool force) : force_(force) {
+  // A limit on file size is then an error to report, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  // Left to itself, glibc raises this threshold, and then keeps the buffers of long records after their use.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+}
+
+Workspace::~Workspace() {
+  clear_progress();
+}
+
+void Workspace::protect(const std::string& path) {
+  if (std::find(inputs_.begin(), inputs_.end(), path) != inputs_.end()) return;
+  for (const Output& output : outputs_) {
+    if (output.staged_ && same_place(path, output.path()))
+      fail("{} is both an input and an output", output.path());
+  }
+  inputs_.push_back(path);
+  if (const auto status = file_status(path)) expect_progress(status->st_size);
+}
+
+media::ByteReader Workspace::read(const std::string& path, size_t buffer_size) {
+  protect(path);
+  if (is_folder(path)) fail("{} is a folder, not a file", path);
+  media::ByteReader reader = media::ByteReader::open(path, buffer_size);
+  reader.watch(make_progress);
+  return reader;
+}
+
+void Workspace::check_output(const std::string& path) const {
+  if (is_stream(path)) return;
+  for (const std::string& input : inputs_) {
+    if (same_place(input, path)) fail("{} is both an input and an output", path);
+  }
+  for (const Output& output : outputs_) {
+    if (same_place(output.path(), path)) fail("{} is named as an output twice", path);
+  }
+  if (is_folder(path)) fail("{} is a folder, not a file", path);
+  if (!force_ && (file_exists(path) || read_link(path))) fail("{} exists; --force replaces it", path);
+}
+
+Output& Workspace::create(const std::string& path, size_t buffer_size) {
+  check_output(path);
+  return outputs_.emplace_back(path, force_ ? Existing::replace : Existing::refuse, buffer_size);
+}
+
+Output& Workspace::update(const std::string& path) {
+  char* real = realpath(path.c_str(), nullptr);
+  const std::string target = real != nullptr && read_link(path) ? real : path;
+  free(real);
+  return outputs_.emplace_back(target, Existing::replace, media::default_buffer_size);
+}
+
+void Workspace::commit() {
+  flush_output();
+  for (Output& output : outputs_) output.sync();
+  for (; !outputs_.empty(); outputs_.pop_front()) outputs_.front().commit();
+  clear_progress();
+}
+
+}  // namespace galaxy::workers

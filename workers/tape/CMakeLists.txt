@@ -1,0 +1,2 @@
+galaxy_library(galaxy_tape galaxy_workers)
+galaxy_program(galaxy-tape main.cpp galaxy_tape)

@@ -1,0 +1,233 @@
+#include "workers/tcopy/tape_copy.h"
+
+#include <algorithm>
+#include <list>
+
+#include "base/files.h"
+#include "base/strings.h"
+#include "media/bcd.h"
+#include "workers/common/console.h"
+
+namespace galaxy::workers::tcopy {
+namespace {
+
+using media::TapeContainer;
+using media::TapeItem;
+
+struct Copy {
+  Device device;
+  Output* output = nullptr;
+  std::optional<media::TapeWriter> writer;
+  std::optional<media::TapeReader> reader;
+};
+
+void delete_device(const Device& device, std::string_view message, std::string_view cause) {
+  clear_progress();
+  report('?', format("{}: {}", message, cause));
+  report('?', format("DEVICE {} DELETED: {}", device.address, device.path));
+}
+
+[[noreturn]] void terminate_job() {
+  fail("INSUFFICIENT DEVICES REMAINING JOB TERMINATED");
+}
+
+// Whether the copy's record is the master's, as far as its container can say it.
+bool same_data(const TapeItem& master, const TapeItem& copy, TapeContainer container) {
+  if (!master.frames.empty() && !copy.frames.empty()) return master.frames == copy.frames;
+  if (master.data == copy.data) return true;
+  const auto same_code = [container](char ours, char theirs) {
+    if (container == TapeContainer::p7b) return (ours & media::frame_data) == theirs;
+    return ours == theirs || (container == TapeContainer::text && ours == 0 && theirs == media::tape_blank);
+  };
+  return std::equal(master.data.begin(), master.data.end(), copy.data.begin(), copy.data.end(), same_code);
+}
+
+// Equal data has equal checkwords, so they need forming only to describe a difference.
+std::string difference(const TapeItem* master, const TapeItem* copy, TapeContainer container) {
+  if (master == nullptr || copy == nullptr) return master == copy ? "" : "one tape ends before the other";
+  if (master->kind != copy->kind) return "one tape has a block where the other has a tape mark";
+  if (same_data(*master, *copy, container)) {
+    const bool has_flags = container == TapeContainer::simh || container == TapeContainer::e11;
+    return master->bad == copy->bad || (master->bad && !has_flags) ? "" : "the error flags differ";
+  }
+  const Checkwords ours = Checkwords::of(master->data);
+  const Checkwords theirs = Checkwords::of(copy->data);
+  if (ours == theirs) return "the checkwords agree, but the data differs";
+  return format(
+      "the checkwords are sum {:08X} and exclusive or {:02X}, but the master's are {:08X} and {:02X}",
+      theirs.sum, theirs.exclusive_or, ours.sum, ours.exclusive_or);
+}
+
+class TapeCopy {
+ public:
+  TapeCopy(Workspace& workspace, const CopyJob& job) : workspace_(workspace), job_(job) {}
+
+  bool run() {
+    workspace_.protect(job_.master.path);
+    for (const Device& device : job_.copies) {
+      workspace_.check_output(device.path);
+      copies_.push_back({device});
+    }
+    print("MASTER = {}  {}\n", job_.master.address, printable(job_.master.path));
+    for (const Device& device : job_.copies)
+      print("{} = {}  {}\n", device.file, device.address, printable(device.path));
+    flush_output();
+    copy_sequence();
+    compare_sequence();
+    for_each_copy("WRITE FAILURE", [](Copy& copy) {
+      copy.output->commit();
+      clear_progress();
+      copy.writer->losses().warn_about(copy.device.path);
+      print("{} VERIFIED\n", copy.device.file);
+    });
+    return copies_.size() == job_.copies.size();
+  }
+
+ private:
+  template <class Action>
+  void for_each_copy(std::string_view message, Action action) {
+    for (auto copy = copies_.begin(); copy != copies_.end();) {
+      try {
+        action(*copy);
+        ++copy;
+      } catch (const Error& error) {
+        delete_device(
+            copy->device,
+            message == "COPY ERROR" ? "COPY ERROR DEVICE " + copy->device.address : std::string(message),
+            error.what());
+        if (copy->output != nullptr) copy->output->discard();
+        copy = copies_.erase(copy);
+      }
+    }
+    if (copies_.empty()) terminate_job();
+  }
+
+  [[noreturn]] void lose_master(std::string_view message, std::string_view cause) const {
+    delete_device(job_.master, message, cause);
+    terminate_job();
+  }
+
+  void rewind_master() {
+    const auto status = file_status(job_.master.path);
+    if (job_.master.path == "-" || (status && !S_ISREG(status->st_mode))) {
+      lose_master("REWIND FAILURE",
+                  format("{} cannot be read twice: it is not a regular file", job_.master.path));
+    }
+    try {
+      if (status && !master_) expect_progress(status->st_size);
+      master_.emplace(workspace_.read(job_.master.path), media::TapeReading{job_.master.container});
+    } catch (const Error& error) {
+      lose_master("READ FAILURE", error.what());
+    }
+    marks_in_a_row_ = 0;
+  }
+
+  // Null at the end of what is copied.
+  const TapeItem* read_master() {
+    if (job_.as_manual && marks_in_a_row_ == 2) return nullptr;
+    const TapeItem* item = nullptr;
+    try {
+      item = master_->next();
+    } catch (const Error& error) {
+      lose_master("READ FAILURE",
+                  format("{}; 'galaxy tape convert --salvage' keeps what comes before", error.what()));
+    }
+    if (item == nullptr) return nullptr;
+    if (item->is_mark()) ++marks_in_a_row_;
+    if (!item->is_record()) return item;
+    marks_in_a_row_ = 0;
+    if (item->bad && job_.as_manual) {
+      lose_master(
+          "READ FAILURE",
+          format("{}: the record was read with an error; 'galaxy tcopy MASTER COPY' copies it as it is",
+                 master_->place()));
+    }
+    if (item->data.size() > job_.block_limit) {
+      fail("BUFFER OVERFLOW JOB TERMINATED: {}: the block has {} bytes, and the limit is {}",
+           master_->place(), item->data.size(), job_.block_limit);
+    }
+    return item;
+  }
+
+  void copy_sequence() {
+    rewind_master();
+    for_each_copy("WRITE FAILURE", [this](Copy& copy) {
+      copy.output = &workspace_.create(copy.device.path);
+      copy.writer.emplace(copy.output->bytes(),
+                          media::TapeWriting{copy.device.container.value_or(master_->container())});
+    });
+    media::Losses flags;
+    while (const TapeItem* item = read_master()) {
+      if (item->bad)
+        flags.note("a record that was read with an error is copied as it is", "record", master_->records());
+      for_each_copy("WRITE FAILURE", [item](Copy& copy) { copy.writer->write(*item); });
+    }
+    for_each_copy("WRITE FAILURE", [](Copy& copy) { copy.output->sync(); });
+    clear_progress();
+    print("{} BLOCKS AND {} TAPE MARKS COPIED\n", master_->records(), master_->marks());
+    flush_output();
+    flags.warn_about(master_->name());
+    if (job_.as_manual) look_beyond_end();
+    master_->notes().warn_about(master_->name());
+  }
+
+  void look_beyond_end() {
+    if (marks_in_a_row_ < 2)
+      return warn("{} ends without two tape marks, and so do the copies", master_->name());
+    try {
+      const TapeItem* item = master_->next_on_tape();
+      while (item != nullptr && item->is_mark()) item = master_->next_on_tape();
+      if (item == nullptr) return;
+      warn(
+          "{}: data lies beyond the two tape marks, and is not copied; 'galaxy tcopy MASTER COPY' copies the "
+          "whole image",
+          master_->place());
+    } catch (const media::DamagedImage& damage) {
+      warn("damaged data lies beyond the two tape marks, and is not copied: {}", damage.what());
+    }
+  }
+
+  void compare_sequence() {
+    rewind_master();
+    for_each_copy("REWIND FAILURE", [](Copy& copy) {
+      copy.reader.emplace(copy.output->read_back(), media::TapeReading{copy.writer->container(), '~'});
+    });
+    for (bool more = true; more;) {
+      const TapeItem* item = read_master();
+      more = item != nullptr;
+      if (more && !item->is_record() && !item->is_mark()) continue;
+      for_each_copy("COPY ERROR", [item](Copy& copy) { compare(item, copy); });
+    }
+  }
+
+  static void compare(const TapeItem* item, Copy& copy) {
+    const TapeContainer container = copy.writer->container();
+    if (item != nullptr && item->is_record() && !copy.writer->holds(*item)) return;
+    const std::string fault = difference(item, copy.reader->next_on_tape(), container);
+    if (!fault.empty()) fail("{}: {}", copy.reader->place(), fault);
+    copy.reader->trim();
+  }
+
+  Workspace& workspace_;
+  const CopyJob& job_;
+  std::optional<media::TapeReader> master_;
+  std::list<Copy> copies_;
+  int marks_in_a_row_ = 0;
+};
+
+}  // namespace
+
+Checkwords Checkwords::of(std::string_view block) {
+  Checkwords words;
+  for (const char byte : block) {
+    words.sum += static_cast<uint8_t>(byte);
+    words.exclusive_or ^= static_cast<uint8_t>(byte);
+  }
+  return words;
+}
+
+bool copy_tape(Workspace& workspace, const CopyJob& job) {
+  return TapeCopy(workspace, job).run();
+}
+
+}  // namespace galaxy::workers::tcopy
