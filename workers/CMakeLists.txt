@@ -1,4 +1,4 @@
 add_subdirectory(common)
-foreach(worker tape cards tcopy)
+foreach(worker tape cards tcopy merge)
   add_subdirectory(${worker})
 endforeach()

@@ -1,6 +1,7 @@
 """The workers, on files in memory."""
 
 import filecmp
+import itertools
 import random
 import subprocess
 
@@ -56,4 +57,18 @@ def tcopy(bench: Bench) -> Result:
     peer = "tee theirs1 theirs2 <in.tap >theirs3; for n in 1 2 3; do cmp in.tap theirs$n; done"
     result = race(bench, worker("tcopy", "in.tap", "ours1", "ours2", "ours3"), peer)
     require(all(same(bench, "in.tap", f"ours{n}") for n in (1, 2, 3)), "a copy differs")
+    return result
+
+
+@case("merge", "Five-way merge, 1 GB", peer="sort -m", target=2.0)
+def merge(bench: Bench) -> Result:
+    chance = random.Random(2)
+    names = [f"in{n}" for n in range(5)]
+    for name in names:
+        keys = itertools.accumulate(chance.getrandbits(8) for _ in range(bench.scaled(10**9) // 400))
+        with open(bench.memory / name, "w") as file:
+            file.writelines(f"{key:010} {name:.<68}\n" for key in keys)
+    peer = f"LC_ALL=C sort -m -s -k1.1,1.10 -o theirs {' '.join(names)}"
+    result = race(bench, worker("merge", "--key", "1,10", "-o", "ours", *names), peer)
+    require(same(bench, "ours", "theirs"), "the merges differ")
     return result

@@ -1,0 +1,138 @@
+#include "workers/merge/file_merge.h"
+
+#include <sys/resource.h>
+
+#include <algorithm>
+
+#include "base/path.h"
+#include "workers/common/commands.h"
+#include "workers/common/console.h"
+#include "workers/common/workspace.h"
+#include "workers/merge/loser_tree.h"
+
+namespace galaxy::workers::merge {
+namespace {
+
+using media::TapeContainer;
+
+constexpr size_t most_inputs = 1000;
+constexpr size_t all_buffers = size_t{16} << 20;
+constexpr auto longest_record = static_cast<int64_t>(media::longest_tape_record);
+
+ControlField parse_key(const std::string& text, size_t record_length) {
+  const Words parts = split(to_lower(text), ',');
+  const int64_t position = parse_integer(trim(parts[0])).value_or(0);
+  const int64_t length = parts.size() > 1 ? parse_integer(trim(parts[1])).value_or(0) : 0;
+  const std::string_view direction = parts.size() > 2 ? trim(parts[2]) : "asc";
+  if (std::min(position, length) < 1 || std::max(position, length) > longest_record || parts.size() > 3 ||
+      (direction != "asc" && direction != "desc")) {
+    fail_usage("--key takes POSITION,LENGTH[,desc], with positions counted from 1, not '{}'", text);
+  }
+  if (record_length > 0 && static_cast<size_t>(position + length - 1) > record_length) {
+    fail_usage("--key {} ends past the record's {} bytes", text, record_length);
+  }
+  return {static_cast<size_t>(position - 1), static_cast<size_t>(length), direction == "desc"};
+}
+
+Ordering ordering_of(const Arguments& arguments, size_t record_length) {
+  std::vector<ControlField> fields;
+  for (const std::string& key : arguments.values("key")) fields.push_back(parse_key(key, record_length));
+  if (fields.empty()) fields.emplace_back();
+  return {fields, arguments.choice("collate", {"bytes", "1401"}) == 1U ? Collation::characters_1401
+                                                                       : Collation::bytes};
+}
+
+InputForm form_of(const Arguments& arguments) {
+  InputForm form{static_cast<size_t>(arguments.integer("record-length", 1, longest_record).value_or(0))};
+  form.plain = arguments.value("from") == "plain";
+  if (!form.plain) form.container = enum_option<TapeContainer>(arguments, "from");
+  return form;
+}
+
+void allow_many_files() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  limit.rlim_cur = std::max(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 4 * most_inputs));
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+void write_tape(LoserTree& tree, media::ByteWriter& output, TapeContainer container, size_t per_block,
+                bool as_codes) {
+  media::TapeWriter tape(output, {container});
+  const media::Charset& codes = media::Charset::named("1401");
+  std::string block;
+  uint64_t count = 0;
+  const auto write_block = [&] {
+    if (block.empty()) fail("{}: record {} is empty, and a tape has no empty blocks", output.name(), count);
+    tape.write_record(block, as_codes ? media::Parity::even : media::Parity::unknown);
+    block.clear();
+  };
+  tree.drain([&](std::string_view record) {
+    ++count;
+    try {
+      as_codes ? block += codes.encode(record) : block += record;
+    } catch (const Error& error) {
+      fail("{}: record {}, {}", output.name(), count, error.what());
+    }
+    if (count % per_block == 0) write_block();
+  });
+  if (!block.empty()) write_block();
+  tape.write_mark();
+  tape.write_mark();
+  tape.losses().warn_about(output.name());
+}
+
+void write_merged(const Arguments& arguments, Workspace& workspace, std::deque<SortedInput>& inputs,
+                  const Ordering& ordering, size_t record_length) {
+  const std::string path = arguments.value("output").value_or("-");
+  const TapeContainer container = output_container(arguments, path, TapeContainer::text);
+  const bool is_tape = container != TapeContainer::text || arguments.has("container");
+  if (!is_tape || record_length == 0)
+    arguments.refuse({"blocking"}, "needs --record-length and a tape as the output");
+  const size_t per_block =
+      arguments.integer("blocking", 1, longest_record / std::max<int64_t>(record_length, 1)).value_or(1);
+  media::ByteWriter& output = workspace.create(path).bytes();
+  LoserTree tree(inputs, ordering);
+  if (is_tape)
+    return write_tape(tree, output, container, per_block, ordering.collation() != Collation::bytes);
+  const bool from_tapes =
+      std::all_of(inputs.begin(), inputs.end(), [](const SortedInput& input) { return input.is_tape(); });
+  const bool lines = record_length == 0 || (from_tapes && file_extension(path) == ".txt");
+  tree.drain([&output, lines](std::string_view record) {
+    output.write(record);
+    if (lines) output.put('\n');
+  });
+}
+
+}  // namespace
+
+void merge_files(const Arguments& arguments) {
+  const Words& paths = arguments.operands();
+  if (paths.size() > most_inputs)
+    fail_usage("one merge takes at most {} inputs, not {}", most_inputs, paths.size());
+  if (std::count(paths.begin(), paths.end(), "-") > 1)
+    fail_usage("standard input can be only one of the inputs");
+  const bool checking = arguments.has("check");
+  if (checking)
+    arguments.refuse({"output", "container", "blocking", "force"},
+                     "cannot be combined with --check, which writes nothing");
+  const InputForm form = form_of(arguments);
+  const Ordering ordering = ordering_of(arguments, form.record_length);
+  allow_many_files();
+  Workspace workspace(arguments.has("force"));
+  const size_t buffer_size = std::min(media::default_buffer_size, all_buffers / paths.size());
+  std::deque<SortedInput> inputs;
+  for (const std::string& path : paths)
+    inputs.emplace_back(workspace.read(path, buffer_size), form, ordering, buffer_size / 128);
+  if (!checking) {
+    write_merged(arguments, workspace, inputs, ordering, form.record_length);
+    return workspace.commit();
+  }
+  for (SortedInput& input : inputs) {
+    while (!input.next_batch().empty()) {
+    }
+    print_line(format("{}: {} in order", input.name(), counted(input.records(), "record")));
+  }
+}
+
+}  // namespace galaxy::workers::merge

@@ -1,0 +1,54 @@
+// `galaxy merge`.
+#include "workers/common/commands.h"
+#include "workers/merge/file_merge.h"
+#include "workers/merge/run.h"
+
+namespace galaxy::workers::merge {
+namespace {
+
+const Usage usage{
+    "galaxy merge [--key POSITION,LENGTH[,desc]]... [OPTIONS] -o OUT IN...\ngalaxy merge --check [OPTIONS] "
+    "IN...\n"
+    "galaxy merge --cards FILE --unit NUMBER=PATH[,PATH]... [OPTIONS]",
+    "Merges sorted text, fixed-length records or tape images, and checks their order as it goes.\n"
+    "Equal keys keep the order of the inputs. With --cards it is IBM's Merge 7 for the 1401.",
+    {{"key", "POSITION,LENGTH...",
+      "A key, counted from 1; add ,desc to reverse it. By default the whole record", 'k'},
+     {"output", "FILE", "The merged file; - or none is standard output", 'o'},
+     {"record-length", "N", "Records have N bytes, and are not lines"},
+     {"collate", "NAME", "bytes (the default) or 1401"},
+     {"check", "", "Only check that each input is in order"},
+     {"blocking", "N", "Records in each block of an output tape"},
+     {"from", "NAME", "The inputs' tape container, or plain, instead of recognising it"},
+     container_option,
+     force_option,
+     cards_option,
+     {"unit", "NUMBER=PATH...", "Bind a tape unit to its reels, or PUNCH to a deck"},
+     {"exits", "FILE", "Lua functions EXIT1 to EXIT9"},
+     {"answer", "HALT=ANSWER...", "Answer a halt ahead, as in 17=continue or all=continue"},
+     {"reel-size", "SIZE", "An output reel is full at this size, such as 20M"},
+     {"core-limits", "", "Apply the 1401's limits on core storage and block size"}},
+    "galaxy merge --key 1,10 --key 30,8,desc -o all.txt north.txt south.txt\n"
+    "galaxy merge --cards merge.cards --unit 1=a.tap,b.tap --unit 2=c.tap --unit 3=out.tap"};
+
+ExitStatus run(const Words& words) {
+  const Arguments arguments(usage, words);
+  if (arguments.has("cards")) {
+    require_operands(arguments, 0, 0, usage);
+    arguments.refuse({"key", "output", "record-length", "collate", "check", "blocking"},
+                     "cannot be combined with --cards");
+    merge_by_cards(arguments);
+  } else {
+    arguments.refuse({"unit", "exits", "answer", "reel-size", "core-limits"}, "needs --cards");
+    require_operands(arguments, 1, SIZE_MAX, usage);
+    merge_files(arguments);
+  }
+  return ExitStatus::done;
+}
+
+}  // namespace
+}  // namespace galaxy::workers::merge
+
+int main(int argc, char** argv) {
+  return galaxy::run_program(argc, argv, galaxy::workers::merge::run);
+}

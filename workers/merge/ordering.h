@@ -1,0 +1,74 @@
+// Control fields, and the order that they give to records.
+#pragma once
+
+#include <endian.h>
+
+#include <compare>
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "media/translate.h"
+
+namespace galaxy::workers::merge {
+
+struct ControlField {
+  size_t start = 0;  // From 0.
+  size_t length = SIZE_MAX;
+  bool descending = false;
+
+  std::string_view in(std::string_view record) const {
+    return record.substr(std::min(start, record.size()), length);
+  }
+};
+
+enum class Collation {
+  bytes,            // A field that a short record cuts off is shorter, and comes first.
+  characters_1401,  // In both of these, it is filled with blanks.
+  codes_1401,
+};
+
+// Sixteen bytes of a key, such that records with different prefixes are in the order of their prefixes.
+__extension__ using KeyPrefix = unsigned __int128;
+
+class Ordering {
+ public:
+  Ordering(std::vector<ControlField> fields, Collation collation);
+
+  std::strong_ordering compare(std::string_view first, std::string_view second) const;
+  // `readable` bytes from the record's start may be loaded, even past its end.
+  KeyPrefix prefix(std::string_view record, size_t readable) const {
+    if (record.size() < quick_size_ || readable < quick_start_ + sizeof(KeyPrefix))
+      return gather_prefix(record);
+    return (load(record.data() + quick_start_) ^ quick_flip_) & quick_mask_;
+  }
+  // The position from 1 of a byte of the key that has no place in the order, or else 0.
+  size_t stray_position(std::string_view record) const;
+  // The key, for a message.
+  std::string show(std::string_view record) const;
+  Collation collation() const { return collation_; }
+
+ private:
+  static KeyPrefix load(const char* bytes);
+  KeyPrefix gather_prefix(std::string_view record) const;
+  std::strong_ordering compare_ranks(std::string_view first, std::string_view second) const;
+
+  std::vector<ControlField> fields_;
+  Collation collation_;
+  media::ByteTable ranks_{};
+  // A record of quick_size_ bytes or more has its prefix in one piece.
+  size_t quick_size_ = SIZE_MAX;
+  size_t quick_start_ = 0;
+  KeyPrefix quick_flip_ = 0;
+  KeyPrefix quick_mask_ = 0;
+};
+
+inline KeyPrefix Ordering::load(const char* bytes) {
+  uint64_t halves[2];
+  std::memcpy(halves, bytes, sizeof halves);
+  return KeyPrefix{be64toh(halves[0])} << 64 | be64toh(halves[1]);
+}
+
+}  // namespace galaxy::workers::merge

@@ -1,0 +1,63 @@
+// One input of the command-line merge: lines, fixed-length records, or a tape's first data file.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "media/tape_files.h"
+#include "workers/merge/ordering.h"
+
+namespace galaxy::workers::merge {
+
+struct KeyedRecord {
+  KeyPrefix prefix;
+  std::string_view bytes;
+};
+
+struct InputForm {
+  size_t record_length = 0;  // Zero for lines, or for a tape's own records.
+  bool plain = false;        // Never a tape image.
+  std::optional<media::TapeContainer> container;
+};
+
+class SortedInput {
+ public:
+  SortedInput(media::ByteReader input, const InputForm& form, const Ordering& ordering, size_t batch_size);
+  SortedInput(const SortedInput&) = delete;
+  SortedInput& operator=(const SortedInput&) = delete;
+
+  // The next records, valid until the next call; none at the end. Throws an Error if they are out of order.
+  const std::vector<KeyedRecord>& next_batch();
+  uint64_t records() const { return count_; }
+  bool is_tape() const { return tape_.has_value(); }
+  const std::string& name() const { return name_; }
+
+ private:
+  void read_lines();
+  void read_fixed();
+  void read_tape();
+  void open_data_file();
+  void close_data_file();
+  void add(std::string_view record, const char* readable_end) {
+    batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
+  }
+  void check_order() const;
+
+  std::string name_;
+  InputForm form_;
+  const Ordering& ordering_;
+  size_t batch_size_;
+  std::optional<media::ByteReader> plain_;
+  std::optional<media::TapeReader> tape_;
+  std::optional<media::TapeFiles> files_;
+  std::optional<media::Deblocker> deblocker_;
+  const media::TapeItem* first_block_ = nullptr;
+  std::string translated_;
+  std::vector<KeyedRecord> batch_;
+  std::string last_;
+  uint64_t count_ = 0;
+};
+
+}  // namespace galaxy::workers::merge
