@@ -1,6 +1,7 @@
 import pytest
 
 from harness import Galaxy
+from throwaway_site import Site
 
 
 @pytest.fixture
@@ -8,3 +9,10 @@ def galaxy(tmp_path):
     instance = Galaxy(tmp_path)
     yield instance
     instance.close()
+
+
+@pytest.fixture
+def site():
+    shared = Site()
+    yield shared
+    shared.close()
