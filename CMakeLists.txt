@@ -22,6 +22,8 @@ foreach(folder base protocol media quasar batcon lptspl sprint daemons clients w
   endif()
 endforeach()
 
+include(cmake/install.cmake)
+
 if(GALAXY_TESTS)
   add_subdirectory(tests)
 endif()

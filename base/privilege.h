@@ -11,6 +11,9 @@
 
 namespace galaxy {
 
+// Of the instance that systemd runs for every user.
+inline constexpr const char* system_home = "/var/lib/galaxy";
+
 struct Account {
   uid_t uid = 0;
   gid_t gid = 0;

@@ -40,14 +40,14 @@ void ShellSyntax::end_word() {
 size_t ShellSyntax::scan_opening(std::string_view rest) {
   const bool in_quotes = inside(Nest::quoted);
   const std::pair<std::string_view, Nest> openings[] = {
-      {"$((", Nest::arithmetic}, {"$(", Nest::parenthesis}, {"${", Nest::expansion},
-      {"`", Nest::backquoted},   {"\"", Nest::quoted},      {"$'", Nest::dollar_single},
+      {"$((", Nest::arithmetic}, {"$(", Nest::substitution}, {"${", Nest::expansion},
+      {"`", Nest::backquoted},   {"\"", Nest::quoted},       {"$'", Nest::dollar_single},
       {"'", Nest::single}};
   for (const auto& [text, nest] : openings) {
     if (!rest.starts_with(text) || (in_quotes && text.ends_with('\''))) continue;
     open_.insert(open_.end(), nest == Nest::arithmetic ? 2 : 1, nest);
-    word_ = nest == Nest::parenthesis ? "" : "$";
-    command_starts_ = nest == Nest::parenthesis;
+    word_ = nest == Nest::substitution ? "" : "$";
+    command_starts_ = nest == Nest::substitution;
     return text.size();
   }
   return 0;
@@ -96,6 +96,12 @@ size_t ShellSyntax::scan_operator(std::string_view rest) {
     return 2;
   }
   if (rest[0] == '(') open_.push_back(Nest::parenthesis);
+  if (rest[0] == ')' && inside(Nest::substitution)) {
+    open_.pop_back();
+    word_ = "$";
+    command_starts_ = false;
+    return 1;
+  }
   if (rest[0] == ')') close(Nest::parenthesis);
   command_starts_ = rest[0] != '<' && rest[0] != '>';
   const bool joins = rest.starts_with("&&") || rest.starts_with("||") || rest.starts_with("|&");
@@ -111,8 +117,7 @@ void ShellSyntax::add_line(std::string_view line) {
   }
   for (size_t at = 0; at < line.size();) {
     const std::string_view rest = line.substr(at);
-    const bool in_commands =
-        open_.empty() || open_.back() == Nest::parenthesis || open_.back() >= Nest::brace;
+    const bool in_commands = open_.empty() || open_.back() >= Nest::substitution;
     if (in_commands && rest[0] == '#' && word_.empty()) break;
     if (!is_blank(rest[0])) continued_ = false;
     if (!in_commands) {

@@ -17,14 +17,16 @@ class ShellSyntax {
   bool in_document() const { return !documents_.empty() && !continued_; }
 
  private:
+  // From `substitution` on, what is inside is commands.
   enum class Nest {
     single,
     dollar_single,
     quoted,
     backquoted,
-    parenthesis,
     arithmetic,
     expansion,
+    substitution,
+    parenthesis,
     brace,
     condition,
     loop,

@@ -188,45 +188,49 @@ State overall_state(const std::map<State, int64_t>& counts) {
   return State::succeeded;
 }
 
-void QueueTable::add(const Request& request) {
-  const bool folded = request.array != RequestId::none && !open_arrays_;
-  const RequestId id = folded ? request.array : request.id;
-  Line& line = lines_[id];
-  ++line.counts[request.state];
-  ++totals_[request.state];
-  if (line.cells.empty()) {
-    const std::string suffix = folded                             ? "[]"
-                               : request.array == RequestId::none ? ""
-                                                                  : format("[{}]", request.array_index);
-    line.cells = {std::to_string(number_of(id)), request.name + suffix, std::string(name_of(request.kind)),
-                  request.owner, std::to_string(request.priority)};
+void QueueTable::add_line(const Request& request, RequestId id, std::string_view suffix, State state,
+                          const std::string& reason) {
+  lines_[{state != State::running, id}] = {std::to_string(number_of(id)),
+                                           request.name + std::string(suffix),
+                                           std::string(name_of(request.kind)),
+                                           request.owner,
+                                           std::to_string(request.priority),
+                                           std::string(name_of(state)),
+                                           reason};
+}
+
+void QueueTable::add(const Listing& listing) {
+  for (const Request& request : listing.requests) {
+    std::string reason = request.reason;
+    if (const auto& attempt = request.attempt) {
+      reason = format(
+          "{} since {}{}{}", attempt->station, format_time(request.started.value_or(Time()), "%H:%M:%S"),
+          attempt->line > 0 ? format(", line {}", attempt->line) : "", reason.empty() ? "" : "; " + reason);
+    }
+    ++totals_[request.state];
+    add_line(request, request.id, request.array == RequestId::none ? "" : format("[{}]", request.array_index),
+             request.state, reason);
   }
-  if (folded && (request.state > State::held || !line.reason.empty())) return;
-  line.reason = request.reason;
-  if (const auto& attempt = request.attempt) {
-    line.reason =
-        format("{} since {}{}{}", attempt->station, format_time(request.started.value_or(Time()), "%H:%M:%S"),
-               attempt->line > 0 ? format(", line {}", attempt->line) : "",
-               line.reason.empty() ? "" : "; " + line.reason);
+  for (const auto& [member, tallies] : listing.arrays) {
+    const std::map<State, int64_t> counts = count_by_state(tallies);
+    for (const auto& [state, count] : counts) totals_[state] += count;
+    const bool explains = !is_finished(member.state) && !member.reason.empty();
+    add_line(member, member.array, "[]", overall_state(counts),
+             describe_counts(counts) + (explains ? "; " + member.reason : ""));
   }
 }
 
 std::string QueueTable::text(size_t width) const {
   if (lines_.empty()) return "The queues are empty.\n";
   Table table({">ID", "NAME", "KIND", "USER", ">PRI", "STATE", "REASON"});
-  for (const bool running : {true, false}) {
-    for (const auto& [id, line] : lines_) {
-      const State state = overall_state(line.counts);
-      if ((state == State::running) != running) continue;
-      Words cells = line.cells;
-      cells.emplace_back(name_of(state));
-      cells.push_back(!cells[1].ends_with("[]")
-                          ? line.reason
-                          : describe_counts(line.counts) + (line.reason.empty() ? "" : "; " + line.reason));
-      table.add(cells);
-    }
-  }
+  for (const auto& [order, cells] : lines_) table.add(cells);
   return table.text(width) + describe_counts(totals_) + "\n";
+}
+
+std::map<State, int64_t> count_by_state(const std::vector<Tally>& tallies) {
+  std::map<State, int64_t> counts;
+  for (const Tally& tally : tallies) counts[tally.state] += tally.count;
+  return counts;
 }
 
 std::string status_of(const Station& station) {

@@ -22,25 +22,22 @@ class JsonList {
   bool empty_ = true;
 };
 
-// Running requests first, and one line for an array.
+// Running requests first.
 class QueueTable {
  public:
-  explicit QueueTable(bool open_arrays = false) : open_arrays_(open_arrays) {}
-  void add(const Request& request);
+  void add(const Listing& listing);
   std::string text(size_t width) const;
 
  private:
-  struct Line {
-    Words cells;
-    std::string reason;
-    std::map<State, int64_t> counts;
-  };
-  bool open_arrays_;
-  std::map<RequestId, Line> lines_;
+  void add_line(const Request& request, RequestId id, std::string_view suffix, State state,
+                const std::string& reason);
+
+  std::map<std::pair<bool, RequestId>, Words> lines_;
   std::map<State, int64_t> totals_;
 };
 
-// "2 running, 5 waiting".
+std::map<State, int64_t> count_by_state(const std::vector<Tally>& tallies);
+// "5 waiting, 2 running".
 std::string describe_counts(const std::map<State, int64_t>& counts);
 // The state of an array whose members are in these.
 State overall_state(const std::map<State, int64_t>& counts);

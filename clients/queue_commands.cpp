@@ -16,12 +16,9 @@ namespace {
 constexpr Duration cancel_patience = seconds(15);
 
 void show_array(Connection& connection, Request first, bool json) {
-  std::map<State, int64_t> counts;
-  RequestIds members;
-  connection.for_each({{first.array}}, [&](const Request& member) {
-    ++counts[member.state];
-    members.push_back(member.id);
-  });
+  const auto counts = count_by_state(
+      connection.call(List{.selection = {{first.array}}, .most = 1, .fold = true}).arrays.at(0).tallies);
+  const RequestIds members = connection.call(Wait{{{first.array}}}).ids;
   const Value tally = [&] {
     Value object = Value::object();
     for (const auto& [state, count] : counts) object.add(std::string(name_of(state)), count);
@@ -76,11 +73,16 @@ ExitStatus change_command(Verb verb, Usage usage, const Words& words) {
 
 void list_queue(Connection& connection, const std::vector<Selection>& selections, bool json) {
   JsonList list;
-  QueueTable table(!selections[0].ids.empty());
+  QueueTable table;
   for (const Selection& selection : selections) {
-    connection.for_each(selection, [&](const Request& request) {
-      json ? list.add(request_json(request)) : table.add(request);
-    });
+    if (json)
+      connection.for_each(selection, [&](const Request& request) { list.add(request_json(request)); });
+    List page{.selection = selection, .fold = selection.ids.empty() && !selection.state};
+    for (bool more = !json; more;) {
+      const Listing listing = connection.call(page);
+      table.add(listing);
+      std::tie(more, page.beyond) = std::pair(listing.more, listing.last);
+    }
   }
   json ? list.end() : print_text(table.text(terminal_width()));
 }

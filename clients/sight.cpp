@@ -67,8 +67,7 @@ std::string top_view(Connection& connection) {
   constexpr size_t most_stations = 12;
   const size_t width = terminal_width();
   SystemStatus status = connection.call(Inspect());
-  std::map<State, int64_t> counts;
-  for (const Tally& tally : status.tallies) counts[tally.state] += tally.count;
+  const auto counts = count_by_state(status.tallies);
   std::string text = format("GALAXY  {}  {}\n\n", format_time(now(), "%H:%M:%S"),
                             describe_counts(counts).empty() ? "nothing queued" : describe_counts(counts));
   if (const auto questions = connection.call(Listen()).messages; !questions.empty()) {
@@ -85,13 +84,9 @@ std::string top_view(Connection& connection) {
   text += station_status_table(connection, status.stations, width);
   text += idle > 0 ? format("and {} with no job\n\n", counted(static_cast<int64_t>(idle), "stream")) : "\n";
   QueueTable table;
-  const Listing listing = connection.call(List());
-  for (const Request& request : listing.requests) {
-    if (!request.attempt) table.add(request);
-  }
-  if (counts[State::waiting] + counts[State::held] == 0) return text + "Nothing is waiting.\n";
-  return text + (listing.more ? format("Of the first {} requests:\n", listing.requests.size()) : "") +
-         table.text(width);
+  const Listing listing = connection.call(List{.most = 200, .fold = true});
+  table.add(listing);
+  return text + table.text(width) + (listing.more ? "galaxy queue lists the rest.\n" : "");
 }
 
 std::string label(std::string_view name, std::string_view value) {

@@ -42,9 +42,16 @@ void Link::send(const std::string& frame) {
 }
 
 void Link::run(const Handlers& handlers) {
-  daemon_.announce_ready();
+  // A daemon is ready when QUASAR has welcomed it, but does not wait long for that.
+  std::optional<Duration> ready_at = uptime() + seconds(3);
   for (;;) {
-    const int patience = daemon_.patience(handlers.advance());
+    std::optional<Duration> due = handlers.advance();
+    if (ready_at && *ready_at <= uptime()) {
+      daemon_.announce_ready();
+      ready_at.reset();
+    }
+    if (ready_at) due = std::min(due.value_or(*ready_at), *ready_at);
+    const int patience = daemon_.patience(due);
     std::vector<zmq_pollitem_t> items = {{sockets_->dealer.handle(), 0, ZMQ_POLLIN, 0},
                                          {sockets_->monitor.handle(), 0, ZMQ_POLLIN, 0},
                                          {nullptr, daemon_.descriptor(), ZMQ_POLLIN, 0}};
@@ -62,6 +69,7 @@ void Link::run(const Handlers& handlers) {
         const Value message = unpack(frame.to_string_view());
         if (!message["error"].is_null()) fail("QUASAR says: {}", message["error"].text());
         const std::string& op = message["op"].text();
+        if (op == Welcome::op && ready_at) ready_at = uptime();
         op == Resynchronise::op ? send(pack_call(Hello{daemon_.name()}))
                                 : handlers.on_message(op, message["body"]);
       } catch (const Error& error) {

@@ -33,7 +33,9 @@ void Connection::connect(Duration deadline) {
     }
     const auto state = file_status(instance_.state());
     const bool ours = !instance_.system && (!state || state->st_uid == geteuid() || geteuid() == 0);
-    const bool expected = instance_.system ? is_folder("/run/galaxy") : ours || was_connected_;
+    const bool expected = instance_.system
+                              ? is_folder("/run/galaxy")
+                              : ours || was_connected_ || !file_exists(instance_.state("stopped"));
     if (absent_ == IfAbsent::fail || uptime() > deadline ||
         (!expected && !in_job && absent_ != IfAbsent::wait)) {
       unreachable(format("GALAXY is not running in {}{}", instance_.home,
@@ -121,10 +123,8 @@ void Connection::fetch(RequestId id, int64_t file, const std::function<void(std:
 void Connection::for_each(const Selection& selection, const std::function<void(Request&)>& take) {
   for (List page{selection};;) {
     Listing listing = call(page);
-    for (Request& request : listing.requests) {
-      page.beyond = request.id;
-      take(request);
-    }
+    for (Request& request : listing.requests) take(request);
+    page.beyond = listing.last;
     if (!listing.more) return;
   }
 }

@@ -12,8 +12,6 @@
 namespace galaxy {
 namespace {
 
-constexpr const char* system_home = "/var/lib/galaxy";
-
 std::string xdg_folder(const char* variable, std::string_view fallback) {
   if (const auto folder = environment_value(variable); folder && folder->starts_with('/'))
     return *folder + "/galaxy";

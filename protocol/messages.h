@@ -85,10 +85,25 @@ struct Selection {
   GALAXY_FIELDS(ids, name, user, kind, state, sequence, finished, mine, unsuccessful)
 };
 
+struct Tally {
+  Kind kind = Kind::batch;
+  State state = State::waiting;
+  int64_t count = 0;
+  GALAXY_FIELDS(kind, state, count)
+};
+
+struct Fold {
+  Request member;  // The first that waits, if any does.
+  std::vector<Tally> tallies;
+  GALAXY_FIELDS(member, tallies)
+};
+
 struct Listing {
   std::vector<Request> requests;  // By id. Another user's lack everything that is private.
+  std::vector<Fold> arrays;
   bool more = false;
-  GALAXY_FIELDS(requests, more)
+  RequestId last = RequestId::none;
+  GALAXY_FIELDS(requests, arrays, more, last)
 };
 
 struct List {
@@ -96,7 +111,8 @@ struct List {
   Selection selection;
   RequestId beyond = RequestId::none;
   int64_t most = 500;
-  GALAXY_FIELDS(selection, beyond, most)
+  bool fold = false;  // An array of which any member is selected comes whole, as one Fold.
+  GALAXY_FIELDS(selection, beyond, most, fold)
 };
 
 struct Waited {
@@ -260,13 +276,6 @@ struct DaemonStatus {
   std::string name;
   int64_t pid = 0;
   GALAXY_FIELDS(name, pid)
-};
-
-struct Tally {
-  Kind kind = Kind::batch;
-  State state = State::waiting;
-  int64_t count = 0;
-  GALAXY_FIELDS(kind, state, count)
 };
 
 struct SystemStatus {

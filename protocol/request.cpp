@@ -28,6 +28,7 @@ void apply_to_job(const Switches& given, Request& request) {
     fail("only a control file can begin at a label or a line");
   }
   take(given.log, request.log);
+  if (given.log) request.spooled_log = false;
   take(given.tag, request.tag);
   take(given.begin, request.begin);
   take(given.partition, request.partition);

@@ -178,6 +178,7 @@ struct Request {
   int64_t array_index = 0, array_limit = 0;
 
   Job job;
+  bool spooled_log = false;  // The log is in the spool, wherever that now is.
   std::string log, tag, partition, cron, zone;
   int64_t begin = 0, pages = 0, memory = 0, cores = 1, retries = 0;
   Duration time, wall, retry_delay, every;
@@ -204,11 +205,11 @@ struct Request {
 
   GALAXY_FIELDS(id, kind, state, uid, owner, name, account, key, reason, priority, sequence, depend,
                 submitted, series_start, after, deadline, started, finished, deadline_missed, notify, needs,
-                follows, payload, array, array_index, array_limit, job, log, tag, partition, cron, zone,
-                begin, pages, memory, cores, retries, time, wall, retry_delay, every, restart, unique,
-                assistance, delete_log, supersede, output, on, resources, print, attempts, failures, losses,
-                attempt, checkpoint, exit_code, last_outcome, slurm_job, node, log_start, log_end, used,
-                printouts, log_request, log_of, for_job, pages_spent)
+                follows, payload, array, array_index, array_limit, job, spooled_log, log, tag, partition,
+                cron, zone, begin, pages, memory, cores, retries, time, wall, retry_delay, every, restart,
+                unique, assistance, delete_log, supersede, output, on, resources, print, attempts, failures,
+                losses, attempt, checkpoint, exit_code, last_outcome, slurm_job, node, log_start, log_end,
+                used, printouts, log_request, log_of, for_job, pages_spent)
 };
 
 // Compiled once: these are large.

@@ -125,9 +125,7 @@ void take_defaults(const Config& config, Request& request) {
 // An array's members each get a log of their own: the index goes before the file's type.
 std::string log_of_member(const Config& config, const Request& request) {
   std::string path = request.log;
-  if (path.empty() && request.job.form != JobForm::control_file) {
-    return format("{}/{}.log", log_folder(config.spool, request.uid), number_of(request.id));
-  }
+  if (request.spooled_log) return spooled_log_path(config, request);
   path = join_path(request.job.directory,
                    path.empty() ? safe_file_name(utf8_prefix(request.name, 230)) + ".log" : path);
   if (request.array == RequestId::none || path == "/dev/null") return path;
@@ -250,6 +248,7 @@ Submitted admit(Queues& queues, const Caller& caller, const Submit& submit, Requ
   }
   apply_within_rules(queues, caller, submit.switches, model, result.notices);
 
+  model.spooled_log = !model.print && model.log.empty() && model.job.form != JobForm::control_file;
   result.count = std::max<int64_t>(1, std::ssize(submit.indexes));
   model.id = queues.new_id();
   model.payload = number_of(model.id);

@@ -83,6 +83,10 @@ std::string daemon_for(Kind kind) {
   return kind == Kind::batch ? "batcon" : "lptspl";
 }
 
+std::string spooled_log_path(const Config& config, const Request& request) {
+  return format("{}/{}.log", log_folder(config.spool, request.uid), number_of(request.id));
+}
+
 Queues::Queues(Store& store, const Config& config, Time time)
     : store_(store),
       config_(config),
@@ -108,7 +112,10 @@ Queues::Queues(Store& store, const Config& config, Time time)
 }
 
 Request Queues::get(RequestId id) {
-  if (auto request = store_.find(id)) return std::move(*request);
+  if (auto request = store_.find(id)) {
+    if (request->spooled_log) request->log = spooled_log_path(config_, *request);
+    return std::move(*request);
+  }
   fail("there is no request {}{}", number_of(id),
        id > RequestId::none && id <= last_id_ ? " any longer" : "");
 }
@@ -313,7 +320,7 @@ void Queues::prune() {
     }
     const Request request = get(id);
     store_.erase(request);
-    if (parent_path(request.log) == log_folder(config_.spool, request.uid)) unlink(request.log.c_str());
+    if (request.spooled_log) unlink(request.log.c_str());
     --finished_count_;
     next_pruning_ = time_;
   }

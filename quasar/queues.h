@@ -120,6 +120,7 @@ class Queues {
 };
 
 std::string daemon_for(Kind kind);
+std::string spooled_log_path(const Config& config, const Request& request);
 // When a recurring request runs next.
 Time next_run(const Request& request, Time time);
 

@@ -258,15 +258,21 @@ std::optional<Placement> Scheduler::choose_for(Kind kind) {
     int64_t priority, last_turn;
     Heads::const_iterator at, end;
   };
+  std::vector<Lanes::iterator> homeless;
+  const auto finds_lane = [&](Cursor& cursor) {
+    for (; cursor.at != cursor.end && !has_station(cursor.at->second->first); ++cursor.at)
+      homeless.push_back(cursor.at->second);
+    return cursor.at != cursor.end;
+  };
   std::vector<Cursor> cursors;
   for (const auto& [turn, heads] : heads_) {
     const auto& [its_kind, priority, uid] = turn;
     if (its_kind != kind || at_limit({.kind = kind, .uid = uid})) continue;
-    cursors.push_back({priority, last_turn_[{kind, uid}], heads.begin(), heads.end()});
+    Cursor cursor{priority, last_turn_[{kind, uid}], heads.begin(), heads.end()};
+    if (finds_lane(cursor)) cursors.push_back(cursor);
   }
 
   std::optional<Placement> placement;
-  std::vector<Lanes::iterator> homeless;
   Reserved reserved;
   while (!placement && !cursors.empty()) {
     // The best rank names the priority, and among the users who wait there it is the longest unserved's turn.
@@ -279,13 +285,9 @@ std::optional<Placement> Scheduler::choose_for(Kind kind) {
         cursor = other;
       }
     }
-    const auto& [head, lane] = *cursor->at;
-    if (has_station(lane->first)) {
-      placement = fit(head.second, lane->first, reserved);
-    } else {
-      homeless.push_back(lane);
-    }
-    if (++cursor->at == cursor->end) cursors.erase(cursor);
+    const auto& [head, lane] = *cursor->at++;
+    placement = fit(head.second, lane->first, reserved);
+    if (!finds_lane(*cursor)) cursors.erase(cursor);
   }
   for (const auto lane : homeless) {
     show_head(lane, false);

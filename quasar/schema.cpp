@@ -43,13 +43,6 @@ CREATE TABLE ledger (day INTEGER NOT NULL, uid INTEGER NOT NULL, account BLOB NO
 CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL);
 )"};
 
-void migrate(Database& database, int64_t version) {
-  for (; version < std::ssize(migrations); ++version) {
-    database.run_script(format("BEGIN; {} PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT",
-                               migrations[version], application_id, version + 1));
-  }
-}
-
 void move_into_place(const std::string& from, const std::string& to) {
   if (rename(from.c_str(), to.c_str()) != 0) fail_errno("cannot make {}", to);
   sync_folder(parent_path(to));
@@ -71,6 +64,13 @@ void create_database(const std::string& path) {
 
 }  // namespace
 
+void migrate(Database& database, int64_t version) {
+  for (; version < std::ssize(migrations); ++version) {
+    database.run_script(format("BEGIN; {} PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT",
+                               migrations[version], application_id, version + 1));
+  }
+}
+
 std::unique_ptr<Database> open_queue_database(const std::string& path) {
   if (!file_exists(parent_path(path))) create_database(path);
   if (const auto status = file_status(path); !status || status->st_size == 0) {
@@ -91,7 +91,10 @@ std::unique_ptr<Database> open_queue_database(const std::string& path) {
         "been left as it is",
         path, version, migrations.size());
   }
-  if (auto check = database->query("PRAGMA quick_check(1)"); check.next() && check.bytes(0) != "ok") {
+  // In a larger one, damage is named when it is met, as reading it all would hold up every restart.
+  const bool small = file_status(path).value().st_size < 256 << 20;
+  if (auto check = database->query("PRAGMA quick_check(1)");
+      small && check.next() && check.bytes(0) != "ok") {
     fail("{}", damage_report(path, check.bytes(0).substr(check.bytes(0).rfind('\n') + 1)));
   }
   database->checkpoint_on_close(true);

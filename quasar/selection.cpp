@@ -113,13 +113,29 @@ Request as_seen_by(Queues& queues, const Caller& caller, Request request) {
 
 Listing list(Queues& queues, const Caller& caller, const List& page) {
   const int64_t most = std::clamp<int64_t>(page.most, 1, 1000);
-  Listing listing;
+  RequestIds ids = select(queues, caller, page.selection, page.beyond, most + 1);
+  Listing listing{.more = std::ssize(ids) > most, .last = page.beyond};
+  ids.resize(ids.size() - (listing.more ? 1 : 0));
   size_t bytes = 0;
-  for (const RequestId id : select(queues, caller, page.selection, page.beyond, most + 1)) {
-    listing.more = std::ssize(listing.requests) == most || bytes > largest_command;
-    if (listing.more) break;
-    const Request& request = listing.requests.emplace_back(as_seen_by(queues, caller, queues.get(id)));
+  for (const RequestId id : ids) {
+    if (id <= listing.last) continue;
+    if (bytes > largest_command) {
+      listing.more = true;
+      break;
+    }
+    Request request = queues.get(listing.last = id);
     bytes += join(request.job.command, " ").size() + request.needs.size() * sizeof(Value);
+    if (!page.fold || request.array == RequestId::none) {
+      listing.requests.push_back(as_seen_by(queues, caller, std::move(request)));
+      continue;
+    }
+    const auto groups = queues.store().members_by_state(request.array);
+    Fold& fold =
+        listing.arrays.emplace_back(Fold{as_seen_by(queues, caller, queues.get(groups.at(0).first))});
+    for (const Store::MemberGroup& group : groups) {
+      fold.tallies.push_back({request.kind, group.state, group.count});
+      listing.last = std::max(listing.last, group.last);
+    }
   }
   return listing;
 }

@@ -139,6 +139,16 @@ RequestIds Store::members(RequestId array, RequestId beyond, int64_t most) {
                                 array, beyond, most));
 }
 
+std::vector<Store::MemberGroup> Store::members_by_state(RequestId array) {
+  auto rows = database_.query(
+      "SELECT state, count(*), min(id), max(id) FROM requests WHERE array = ? GROUP BY 1 ORDER BY 1", array);
+  std::vector<MemberGroup> groups;
+  while (rows.next())
+    groups.push_back({static_cast<State>(rows.integer(0)), rows.integer(1), RequestId{rows.integer(2)},
+                      RequestId{rows.integer(3)}});
+  return groups;
+}
+
 std::optional<RequestId> Store::unsuccessful_member(RequestId array) {
   return as_id(
       database_.integer("SELECT id FROM requests WHERE array = ? AND state > ?", array, State::succeeded));

@@ -26,6 +26,13 @@ class Store {
   std::optional<State> state_of(RequestId id);
   RequestIds unfinished();
   RequestIds members(RequestId array, RequestId beyond = RequestId::none, int64_t most = -1);
+  struct MemberGroup {
+    State state;
+    int64_t count;
+    RequestId first, last;
+  };
+  // In order of state.
+  std::vector<MemberGroup> members_by_state(RequestId array);
   std::optional<RequestId> unsuccessful_member(RequestId array);
   std::optional<RequestId> holder_of_key(uid_t uid, const std::string& key);
   // Tests all but the selection's ids and users, for which `uid` stands.

@@ -4,6 +4,7 @@
 
 #include "base/files.h"
 #include "base/path.h"
+#include "base/privilege.h"
 #include "base/strings.h"
 
 namespace galaxy {
@@ -125,6 +126,8 @@ Config parse_config(std::string_view bytes, const std::string& file, const std::
                    "readers",         "decks",          "languages",
                    "tape_library"});
   Config config{.streams = usable_cores(), .spool = "state/spool"};
+  if (home == system_home)
+    std::tie(config.service_account, config.operators) = std::pair("galaxy", "galaxy-operators");
   read(root, "streams", config.streams, 0, 10'000);
   read(root, "aging", config.aging, seconds(1));
   read(root, "requeue_delay", config.requeue_delay);

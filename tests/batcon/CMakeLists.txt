@@ -1,0 +1,1 @@
+galaxy_unit_tests(batcon_tests galaxy_batcon)

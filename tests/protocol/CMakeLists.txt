@@ -1,0 +1,1 @@
+galaxy_unit_tests(protocol_tests galaxy_protocol)

@@ -1,0 +1,1 @@
+galaxy_unit_tests(quasar_tests galaxy_quasar)
