@@ -121,6 +121,12 @@ std::optional<CardContainer> card_container_for_path(std::string_view path) {
   return std::nullopt;
 }
 
+std::string raw_line(const Card& card) {
+  std::string line = "~raw";
+  for (const Column column : card.columns) line += format("{:04o}", column);
+  return line;
+}
+
 CardReader::CardReader(ByteReader input, std::optional<CardContainer> container)
     : input_(std::move(input)),
       container_(container.value_or(recognise_cards(input_.peek(recognition_window)))) {
@@ -173,7 +179,7 @@ bool CardReader::next_line() {
   } catch (const Error& error) {
     fail("{}: {}", place(), error.what());
   }
-  expand_tabs(line_);
+  if (!keeps_tabs_) expand_tabs(line_);
   return true;
 }
 
@@ -285,11 +291,7 @@ void CardWriter::write_line(const Card& card) {
   for (const Separator& separator : separators) {
     if (!line && special_line(separator.line) == card) line = separator.line;
   }
-  if (!line) {
-    line = "~raw";
-    for (const Column column : card.columns) *line += format("{:04o}", column);
-  }
-  output_.write(*line);
+  output_.write(line ? *line : raw_line(card));
   output_.put('\n');
 }
 

@@ -22,6 +22,9 @@ inline Names names_of(CardContainer) {
 CardContainer recognise_cards(std::string_view start);
 std::optional<CardContainer> card_container_for_path(std::string_view path);
 
+// SIMH's line of text for any punches: ~raw, and four octal digits a column.
+std::string raw_line(const Card& card);
+
 // Reads a deck card by card, in flat memory:
 //   CardReader deck(ByteReader::open(path));
 //   while (deck.next()) use(deck.text(code)) or use(deck.card(code));
@@ -38,6 +41,8 @@ class CardReader {
   // A line of text as it stands, of any length, with tabs expanded; or an image's punches as `code` reads
   // them, with U+FFFD for a column that is no character.
   std::string text(const PunchCode& code) const;
+  // From now on, text() leaves tabs as they are.
+  void keep_tabs() { keeps_tabs_ = true; }
   // Whether this card came as punches, not as a line of text.
   bool is_image() const { return image_.has_value(); }
 
@@ -63,6 +68,7 @@ class CardReader {
   std::string line_;
   std::optional<Card> image_;
   uint64_t number_ = 0;
+  bool keeps_tabs_ = false;
   Losses losses_;
 };
 

@@ -58,6 +58,9 @@ struct RecognisedTape {
 // Looks ahead without moving on.
 std::optional<RecognisedTape> recognise_tape(ByteReader& input);
 
+// For a file that may as well hold other data: whether it is certainly a tape, or has a tape's extension too.
+bool is_tape_image(ByteReader& input);
+
 struct TapeReading {
   std::optional<TapeContainer> container;
   char word_separator = 0;  // Of a text tape: '=', '~' or 'v'. By default it is told from the text.

@@ -127,6 +127,15 @@ std::optional<RecognisedTape> recognise_tape(ByteReader& input) {
   return std::nullopt;
 }
 
+bool is_tape_image(ByteReader& input) {
+  const auto by_name = tape_container_for_path(input.name());
+  const bool named = by_name && by_name != TapeContainer::text;
+  if (!named && input.peek(8).find('\0') == std::string_view::npos) return false;
+  const auto recognised = recognise_tape(input);
+  input.trim();
+  return recognised && recognised->container != TapeContainer::text && (named || recognised->certain);
+}
+
 std::optional<TapeContainer> tape_container_for_path(std::string_view path) {
   const std::string extension = file_extension(path);
   if (extension == ".tap" || extension == ".simh") return TapeContainer::simh;

@@ -1,4 +1,4 @@
 add_subdirectory(common)
-foreach(worker tape cards tcopy merge)
+foreach(worker tape cards tcopy merge bmc)
   add_subdirectory(${worker})
 endforeach()

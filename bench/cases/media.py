@@ -72,3 +72,13 @@ def merge(bench: Bench) -> Result:
     result = race(bench, worker("merge", "--key", "1,10", "-o", "ours", *names), peer)
     require(same(bench, "ours", "theirs"), "the merges differ")
     return result
+
+
+@case("bmc", "BMC, standard-format tape to text, 400 million characters", peer="dd conv=ascii,unblock", target=1.0)
+def bmc(bench: Bench) -> Result:
+    write_cards(bench, bench.scaled(4 * 10**8))
+    bench.timed(DD)
+    bench.timed(worker("bmc", "theirs", "in.tap"))
+    result = race(bench, worker("bmc", "in.tap", "ours.txt"), DD)
+    require(same(bench, "ours.txt", "theirs"), "the texts differ")
+    return result

@@ -34,6 +34,14 @@ void require_operands(const Arguments& arguments, size_t least, size_t most, con
   }
 }
 
+uint64_t reel_size_of(const Arguments& arguments) {
+  const auto text = arguments.value("reel-size");
+  if (!text) return UINT64_MAX;
+  const auto size = parse_size(*text);
+  if (!size || *size < 1) fail_usage("--reel-size takes a size such as 20M, not '{}'", *text);
+  return *size;
+}
+
 media::TapeContainer output_container(const Arguments& arguments, std::string_view path,
                                       media::TapeContainer otherwise) {
   return enum_option<media::TapeContainer>(arguments, "container")

@@ -33,6 +33,11 @@ inline constexpr Option container_option{
     "container", "NAME", "Write simh, e11, tpc, aws, het, p7b or text, whatever the extension"};
 inline constexpr Option from_option{"from", "NAME", "Read this container, instead of recognising it"};
 
+inline constexpr Option reel_size_option{"reel-size", "SIZE",
+                                         "An output reel is full at this size, such as 20M"};
+// In bytes of the image.
+uint64_t reel_size_of(const Arguments& arguments);
+
 // By --container, or else the extension, or else `otherwise`.
 media::TapeContainer output_container(const Arguments& arguments, std::string_view path,
                                       media::TapeContainer otherwise);

@@ -19,6 +19,8 @@ struct Progress {
   Duration next = uptime() + seconds(1);
 };
 
+bool reports_on_standard_error = false;
+
 Progress& progress() {
   static Progress state;
   return state;
@@ -52,7 +54,12 @@ void clear_progress() {
 void print_line(std::string_view line) {
   clear_progress();
   const bool is_signal = !line.empty() && std::string_view("?%$\"").find(line[0]) != std::string_view::npos;
-  print("{}{}\n", is_signal ? " " : "", printable(trim_right(line)));
+  const std::string text = format("{}{}\n", is_signal ? " " : "", printable(trim_right(line)));
+  reports_on_standard_error ? static_cast<void>(std::fputs(text.c_str(), stderr)) : print_text(text);
+}
+
+void report_on_standard_error(bool wanted) {
+  reports_on_standard_error = wanted;
 }
 
 bool can_ask() {

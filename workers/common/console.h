@@ -18,6 +18,9 @@ void clear_progress();
 // A line of a listing. One that BATCON would take for an error or a question is moved right by a blank.
 void print_line(std::string_view line);
 
+// For when standard output carries the data.
+void report_on_standard_error(bool wanted);
+
 // Whether standard input is a terminal, as it is for a user and in a control file.
 bool can_ask();
 // Writes `question` as a line that starts with '$', which @OPERATOR sends to the operator, and reads a line.

@@ -26,7 +26,7 @@ const Usage usage{
      {"unit", "NUMBER=PATH...", "Bind a tape unit to its reels, or PUNCH to a deck"},
      {"exits", "FILE", "Lua functions EXIT1 to EXIT9"},
      {"answer", "HALT=ANSWER...", "Answer a halt ahead, as in 17=continue or all=continue"},
-     {"reel-size", "SIZE", "An output reel is full at this size, such as 20M"},
+     reel_size_option,
      {"core-limits", "", "Apply the 1401's limits on core storage and block size"}},
     "galaxy merge --key 1,10 --key 30,8,desc -o all.txt north.txt south.txt\n"
     "galaxy merge --cards merge.cards --unit 1=a.tap,b.tap --unit 2=c.tap --unit 3=out.tap"};

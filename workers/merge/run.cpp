@@ -2,20 +2,12 @@
 
 #include <deque>
 
-#include "base/strings.h"
+#include "workers/common/commands.h"
 #include "workers/common/console.h"
 #include "workers/merge/input_tapes.h"
 
 namespace galaxy::workers::merge {
 namespace {
-
-uint64_t reel_size_of(const Arguments& arguments) {
-  const auto text = arguments.value("reel-size");
-  if (!text) return UINT64_MAX;
-  const auto size = parse_size(*text);
-  if (!size || *size < 1) fail_usage("--reel-size takes a size such as 20M, not '{}'", *text);
-  return *size;
-}
 
 // Of equal records, the earlier file's comes first.
 InputTapes* lowest(std::deque<InputTapes>& inputs, const Ordering& ordering) {

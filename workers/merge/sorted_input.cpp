@@ -5,29 +5,11 @@
 #include "base/strings.h"
 
 namespace galaxy::workers::merge {
-namespace {
-
-using media::TapeContainer;
-
-// Records of any content can look like a weakly marked container, so that needs a tape's extension too.
-std::optional<TapeContainer> container_of(media::ByteReader& input, const InputForm& form) {
-  if (form.plain || form.container) return form.container;
-  const auto by_name = media::tape_container_for_path(input.name());
-  const bool named = by_name && by_name != TapeContainer::text;
-  if (!named && input.peek(8).find('\0') == std::string_view::npos) return std::nullopt;
-  const auto recognised = media::recognise_tape(input);
-  input.trim();
-  if (!recognised || recognised->container == TapeContainer::text || !(named || recognised->certain))
-    return std::nullopt;
-  return recognised->container;
-}
-
-}  // namespace
 
 SortedInput::SortedInput(media::ByteReader input, const InputForm& form, const Ordering& ordering,
                          size_t batch_size)
     : name_(input.name()), form_(form), ordering_(ordering), batch_size_(batch_size) {
-  if (!container_of(input, form)) {
+  if (!form.container && (form.plain || !media::is_tape_image(input))) {
     plain_.emplace(std::move(input));
     return;
   }
