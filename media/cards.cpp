@@ -127,6 +127,10 @@ std::string raw_line(const Card& card) {
   return line;
 }
 
+bool is_special_line(std::string_view line) {
+  return line == "~" || to_lower(line).starts_with("~raw") || to_lower(line).starts_with("~eo");
+}
+
 CardReader::CardReader(ByteReader input, std::optional<CardContainer> container)
     : input_(std::move(input)),
       container_(container.value_or(recognise_cards(input_.peek(recognition_window)))) {
@@ -284,10 +288,7 @@ void CardWriter::write(const Card& card) {
 
 void CardWriter::write_line(const Card& card) {
   std::optional<std::string> line = card.end_of_file ? "~" : code_.text(card);
-  if (!card.end_of_file && line &&
-      (*line == "~" || to_lower(*line).starts_with("~raw") || to_lower(*line).starts_with("~eo"))) {
-    line.reset();
-  }
+  if (!card.end_of_file && line && is_special_line(*line)) line.reset();
   for (const Separator& separator : separators) {
     if (!line && special_line(separator.line) == card) line = separator.line;
   }

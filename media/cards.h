@@ -25,6 +25,9 @@ std::optional<CardContainer> card_container_for_path(std::string_view path);
 // SIMH's line of text for any punches: ~raw, and four octal digits a column.
 std::string raw_line(const Card& card);
 
+// Whether a line of text would be read as one of SIMH's ~ lines.
+bool is_special_line(std::string_view line);
+
 // Reads a deck card by card, in flat memory:
 //   CardReader deck(ByteReader::open(path));
 //   while (deck.next()) use(deck.text(code)) or use(deck.card(code));

@@ -1,4 +1,4 @@
 add_subdirectory(common)
-foreach(worker tape cards tcopy merge bmc)
+foreach(worker tape cards tcopy merge bmc cosy)
   add_subdirectory(${worker})
 endforeach()

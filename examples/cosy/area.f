@@ -1,0 +1,4 @@
+      PROGRAM AREA
+      R = 2.0
+      PRINT *, 3.14 * R * R
+      END
