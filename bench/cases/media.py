@@ -5,13 +5,13 @@ import itertools
 import random
 import subprocess
 
-from harness import BIN, Bench, Result, case, require
+from harness import GALAXY, Bench, Result, case, require
 
 DD = "dd if=flat of=theirs bs=1M cbs=80 conv=ascii,unblock status=none"
 
 
 def worker(name: str, *words: object) -> list[object]:
-    return [BIN / f"galaxy-{name}", *words]
+    return [GALAXY, name, *words]
 
 
 def race(bench: Bench, ours: list[object], theirs: str) -> Result:

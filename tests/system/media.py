@@ -83,7 +83,7 @@ def columns_of(path):
 
 
 def command_of(worker):
-    return [BIN / f"galaxy-{worker}"]
+    return [BIN / "galaxy", worker]
 
 
 def work(galaxy, worker, *words, **options):
