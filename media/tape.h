@@ -80,6 +80,8 @@ class TapeReader {
 
   // E11 shows itself only at its first odd length, and HET at its first compressed record.
   TapeContainer container() const { return container_; }
+  // The same, before the first item, as far as the start of the image tells.
+  TapeContainer container_ahead();
   const std::string& name() const { return input_.name(); }
   // Counted over the whole image, the current item included.
   uint64_t records() const { return records_; }

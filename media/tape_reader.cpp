@@ -44,6 +44,19 @@ TapeReader::TapeReader(ByteReader input, const TapeReading& reading)
   lines_.emplace(input_.buffered(), input_.descriptor(), input_.name());
 }
 
+TapeContainer TapeReader::container_ahead() {
+  if (reading_.container || lines_) return container_;
+  TapeReader trial(ByteReader(input_.peek(default_buffer_size), name()), {container_});
+  trial.padding_known_ = false;
+  try {
+    while (trial.container_ == container_ && trial.next() != nullptr) {
+    }
+  } catch (const DamagedImage&) {
+    // The trial's image ends in the middle of a record.
+  }
+  return trial.container_;
+}
+
 std::string TapeReader::place() const {
   return format("{}: file {}, record {}, {} {}", name(), item_file_, item_record_, lines_ ? "line" : "byte",
                 lines_ ? lines_->line_number() : item_offset_);

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from harness import needs_root, until
-from media import MARK, Bad, aws, command_of, frames, items_of, simh, small_files, start, work
+from media import MARK, Bad, aws, command_of, e11, frames, items_of, simh, small_files, start, work
 
 TAPE = [b"AB" * 40, b"odd", MARK, b"\7" * 5000, MARK, MARK]
 
@@ -42,6 +42,13 @@ def test_the_short_form_makes_fifteen_whole_copies(galaxy):
     tcopy(galaxy, "in", *names[:15])
     assert all((galaxy.work / name).read_bytes() == image for name in names[:15])
     assert "error flag is lost" in tcopy(galaxy, "in", "a.het").stderr
+
+
+def test_a_name_without_a_known_extension_keeps_the_container(galaxy):
+    tcopy(galaxy, galaxy.write("in", e11(*TAPE)), "a.het", "a.copy")
+    tcopy(galaxy, "a.het", "b.copy")
+    assert (galaxy.work / "a.copy").read_bytes() == e11(*TAPE)
+    assert (galaxy.work / "b.copy").read_bytes() == (galaxy.work / "a.het").read_bytes()
 
 
 def test_seven_track_copies_verify(galaxy):

@@ -88,7 +88,7 @@ size_t sequence_number(std::string_view text, const Statement& card) {
 
 std::optional<Statement> Statement::parse(std::string_view card, bool among_source) {
   const size_t slash = card.find('/');
-  if (slash == card.npos || slash >= comment_column) return std::nullopt;
+  if (slash >= comment_column) return std::nullopt;
   const std::string text = to_upper(card.substr(0, media::card_columns));
   const auto words = split_words(text.substr(0, slash));
   const auto verb = words.empty() || is_blank(text[slash - 1]) ? std::nullopt : verb_named(words.back());

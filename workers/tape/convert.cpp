@@ -50,7 +50,7 @@ ExitStatus convert(const Arguments& arguments) {
   Workspace workspace(arguments.has("force"));
   media::TapeReader image = open_image(workspace, arguments);
   const std::string& path = arguments.operands()[1];
-  const media::TapeWriting writing = writing_of(arguments, path, image.container());
+  const media::TapeWriting writing = writing_of(arguments, path, image.container_ahead());
   media::TapeWriter copy(workspace.create(path).bytes(), writing);
   try {
     while (const media::TapeItem* item = image.next()) copy.write(*item);

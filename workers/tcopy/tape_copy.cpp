@@ -154,7 +154,7 @@ class TapeCopy {
     for_each_copy("WRITE FAILURE", [this](Copy& copy) {
       copy.output = &workspace_.create(copy.device.path);
       copy.writer.emplace(copy.output->bytes(),
-                          media::TapeWriting{copy.device.container.value_or(master_->container())});
+                          media::TapeWriting{copy.device.container.value_or(master_->container_ahead())});
     });
     media::Losses flags;
     while (const TapeItem* item = read_master()) {
