@@ -58,6 +58,9 @@ struct RecognisedTape {
 // Looks ahead without moving on.
 std::optional<RecognisedTape> recognise_tape(ByteReader& input);
 
+// For a file that may as well hold other data: whether it is certainly a tape, or has a tape's extension too.
+bool is_tape_image(ByteReader& input);
+
 struct TapeReading {
   std::optional<TapeContainer> container;
   char word_separator = 0;  // Of a text tape: '=', '~' or 'v'. By default it is told from the text.
@@ -77,6 +80,8 @@ class TapeReader {
 
   // E11 shows itself only at its first odd length, and HET at its first compressed record.
   TapeContainer container() const { return container_; }
+  // The same, before the first item, as far as the start of the image tells.
+  TapeContainer container_ahead();
   const std::string& name() const { return input_.name(); }
   // Counted over the whole image, the current item included.
   uint64_t records() const { return records_; }
