@@ -253,3 +253,44 @@ def test_pages_limits_all_that_a_job_prints(galaxy):
     assert [page_numbers(request) for request in prints] == [[1, 2, 3], [1, 2], []]
     assert [request["state"] for request in prints] == ["succeeded", "failed", "failed"]
     assert len(job["output"]) == 3 and (galaxy.work / "JOB.log").exists()
+
+
+def test_modifying_a_waiting_request(galaxy):
+    galaxy.configure(TEXT_TRAY % "")
+    request = queue(galaxy, numbered_pages(3), "--hold", "--delete", "--forms", "a4")
+    galaxy.run("modify", request, "--begin", 3, "--forms", "normal")
+    galaxy.command(BIN / "QUEUE", "LPT:report=/MODIFY/COPIES:2/PRESERVE")
+    galaxy.run("release", request)
+    assert page_numbers(galaxy.finish(request)) == [3, 3]
+    galaxy.command(BIN / "PRINT", "report.txt/HOLD")
+    galaxy.command(BIN / "PRINT", "report=/KILL")
+    assert galaxy.show(2)["state"] == "cancelled" and (galaxy.work / "report.txt").exists()
+
+
+@pytest.fixture
+def small_disk(galaxy):
+    """A full file system of 1 MB. Removing its file `filler` makes room."""
+    disk = galaxy.work / "disk"
+    disk.mkdir()
+    if galaxy.command("mount", "-t", "tmpfs", "-o", "size=1m", "none", disk, status=None).returncode != 0:
+        pytest.skip("needs the right to mount")
+    (disk / "filler").write_bytes(bytes(1 << 20))
+    yield disk
+    galaxy.close()
+    galaxy.command("umount", "-l", disk)
+
+
+def test_a_full_tray_recovers(galaxy, small_disk):
+    galaxy.configure(f"printers: [{{name: lp0, device: 'directory:{small_disk}'}}]")
+    request = queue(galaxy, numbered_pages(300))
+    until(lambda: "No space left" in galaxy.show(request)["reason"], "the fault")
+    assert [path.name for path in small_disk.iterdir()] == ["filler"]
+    (small_disk / "filler").unlink()
+    assert page_numbers(galaxy.finish(request)) == list(range(1, 301))
+
+
+def test_a_full_disk_rejects_a_deck_and_keeps_it(galaxy, small_disk):
+    galaxy.configure(f"decks: {{directory: {small_disk}}}")
+    cards = "$JOB U/ACCOUNT:1\n$CREATE A\ntext\n$EOJ\n"
+    assert "SPTQTA" in galaxy.run("read", "-", input=cards, status=1).stderr
+    assert (galaxy.home / "reader/rejected/stdin").read_text() == cards
