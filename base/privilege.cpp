@@ -110,6 +110,8 @@ void Launcher::start(uid_t user, int input) const {
 
 void Launcher::serve(int requests) const {
   dup2(requests, 0);
+  // galaxyd reads a daemon's standard error until it ends.
+  dup2(try_open_file("/dev/null", O_WRONLY).get(), 2);
   close_range(3, ~0U, 0);
   signal(SIGCHLD, SIG_IGN);
   for (;;) {

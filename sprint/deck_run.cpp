@@ -130,9 +130,12 @@ class DeckRun {
       const auto send_order = [socket](ReaderOrder order) {
         send(socket, &order, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
       };
-      if (switches_.abort.exchange(false)) send_order(ReaderOrder::abort);
-      if (stopped_ != switches_.stopped)
-        send_order((stopped_ = !stopped_) ? ReaderOrder::stop : ReaderOrder::resume);
+      const bool abort = switches_.abort.exchange(false);
+      if (stopped_ != switches_.stopped) {
+        stopped_ = !stopped_;
+        send_order(stopped_ ? ReaderOrder::stop : ReaderOrder::resume);
+      }
+      if (abort) send_order(ReaderOrder::abort);
       std::array<pollfd, 2> sources{{{socket, POLLIN}, {switches_.bell.descriptor(), POLLIN}}};
       if (poll(sources.data(), sources.size(), stopped_ ? -1 : poll_timeout(longest_silence)) == 0)
         return false;

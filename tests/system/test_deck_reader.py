@@ -134,7 +134,7 @@ def test_the_operator_stops_continues_and_aborts_a_job(galaxy):
     galaxy.configure("readers: [{name: cr0, directory: reader, cards_per_minute: 1200}]")
     galaxy.run("start")
     reader = galaxy.home / "reader"
-    (reader / "deck").write_text(deck("$CREATE LONG\n" + "card\n" * 5000) + COUNTING)
+    (reader / "deck").write_text(deck("$CREATE LONG\n" + "card\n" * 5000, "/OUTPUT:ERROR") + COUNTING)
 
     def status():
         return galaxy.opr("SHOW STATUS READER")
@@ -142,7 +142,10 @@ def test_the_operator_stops_continues_and_aborts_a_job(galaxy):
     until(lambda: "Reading job T" in status(), "the reading")
     galaxy.opr("STOP READER cr0")
     assert "Stopped" in status()
-    galaxy.opr("CONTINUE READER cr0")
     galaxy.opr("ABORT READER cr0")
+    until(lambda: requests(galaxy, "print"), "the aborted job's log")
+    galaxy.opr("CONTINUE READER cr0")
     assert runs(galaxy, reader) == ["ran"] and not (folder(galaxy) / "LONG").exists()
-    assert "?SPTABO" in (reader / "rejected/deck.reason").read_text()
+    reason = (reader / "rejected/deck.reason").read_text()
+    assert reason.index("STOPR  [SPTSBO") < reason.index("?SPTABO")
+    assert "STOPR  [SPTCBO" in galaxy.log(requests(galaxy)[0]["id"])
