@@ -62,7 +62,9 @@ def prints(bench: Bench) -> Result:
         printers.start_cups()
         bench.timed("galaxy start", env=environment)
         result = bench.compare(lambda: bench.timed(ours, env=environment), lambda: bench.timed(peer, env=printers.env))
-        done = [len(list((bench.disk / "home" / "printer").iterdir())), len(printers.jobs("completed"))]
+        # CUPS lists 500 jobs at most, but numbers them all.
+        next_job = re.findall(r"null-(\d+)", printers.run("lp", "-d", "null", bench.memory / "small.txt"))[0]
+        done = [len(list((bench.disk / "home" / "printer").iterdir())), int(next_job) - 1]
     finally:
         printers.close()
     require(done == [count * bench.rounds] * 2, f"the two sides printed {done} requests")
