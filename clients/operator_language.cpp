@@ -290,10 +290,11 @@ class Parser {
                  : verb == "SEND"       ? streams
                                         : format("{} PRINTER", streams));
     if (verb == "STOP") {
-      steer.action = optional_keyword("AFTER IMMEDIATELY") != "AFTER" ? StationAction::stop
-                     : keyword("CURRENT-REQUEST EVERY-REQUEST") == "CURRENT-REQUEST"
-                         ? StationAction::stop_after_current
-                         : StationAction::stop_after_each;
+      steer.action =
+          optional_keyword(steer.kind == StationKind::reader ? "IMMEDIATELY" : "AFTER IMMEDIATELY") != "AFTER"
+              ? StationAction::stop
+          : keyword("CURRENT-REQUEST EVERY-REQUEST") == "CURRENT-REQUEST" ? StationAction::stop_after_current
+                                                                          : StationAction::stop_after_each;
     } else if (any) {
       steer.action = verb == "START"      ? StationAction::start
                      : verb == "SHUTDOWN" ? StationAction::shutdown

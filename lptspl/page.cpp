@@ -5,8 +5,6 @@
 #include <clocale>
 #include <cwchar>
 
-#include "base/strings.h"
-
 namespace galaxy {
 namespace {
 
@@ -54,25 +52,6 @@ void Page::write(size_t row, std::string_view text, size_t width) {
     if (cells == 2) strike(row, column + 1, covered_cell);
     column += cells;
   }
-}
-
-char32_t take_character(std::string_view& text) {
-  const auto first = static_cast<unsigned char>(text[0]);
-  const size_t length = first < 0x80 ? 1 : utf8_length(text);
-  char32_t character = length == 0 ? U'\uFFFD' : length == 1 ? first : first & (0x7f >> length);
-  for (size_t i = 1; i < length; ++i) character = character << 6 | (text[i] & 0x3f);
-  text.remove_prefix(length == 0 ? 1 : length);
-  return character;
-}
-
-void append_utf8(std::string& text, char32_t character) {
-  if (character < 0x80) {
-    text += static_cast<char>(character);
-    return;
-  }
-  const int followers = character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-  text += static_cast<char>(0xff80 >> followers | character >> (6 * followers));
-  for (int i = followers - 1; i >= 0; --i) text += static_cast<char>(0x80 | (character >> (6 * i) & 0x3f));
 }
 
 size_t cells_of(char32_t character) {

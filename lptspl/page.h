@@ -5,7 +5,12 @@
 #include <string_view>
 #include <vector>
 
+#include "media/charset.h"
+
 namespace galaxy {
+
+using media::append_character;
+using media::take_character;
 
 // The cell that the right half of a double-width character covers.
 inline constexpr char32_t covered_cell = 0;
@@ -23,9 +28,6 @@ struct Page {
   void write(size_t row, std::string_view text, size_t width);
 };
 
-// Removes one character from `text`, which is not empty. A byte that is not UTF-8 gives U+FFFD.
-char32_t take_character(std::string_view& text);
-void append_utf8(std::string& text, char32_t character);
 // 0 for a combining mark, 2 for East Asian wide characters, else 1.
 size_t cells_of(char32_t character);
 

@@ -19,16 +19,16 @@ class StrikeWriter {
   StrikeWriter(std::string& content, std::string& others, double font_size)
       : content_(content), others_(others), font_size_(font_size) {}
 
-  void write(const Strike& strike, const Font& font) {
+  void write(const Strike& strike, PdfFonts& fonts) {
     content_ += '(';
     for (size_t column = 0; column < strike.size(); ++column) {
       const char32_t cell = strike[column];
       if (cell == covered_cell && column > 0 && cells_of(strike[column - 1]) == 2) continue;
-      if (cell > 0x7f && (cells_of(cell) > 0 || font.glyph(cell) != 0)) {
-        use_font(static_cast<int>(cell >> 16));
+      if (cell > 0x7f && (cells_of(cell) > 0 || fonts.main().glyph(cell) != 0)) {
+        use_font(fonts.number_for(cell));
         append_byte(static_cast<char>(cell >> 8));
         append_byte(static_cast<char>(cell));
-        append_utf8(others_, cell);
+        append_character(others_, cell);
       } else {
         use_font(ascii);
         append_byte(cell < U' ' || cell > U'~' ? ' ' : static_cast<char>(cell));
@@ -41,10 +41,10 @@ class StrikeWriter {
  private:
   static constexpr int ascii = -1;
 
-  void use_font(int plane) {
-    if (plane == plane_) return;
-    plane_ = plane;
-    content_ += format(")Tj/{} {:.3f} Tf(", plane == ascii ? "A" : format("P{}", plane), font_size_);
+  void use_font(int font) {
+    if (font == font_) return;
+    font_ = font;
+    content_ += format(")Tj/{} {:.3f} Tf(", font == ascii ? "A" : format("P{}", font), font_size_);
   }
 
   void append_byte(char byte) {
@@ -55,14 +55,14 @@ class StrikeWriter {
   std::string& content_;
   std::string& others_;
   double font_size_;
-  int plane_ = ascii;
+  int font_ = ascii;
 };
 
 // An encoded page is its characters beyond ASCII in UTF-8, a NUL, and its deflated content stream.
 class PdfDocument : public Document {
  public:
   PdfDocument(const FormsConfig& forms, std::string title)
-      : title_(std::move(title)), font_(Font::load(forms.font)), paper_(forms, std::round(font_.advance())) {}
+      : title_(std::move(title)), fonts_(forms), paper_(forms, std::round(fonts_.main().advance())) {}
 
   std::string encode(const Page& page) override {
     std::string content =
@@ -73,7 +73,7 @@ class PdfDocument : public Document {
     for (const Row& row : page.rows) {
       for (size_t pass = 0; pass < row.size(); ++pass) {
         if (pass == 1) content += format(" {} 0 Td", strike_offset);
-        writer.write(row[pass], font_);
+        writer.write(row[pass], fonts_);
       }
       if (row.size() > 1) content += format(" -{} 0 Td", strike_offset);
       content += " T*\n";
@@ -98,7 +98,7 @@ class PdfDocument : public Document {
         format("[0 0 {:.2f} {:.2f}]", paper_.forms.paper_width, paper_.forms.paper_height);
     const size_t paper = pdf_.add_stream(deflated(paper_.drawing()),
                                          format("/Type/XObject/Subtype/Form/BBox{}/Resources<<>>", box));
-    const std::string fonts = embed_fonts(pdf_, font_, others_);
+    const std::string fonts = fonts_.embed(pdf_, others_);
     pdf_.write(resources_, format("<</Font<<{}>>/XObject<</Paper {} 0 R>>>>", fonts, paper));
     pdf_.write(tree_, format("<</Type/Pages/MediaBox{}/Count {}/Kids[{}]>>", box, pages_, kids_));
     std::string title;
@@ -111,7 +111,7 @@ class PdfDocument : public Document {
 
  private:
   std::string title_;
-  Font font_;
+  PdfFonts fonts_;
   Stationery paper_;
   PdfFile pdf_;
   size_t tree_ = pdf_.reserve();

@@ -1,15 +1,18 @@
 #include "lptspl/pdf_fonts.h"
 
 #include <map>
+#include <mutex>
 #include <vector>
 
+#include "base/files.h"
 #include "base/format.h"
 #include "lptspl/page.h"
 
 namespace galaxy {
 namespace {
 
-constexpr std::string_view font_name = "/GALAXY+LinePrinter";
+constexpr std::string_view main_name = "/GALAXY+LinePrinter";
+constexpr std::string_view fallback_name = "/GALAXY+Fallback";
 
 uint32_t code_of(char32_t character) {
   return character & 0xffff;
@@ -28,8 +31,8 @@ std::string unicode_map(const std::vector<char32_t>& characters) {
   return map + "endcmap CMapName currentdict /CMap defineresource pop end end";
 }
 
-size_t add_plane(PdfFile& pdf, const Font& font, size_t descriptor, double advance,
-                 const std::vector<char32_t>& characters) {
+size_t add_plane(PdfFile& pdf, std::string_view font_name, const Font& font, size_t descriptor,
+                 double advance, const std::vector<char32_t>& characters) {
   std::string glyphs(size_t{2} * (code_of(characters.back()) + 1), '\0');
   std::string widths;
   for (const char32_t character : characters) {
@@ -49,35 +52,87 @@ size_t add_plane(PdfFile& pdf, const Font& font, size_t descriptor, double advan
       font_name, descendant, text_map));
 }
 
-}  // namespace
+struct PackedFont {
+  std::string bytes;
+  size_t size = 0;
+};
 
-std::string embed_fonts(PdfFile& pdf, const Font& font, const std::set<char32_t>& others) {
-  std::set<char32_t> characters = others;
-  std::string widths;
-  for (char32_t character = U' '; character <= U'~'; ++character) {
-    characters.insert(character);
-    widths += format("{:.0f} ", font.advance());
-  }
-  const Font subset = font.subset(characters);
-  const std::string bytes = subset.bytes();
-  const size_t file = pdf.add_stream(deflated(bytes), format("/Length1 {}", bytes.size()));
+PackedFont packed(const Font& font) {
+  const std::string bytes = font.bytes();
+  return {deflated(bytes), bytes.size()};
+}
+
+std::set<char32_t> with_ascii(std::set<char32_t> characters) {
+  for (char32_t character = U' '; character <= U'~'; ++character) characters.insert(character);
+  return characters;
+}
+
+// Most documents need no more, and making it is much of a short one's cost.
+const PackedFont& ascii_subset(const std::string& path, const Font& font) {
+  static std::mutex mutex;
+  static std::map<std::string, PackedFont> subsets;
+  const std::lock_guard lock(mutex);
+  const auto found = subsets.find(path);
+  return found != subsets.end() ? found->second : subsets[path] = packed(font.subset(with_ascii({})));
+}
+
+size_t add_descriptor(PdfFile& pdf, std::string_view name, const Font& font, const PackedFont& subset) {
+  const size_t file = pdf.add_stream(subset.bytes, format("/Length1 {}", subset.size));
   constexpr int fixed_pitch_and_latin = 33;
-  const size_t descriptor = pdf.add(
+  return pdf.add(
       format("<</Type/FontDescriptor/FontName{0}/Flags {1}/FontBBox[0 {2:.0f} {3:.0f} {4:.0f}]/ItalicAngle 0"
              "/Ascent {4:.0f}/Descent {2:.0f}/CapHeight 730/StemV 80/FontFile2 {5} 0 R>>",
-             font_name, fixed_pitch_and_latin, font.descent(), font.advance(), font.ascent(), file));
-  const size_t ascii = pdf.add(
+             name, fixed_pitch_and_latin, font.descent(), 2 * font.advance(), font.ascent(), file));
+}
+
+size_t add_ascii(PdfFile& pdf, size_t descriptor, double advance) {
+  std::string widths;
+  for (char character = ' '; character <= '~'; ++character) widths += format("{:.0f} ", advance);
+  return pdf.add(
       format("<</Type/Font/Subtype/TrueType/BaseFont{}/Encoding/WinAnsiEncoding/FirstChar 32/LastChar 126"
              "/Widths[{}]/FontDescriptor {} 0 R>>",
-             font_name, widths, descriptor));
+             main_name, widths, descriptor));
+}
 
-  std::map<uint32_t, std::vector<char32_t>> planes;
-  for (const char32_t character : others) planes[character >> 16].push_back(character);
-  std::string entries = format("/A {} 0 R", ascii);
-  for (const auto& [plane, members] : planes) {
-    entries += format("/P{} {} 0 R", plane, add_plane(pdf, subset, descriptor, font.advance(), members));
-  }
-  return entries;
+}  // namespace
+
+PdfFonts::PdfFonts(const FormsConfig& forms) : forms_(forms), main_(Font::load(forms.font)) {}
+
+bool PdfFonts::needs_fallback(char32_t character) {
+  if (main_.glyph(character) != 0) return false;
+  if (!std::exchange(fallback_sought_, true) && file_exists(forms_.fallback_font))
+    fallback_ = Font::load(forms_.fallback_font);
+  return fallback_ && fallback_->glyph(character) != 0;
+}
+
+int PdfFonts::number_for(char32_t character) {
+  constexpr int planes = 17;
+  return static_cast<int>(character >> 16) + (needs_fallback(character) ? planes : 0);
+}
+
+std::string PdfFonts::embed(PdfFile& pdf, const std::set<char32_t>& others) {
+  std::set<char32_t> own;
+  std::set<char32_t> borrowed;
+  for (const char32_t character : others) (needs_fallback(character) ? borrowed : own).insert(character);
+
+  std::string entries;
+  // Returns the font's descriptor.
+  const auto add_planes = [&](std::string_view name, const Font& subset,
+                              const std::set<char32_t>& characters) {
+    const size_t descriptor = add_descriptor(pdf, name, main_, packed(subset));
+    std::map<int, std::vector<char32_t>> planes;
+    for (const char32_t character : characters) planes[number_for(character)].push_back(character);
+    for (const auto& [number, members] : planes) {
+      entries +=
+          format("/P{} {} 0 R", number, add_plane(pdf, name, subset, descriptor, main_.advance(), members));
+    }
+    return descriptor;
+  };
+  if (!borrowed.empty()) add_planes(fallback_name, fallback_->subset(borrowed), borrowed);
+  const size_t descriptor = own.empty()
+                                ? add_descriptor(pdf, main_name, main_, ascii_subset(forms_.font, main_))
+                                : add_planes(main_name, main_.subset(with_ascii(own)), own);
+  return format("/A {} 0 R{}", add_ascii(pdf, descriptor, main_.advance()), entries);
 }
 
 }  // namespace galaxy

@@ -31,8 +31,8 @@ std::string with_reason(std::string_view message, const PrinterOrder& order) {
 std::string layout_of(const PrintJob& job) {
   const FormsConfig& forms = job.forms;
   return format("{} {}x{} {} {} {} {} {} {} {}", forms.name, forms.paper_width, forms.paper_height,
-                forms.width, forms.lines, forms.length, forms.wrap, forms.holes, forms.font,
-                pack(to_value(job.ticket.order.files)));
+                forms.width, forms.lines, forms.length, forms.wrap, forms.holes,
+                forms.font + forms.fallback_font, pack(to_value(job.ticket.order.files)));
 }
 
 class PrintRun : private Attendant {

@@ -99,6 +99,13 @@ PrinterOrder printer_order(const Order& order) {
           .count = order.kind == OrderKind::backspace ? -count : count};
 }
 
+std::string status_of(const std::string& printer, const PrinterState& state, bool stopped) {
+  if (!state.fault.empty()) return format("printer {} is off line: {}", printer, state.fault);
+  if (state.at_limit) return std::string(at_limit_status);
+  if (stopped) return "its printer is stopped by the operator";
+  return state.pages > 0 ? counted(state.pages, "page") + " printed" : "";
+}
+
 Outcome outcome_of(const PrintResult& result) {
   using End = PrintResult::End;
   const Ending ending = result.end == End::printed     ? Ending::succeeded
@@ -280,10 +287,7 @@ void Spooler::report(Run& run) {
     if (run.id == RequestId::none) send_(pack_call(StationNews{StationKind::printer, printer, {}, text}));
     report.events.push_back({EventKind::message, text});
   }
-  const std::string status = !state.fault.empty() ? format("printer {} is off line: {}", printer, state.fault)
-                             : state.at_limit     ? std::string(at_limit_status)
-                             : state.pages > 0    ? counted(state.pages, "page") + " printed"
-                                                  : "";
+  const std::string status = status_of(printer, state, run.panel.stopped());
   if (std::exchange(run.status, status) != status) report.events.push_back({EventKind::status, status});
   if (std::exchange(run.pages, state.pages) != state.pages) {
     report.events.push_back({EventKind::checkpoint, format("page {}", state.pages), state.pages});

@@ -14,7 +14,7 @@ class TextDocument : public Document {
       // The first strike goes last, since that is the one which a terminal shows.
       for (size_t pass = row.size(); pass-- > 0;) {
         for (const char32_t cell : row[pass]) {
-          if (cell != covered_cell) append_utf8(text, cell);
+          if (cell != covered_cell) append_character(text, cell);
         }
         if (pass > 0) text += '\r';
       }

@@ -42,6 +42,9 @@ void Queues::connect(const std::string& daemon) {
     assign(request, true);
   }
   write_to(daemon, Welcome());
+  if (daemon == "lptspl") {
+    for (const StationOrder& order : std::exchange(early_alignments_, {})) write_to(daemon, order);
+  }
   if (daemon == "batcon") {
     for (const Errand& errand : store_.errands()) write_to(daemon, errand);
   }

@@ -270,8 +270,10 @@ void Queues::publish_stations() {
 
 void Queues::order_station(const Station& station, const Order& order, uid_t operator_id) {
   const std::string daemon = station.kind == StationKind::printer ? "lptspl" : "sprint";
-  if (!online_.contains(daemon)) fail("{} is not running", to_upper(daemon));
-  write_to(daemon, StationOrder{station.name, order, operator_id});
+  const StationOrder message{station.name, order, operator_id};
+  if (online_.contains(daemon)) return write_to(daemon, message);
+  if (station.kind == StationKind::reader) fail("SPRINT is not running");
+  early_alignments_.push_back(message);
 }
 
 void Queues::take_news(const StationNews& news) {

@@ -115,6 +115,7 @@ class Queues {
   std::set<std::pair<Time, RequestId>> deadlines_;
   std::set<std::string> online_;
   std::vector<Letter> letters_;
+  std::vector<StationOrder> early_alignments_;  // Ordered before LPTSPL had started.
   int64_t finished_count_ = 0;
   std::optional<Time> next_pruning_;
 };

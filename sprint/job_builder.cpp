@@ -140,7 +140,8 @@ void JobBuilder::execute(CardScanner& scanner, bool map, std::string_view input)
   if (programs_.empty()) return scanner.complain("%SPTNFT No files to load");
   constexpr size_t most_programs = 1000;
   if (programs_.size() > most_programs)
-    return scanner.complain(format("?More than {} programs in one load", most_programs));
+    return scanner.complain(
+        format("?SPTTMC Too many cards: more than {} programs in one load", most_programs));
   commands_ += format("@EXECUTE {}{}{}\n", map ? "/MAP " : "", join(programs_, ", "), input);
   programs_have_run_ = true;
 }

@@ -22,6 +22,8 @@ class JobBuilder {
   // Under /IMAGE, no card is.
   bool takes_images() const { return target_ == Target::file && image_column_ != 0; }
 
+  size_t control_size() const { return placing_.size() + commands_.size(); }
+
   // `name` is in full. `operands` are the rest of the card and its continuations, without comments.
   void obey(const std::string& name, std::string_view operands, uint64_t number, const Hopper& hopper);
   void copy(const Hopper& hopper);

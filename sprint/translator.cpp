@@ -6,6 +6,7 @@
 
 #include "base/program.h"
 #include "base/strings.h"
+#include "protocol/limits.h"
 #include "sprint/glance.h"
 #include "sprint/job_builder.h"
 #include "sprint/job_card.h"
@@ -14,7 +15,6 @@ namespace galaxy {
 namespace {
 
 constexpr size_t longest_control_card = 4096;
-constexpr size_t largest_control_file = size_t{16} << 20;
 
 Words card_names(const ReadingConfig& config) {
   Words names = split_words(
@@ -87,6 +87,10 @@ class Translator {
       builder_->copy_image(*hopper_);
     } else if (check_punches()) {
       name.empty() ? builder_->copy(*hopper_) : read_control_card(name);
+      if (builder_->control_size() > largest_job_file) {
+        job_->complain(card_number(), format("?SPTTMC Too many cards: the control file passes {}",
+                                             format_size(largest_job_file)));
+      }
     }
     if (name == "EOJ") end_job(true);
   }
@@ -124,10 +128,6 @@ class Translator {
     builder_->finish();
     if (!by_card && !aborted())
       job_->complain(card_number(), "%SPTNEF No end-of-file card found - EOF assumed");
-    if (job_->control.size() > largest_control_file) {
-      job_->complain(card_number(), format("?SPTTMC Too many cards: the control file passes {}",
-                                           format_size(largest_control_file)));
-    }
     if (aborted()) job_->files.clear();
     hand_over();
   }

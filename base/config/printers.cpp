@@ -65,7 +65,7 @@ void read_paper(const Setting& setting, FormsConfig& forms) {
 // An entry starts as the forms that it is `like`, or else as those that it replaces, or else as NORMAL.
 void read_forms(const Setting& entry, PrintingConfig& config) {
   entry.allow_only({"name", "like", "paper", "width", "lines", "length", "long_lines", "green_bar", "holes",
-                    "banners", "headers", "trailers", "font", "note"});
+                    "banners", "headers", "trailers", "font", "fallback_font", "note"});
   const std::string name = to_upper(entry.require("name").identifier());
   const FormsConfig* replaced = config.find_forms(name);
   FormsConfig forms = replaced != nullptr ? *replaced : config.forms.front();
@@ -87,6 +87,7 @@ void read_forms(const Setting& entry, PrintingConfig& config) {
   if (const Setting* green_bar = entry.find("green_bar")) forms.green_bar = green_bar->flag();
   if (const Setting* holes = entry.find("holes")) forms.holes = holes->flag();
   if (const Setting* font = entry.find("font")) forms.font = font->text();
+  if (const Setting* font = entry.find("fallback_font")) forms.fallback_font = font->text();
   if (const Setting* note = entry.find("note")) forms.note = note->text();
 
   if (replaced != nullptr) {

@@ -25,6 +25,8 @@ struct FormsConfig {
   int headers = 1;
   int trailers = 1;
   std::string font = "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf";
+  // For the characters that `font` lacks. It need not exist.
+  std::string fallback_font = "/usr/share/fonts/truetype/droid/DroidSansFallbackFull.ttf";
   std::string note;  // For the operator who mounts them.
 };
 

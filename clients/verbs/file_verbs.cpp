@@ -45,7 +45,7 @@ void type_files(const Words& paths) {
 
 void list_files(Words paths) {
   paths.insert(paths.begin(), "--");
-  send_to_printer(paths);
+  if (!send_to_printer(paths)) fail("nothing was sent to the printer");
 }
 
 // The sources of COPY or RENAME, each with its new name. A * in the last argument stands for the old name or

@@ -215,8 +215,11 @@ class Loader {
     print_as(file_stem(program.source) + ".LST", listing);
   }
 
-  void print_as(const std::string& name, const std::string& content) const {
-    send_to_printer({"--title", name, "-"}, memory_file(content).get());
+  // The program is worth running even where there is no printer.
+  static void print_as(const std::string& name, const std::string& content) {
+    const std::string job = environment_value("GALAXY_JOB_NAME").value_or(file_stem(name));
+    if (!send_to_printer({"--title=" + name, "--name=" + job, "-"}, memory_file(content).get()))
+      warn("{} is not printed", name);
   }
 
   Words objects() const {

@@ -88,12 +88,19 @@ Words find_files(const std::string& pattern) {
   return matches(pattern, FNM_CASEFOLD);
 }
 
-void send_to_printer(const Words& words, int content) {
+bool send_to_printer(const Words& words, int content) {
   Words command = {sibling_program("galaxy"), "print"};
   command.insert(command.end(), words.begin(), words.end());
   flush_output();
-  if (wait_for_exit(spawn({.words = command, .descriptors = {content, 1, 2}})) != 0)
-    fail("nothing was sent to the printer");
+  const Descriptor errors = memory_file();
+  const bool queued =
+      wait_for_exit(spawn({.words = command, .descriptors = {content, 1, errors.get()}})) == 0;
+  // A line that starts with ? would be an error of the job.
+  lseek(errors.get(), 0, SEEK_SET);
+  for (const std::string& line : split(read_rest(errors.get(), default_read_limit, "galaxy print"), '\n')) {
+    if (!line.empty()) warn("{}", line.substr(1));
+  }
+  return queued;
 }
 
 void exec_command(const Words& command) {

@@ -36,8 +36,9 @@ std::optional<std::string> find_file(const std::string& name);
 // The same with * and ?. None if nothing matches.
 Words find_files(const std::string& pattern);
 
-// Queues what `content` holds for the printer, or else the files among `words`.
-void send_to_printer(const Words& words, int content = -1);
+// Queues what `content` holds for the printer, or else the files among `words`. A refusal gives a warning and
+// false.
+bool send_to_printer(const Words& words, int content = -1);
 [[noreturn]] void exec_command(const Words& command);
 
 }  // namespace galaxy

@@ -209,3 +209,16 @@ def test_another_makers_deck_goes_to_its_worker(galaxy, first, worker):
     (request,) = read(galaxy, first + "\n$JOB is data here\n")
     assert f"@galaxy {worker} --cards WK001B.CRD --library {galaxy.home}/tapes\n" in (folder(galaxy) / f"{request['name']}.CTL").read_text()
     assert (folder(galaxy) / "WK001B.CRD").read_text() == first + "\n$JOB is data here\n"
+
+
+def test_a_tape_copy_deck_finds_its_reels_in_the_library(galaxy):
+    tapes = galaxy.home / "tapes"
+    tapes.mkdir(parents=True)
+    galaxy.run("tape", "create", tapes / "PAY001.tap", "--text", ROOT / "examples/tcopy/payroll.txt")
+    read(galaxy, (ROOT / "examples/tcopy/copy.job").read_text(), "--wait")
+    assert (tapes / "VAULT.tap").read_bytes() == (tapes / "PAY001.tap").read_bytes()
+
+
+def test_a_deck_cannot_make_a_huge_control_file(galaxy):
+    ((_, message),) = problems(galaxy, deck("$INCLUDE LIBRARY\n" * 999 + "$EXECUTE\n" * 500_000))
+    assert message.startswith("?SPTTMC")

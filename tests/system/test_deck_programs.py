@@ -19,15 +19,21 @@ def test_fortran_calls_c_with_a_listing_cross_reference_and_map(galaxy):
         "$C\nint itwice_(int *n) { return 2 * \\\n*n; }\n$DATA/MAP\n21\n"
     )
     assert "42" in run(galaxy, deck(cards)).split("TWICE")[-1].split()[0]
-    listings = {name: " ".join(text.split()) for name, text in all_printed(galaxy).items()}
-    assert "00002 PRINT *, 'TWICE'" in listings["LN001B"] and "NUMBER 1 2" in listings["LN001B"]
-    assert "00001 int itwice_" in listings["LN001C"] and "Memory Configuration" in listings["LN001B"]
+    listings = " ".join(all_printed(galaxy)["T"].split())
+    assert "00002 PRINT *, 'TWICE'" in listings and "NUMBER 1 2" in listings
+    assert "00001 int itwice_" in listings and "Memory Configuration" in listings
+
+
+def test_a_deck_runs_where_there_is_no_printer(galaxy):
+    galaxy.configure("printers: []")
+    log = run(galaxy, deck("$PYTHON\nprint(6 * 7)\n$EXECUTE\n"))
+    assert "%LN001B.LST is not printed" in log and "42\n" in log
 
 
 def test_a_failed_compilation_is_listed_and_runs_nothing(galaxy):
     log = run(galaxy, deck("$FORTRAN\n      NONSENSE HERE\n      END\n$EXECUTE\n"), status=1)
     assert "?LN001B.FOR did not compile" in log and "LNKXCT" not in log
-    assert "Error" in all_printed(galaxy)["LN001B"] and not list(folder(galaxy).glob("LN*"))
+    assert "Error" in all_printed(galaxy)["T"] and not list(folder(galaxy).glob("LN*"))
 
 
 def test_cobol_calls_a_subprogram(galaxy):
@@ -40,7 +46,7 @@ def test_cobol_calls_a_subprogram(galaxy):
 def test_macro_is_the_hosts_assembler(galaxy, entry):
     write = " mov $1,%eax\n mov $1,%edi\n mov $text,%esi\n mov $9,%edx\n syscall\n mov $60,%eax\n xor %edi,%edi\n syscall\n"
     assert "ASSEMBLY\n" in run(galaxy, deck(f'$MACRO\n .globl {entry}\n{entry}:\n{write}text: .ascii "ASSEMBLY\\n"\n$EXECUTE\n'))
-    assert "0F05" in all_printed(galaxy)["LN001B"]
+    assert "0F05" in all_printed(galaxy)["T"]
 
 
 def test_include_loads_what_an_earlier_deck_compiled(galaxy):

@@ -117,6 +117,7 @@ def test_any_text_stays_searchable_text_in_a_pdf(galaxy):
     text = r"Привет αβγ ┌─┐ 日本語 ) Tj \( endstream"
     pages = render(galaxy, text + "\n", "--note", "a) b\\", "--name", "(x\n", to="out.pdf", banner=True)
     assert pages[2].split() == text.split()
+    assert "Fallback" in galaxy.command("pdffonts", "out.pdf").stdout
 
 
 def test_banner_header_and_trailer(galaxy):

@@ -30,6 +30,7 @@ def stopped_midway(galaxy, pages, *options):
     request = queue(galaxy, numbered_pages(pages), *options)
     until(lambda: "printed" in (galaxy.show(request)["reason"] or ""), "a checkpoint")
     galaxy.opr("STOP PRINTER lp0")
+    until(lambda: "Stopped" in galaxy.opr("SHOW STATUS PRINTER"), "the printer to stop")
     return request
 
 
