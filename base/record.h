@@ -3,7 +3,7 @@
 // A record lists its members once:   GALAXY_FIELDS(id, name)
 // An enum lists its names in order:  inline Names names_of(State) { return "waiting held"; }
 // Reading ignores unknown members and leaves missing ones at their defaults, so a later release may add
-// members but must never rename one.
+// members but must never rename one. Empty texts and lists are left out, so those must default to empty.
 #pragma once
 
 #include <type_traits>
@@ -49,8 +49,9 @@ Value to_value(const T& item) {
   if constexpr (record_detail::is_a<T, std::optional>) {
     return item ? to_value(*item) : Value();
   } else if constexpr (record_detail::is_a<T, std::vector>) {
-    Value list = Value::List();
-    for (const auto& element : item) list.push(to_value(element));
+    Value::List list;
+    list.reserve(item.size());
+    for (const auto& element : item) list.push_back(to_value(element));
     return list;
   } else if constexpr (std::is_same_v<T, Time> || std::is_same_v<T, Duration>) {
     return item.milliseconds;
@@ -61,12 +62,16 @@ Value to_value(const T& item) {
   } else if constexpr (std::is_constructible_v<Value, T>) {
     return item;
   } else {
-    Value object = Value::object();
-    auto write = [&object](std::string_view name, const auto& member) {
-      if (Value value = to_value(member); !value.is_null()) object.add(std::string(name), std::move(value));
+    Value::Members members;
+    members.reserve(std::min<size_t>(sizeof(T) / 16, 48));
+    auto write = [&]<class Member>(std::string_view name, const Member& member) {
+      if constexpr (std::is_same_v<Member, std::string> || record_detail::is_a<Member, std::vector>) {
+        if (member.empty()) return;
+      }
+      if (Value value = to_value(member); !value.is_null()) members.emplace_back(name, std::move(value));
     };
     const_cast<T&>(item).fields(write);
-    return object;
+    return Value::object(std::move(members));
   }
 }
 
@@ -76,6 +81,7 @@ T from_value(const Value& value) {
     return value.is_null() ? T() : T(from_value<typename T::value_type>(value));
   } else if constexpr (record_detail::is_a<T, std::vector>) {
     T items;
+    items.reserve(value.list().size());
     for (const Value& element : value.list()) items.push_back(from_value<typename T::value_type>(element));
     return items;
   } else if constexpr (std::is_same_v<T, Time> || std::is_same_v<T, Duration>) {
@@ -98,8 +104,9 @@ T from_value(const Value& value) {
     return value;
   } else {
     T item;
-    auto read = [&value]<class Member>(std::string_view name, Member& member) {
-      if (const Value& found = value[name]; !found.is_null()) member = from_value<Member>(found);
+    size_t hint = 0;
+    auto read = [&]<class Member>(std::string_view name, Member& member) {
+      if (const Value& found = value.member(name, hint); !found.is_null()) member = from_value<Member>(found);
     };
     item.fields(read);
     return item;

@@ -111,17 +111,24 @@ std::optional<int64_t> parse_integer(std::string_view text, int base) {
   return number;
 }
 
+// Not by from_chars, which would make every command load libm.
+std::optional<double> take_number(std::string_view& text) {
+  const std::string digits(take_while(text, [](char c) { return is_digit(c) || c == '.'; }));
+  char* end = nullptr;
+  const double number = std::strtod(digits.c_str(), &end);
+  return digits.empty() || *end != '\0' ? std::nullopt : std::optional(number);
+}
+
 std::optional<int64_t> parse_size(std::string_view text) {
-  double number = 0;
-  if (text.empty() || !is_digit(text[0])) return std::nullopt;
-  const auto [end, error] =
-      std::from_chars(text.data(), text.data() + text.size(), number, std::chars_format::fixed);
-  std::string unit = to_upper(trim(text.substr(static_cast<size_t>(end - text.data()))));
+  const auto given = take_number(text);
+  if (!given) return std::nullopt;
+  double number = *given;
+  std::string unit = to_upper(trim(text));
   if (const size_t power = unit.empty() ? unit.npos : size_units.find(unit[0]); power != unit.npos) {
     number *= static_cast<double>(int64_t{1024} << (10 * power));
     unit.erase(0, unit.substr(1) == "IB" ? 2 : 1);
   }
-  if (error != std::errc() || (!unit.empty() && unit != "B") || number > 1e18) return std::nullopt;
+  if ((!unit.empty() && unit != "B") || number > 1e18) return std::nullopt;
   return static_cast<int64_t>(number);
 }
 

@@ -46,6 +46,8 @@ std::string counted(int64_t count, std::string_view noun);
 
 // The whole of `text` as a number with an optional sign.
 std::optional<int64_t> parse_integer(std::string_view text, int base = 10);
+// Removes from `text`, and returns, a leading number such as 12 or 0.5.
+std::optional<double> take_number(std::string_view& text);
 // Bytes, from "4096", "64K", "1.5G" or "2GiB". The units are powers of 1,024.
 std::optional<int64_t> parse_size(std::string_view text);
 std::string format_size(int64_t bytes);

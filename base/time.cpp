@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <climits>
-#include <cmath>
 #include <ctime>
 
 #include "base/error.h"
@@ -19,14 +17,6 @@ int64_t read_clock(clockid_t clock) {
   timespec reading{};
   clock_gettime(clock, &reading);
   return reading.tv_sec * 1000 + reading.tv_nsec / 1'000'000;
-}
-
-std::optional<double> take_number(std::string_view& text) {
-  const std::string_view digits = take_while(text, [](char c) { return is_digit(c) || c == '.'; });
-  double number = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);
-  if (error != std::errc() || end != digits.data() + digits.size()) return std::nullopt;
-  return number;
 }
 
 std::optional<double> unit_seconds(std::string_view unit) {
@@ -112,7 +102,7 @@ std::optional<Duration> parse_duration(std::string_view text) {
   if (text.empty()) return std::nullopt;
   const auto total = is_letter(text.back()) ? named_seconds(text) : clock_seconds(text);
   if (!total || *total > longest_seconds) return std::nullopt;
-  return milliseconds(std::llround(*total * 1000));
+  return milliseconds(static_cast<int64_t>(*total * 2000 + 1) / 2);
 }
 
 }  // namespace galaxy

@@ -73,6 +73,10 @@ const Value& Value::operator[](std::string_view name) const {
   return missing;
 }
 
+const Value& Value::member(std::string_view name, size_t& hint) const {
+  return hint < members().size() && members_[hint].first == name ? members_[hint++].second : (*this)[name];
+}
+
 Value& Value::add(std::string name, Value value) {
   require(Type::object);
   members_.emplace_back(std::move(name), std::move(value));

@@ -24,7 +24,7 @@ std::optional<std::string> find_program(const std::string& name, const Superviso
 }
 
 // As in make, a line that is only a program and its arguments does without a shell.
-Words words_of_line(const std::string& line, const Supervisor& supervisor) {
+Command command_of_line(const std::string& line, const Supervisor& supervisor) {
   const Words words = split_words(line);
   const Words differ_in_bash = {"echo", "kill", "printf", "pwd", "test", "time", "cd", "wait", "command"};
   const auto is_plain = [](char c) { return is_alphanumeric(c) || std::strchr(" _-./,:+@=", c) != nullptr; };
@@ -32,7 +32,8 @@ Words words_of_line(const std::string& line, const Supervisor& supervisor) {
                       words[0].find('=') == std::string::npos &&
                       std::count(differ_in_bash.begin(), differ_in_bash.end(), words[0]) == 0 &&
                       !environment_value(supervisor.environment(), format("BASH_FUNC_{}%%", words[0]));
-  return simple && find_program(words[0], supervisor) ? words : Words{bash, "-c", line};
+  const auto program = simple ? find_program(words[0], supervisor) : std::nullopt;
+  return program ? Command{.words = words, .program = *program} : Command{{bash, "-c", line}};
 }
 
 // The #! line is read here, as the spool may be mounted noexec.
@@ -45,11 +46,12 @@ Words words_of_script(std::string_view text, const std::string& path, const Word
   return words;
 }
 
-void start(Supervisor& supervisor, const Words& words, int log) {
-  const auto program = find_program(words[0], supervisor);
-  if (!program) throw JobEnd{{Ending::failed, format("{}: command not found", words[0]), 127}};
-  Command command{words, std::nullopt, supervisor.request().job.directory, {Command::null_device, log, log}};
-  command.program = *program;
+void start(Supervisor& supervisor, Command command, int log) {
+  if (command.program.empty()) command.program = find_program(command.words.at(0), supervisor).value_or("");
+  if (command.program.empty())
+    throw JobEnd{{Ending::failed, format("{}: command not found", command.words[0]), 127}};
+  command.folder = supervisor.request().job.directory;
+  command.descriptors = {Command::null_device, log, log};
   try {
     supervisor.start(command);
   } catch (const SystemError& error) {
@@ -80,14 +82,16 @@ JobResult run_plain_job(Supervisor& supervisor, int log, const std::string& stem
   if (request.attempts > 1)
     write_all(log, format("[GALAXY: attempt {}, at {}]\n", request.attempts, format_time(now())),
               request.log);
-  Words words = job.form == JobForm::shell_line ? words_of_line(job.command.at(0), supervisor) : job.command;
+  Command command =
+      job.form == JobForm::shell_line ? command_of_line(job.command.at(0), supervisor) : Command{job.command};
   if (job.form == JobForm::script) {
     write_file(script_path(request, stem), supervisor.brief().assignment.file, 0700);
-    words = words_of_script(supervisor.brief().assignment.file, script_path(request, stem), job.command);
+    command.words =
+        words_of_script(supervisor.brief().assignment.file, script_path(request, stem), job.command);
   }
   JobResult result;
   try {
-    start(supervisor, words, log);
+    start(supervisor, std::move(command), log);
     while (!supervisor.main_status()) {
       if (const auto limit = supervisor.take_exceeded_limit()) throw JobEnd{{Ending::failed, "?" + *limit}};
       supervisor.wait();
