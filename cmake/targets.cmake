@@ -37,7 +37,9 @@ endfunction()
 
 # For what starts once a command or once a job: loading libstdc++ would double its start-up time.
 function(galaxy_quick_start name)
-  target_link_options(${name} PRIVATE -static-libstdc++ -static-libgcc)
+  if(CMAKE_BUILD_TYPE STREQUAL Release)
+    target_link_options(${name} PRIVATE -static-libstdc++ -static-libgcc)
+  endif()
 endfunction()
 
 # galaxy_link(LINK TARGET): a symbolic link among the programs, with a relative target.

@@ -85,7 +85,7 @@ def test_the_system_service_keeps_jobs_through_restarts_and_upgrades(machine):
     machine("printf '$JOB tester/ACCOUNT:1/JOBNAME:DECK\\n$TOPS20\\n@id -un >~/deck\\n$EOJ\\n' >/var/lib/galaxy/reader/d", "tester")
     until(lambda: machine("cat deck", "tester", status=None) == "tester\n")
 
-    machine("dpkg --purge galaxy-batch; test -s /var/lib/galaxy/state/queue/galaxy.db")
+    machine("dpkg --remove galaxy-batch; test -s /var/lib/galaxy/state/queue/galaxy.db")
     machine("systemctl is-active galaxy-quasar", status=3)
 
 
