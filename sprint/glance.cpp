@@ -12,10 +12,17 @@ namespace {
 constexpr std::string_view blank_password = "$PASSWORD";
 
 std::string text_without_passwords(std::string_view deck) {
+  std::string text;
+  try {
+    text = decode_text(deck, "the deck");
+  } catch (const Error&) {
+    text = deck;
+  }
   std::string kept;
   bool changed = false;
-  TextReader lines(deck, "the deck");
-  for (std::string line; lines.next(line); kept += '\n') {
+  for (std::string_view rest = text; !rest.empty(); kept += '\n') {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(rest.size(), line.size() + 1));
     const bool secret = may_hold_password(line);
     kept += secret ? blank_password : line;
     changed |= secret;

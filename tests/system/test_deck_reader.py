@@ -149,3 +149,10 @@ def test_the_operator_stops_continues_and_aborts_a_job(galaxy):
     reason = (reader / "rejected/deck.reason").read_text()
     assert reason.index("STOPR  [SPTSBO") < reason.index("?SPTABO")
     assert "STOPR  [SPTCBO" in galaxy.log(requests(galaxy)[0]["id"])
+
+
+def test_a_deck_that_cannot_be_read_to_its_end_is_kept_without_its_password(galaxy):
+    content = deck("$PASSWORD HUSH\n$CREATE A\n" + "x" * (17 << 20) + "\n")
+    galaxy.write("job.deck", content)
+    assert "SPTRDE" in galaxy.run("read", "job.deck", status=1).stderr
+    assert (galaxy.home / "reader/rejected/job.deck").read_text() == content.replace(" HUSH", "")
