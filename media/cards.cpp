@@ -121,6 +121,16 @@ std::optional<CardContainer> card_container_for_path(std::string_view path) {
   return std::nullopt;
 }
 
+std::string raw_line(const Card& card) {
+  std::string line = "~raw";
+  for (const Column column : card.columns) line += format("{:04o}", column);
+  return line;
+}
+
+bool is_special_line(std::string_view line) {
+  return line == "~" || to_lower(line).starts_with("~raw") || to_lower(line).starts_with("~eo");
+}
+
 CardReader::CardReader(ByteReader input, std::optional<CardContainer> container)
     : input_(std::move(input)),
       container_(container.value_or(recognise_cards(input_.peek(recognition_window)))) {
@@ -173,7 +183,7 @@ bool CardReader::next_line() {
   } catch (const Error& error) {
     fail("{}: {}", place(), error.what());
   }
-  expand_tabs(line_);
+  if (!keeps_tabs_) expand_tabs(line_);
   return true;
 }
 
@@ -278,18 +288,11 @@ void CardWriter::write(const Card& card) {
 
 void CardWriter::write_line(const Card& card) {
   std::optional<std::string> line = card.end_of_file ? "~" : code_.text(card);
-  if (!card.end_of_file && line &&
-      (*line == "~" || to_lower(*line).starts_with("~raw") || to_lower(*line).starts_with("~eo"))) {
-    line.reset();
-  }
+  if (!card.end_of_file && line && is_special_line(*line)) line.reset();
   for (const Separator& separator : separators) {
     if (!line && special_line(separator.line) == card) line = separator.line;
   }
-  if (!line) {
-    line = "~raw";
-    for (const Column column : card.columns) *line += format("{:04o}", column);
-  }
-  output_.write(*line);
+  output_.write(line ? *line : raw_line(card));
   output_.put('\n');
 }
 

@@ -5,13 +5,13 @@ import itertools
 import random
 import subprocess
 
-from harness import BIN, Bench, Result, case, require
+from harness import GALAXY, Bench, Result, case, require
 
 DD = "dd if=flat of=theirs bs=1M cbs=80 conv=ascii,unblock status=none"
 
 
 def worker(name: str, *words: object) -> list[object]:
-    return [BIN / f"galaxy-{name}", *words]
+    return [GALAXY, name, *words]
 
 
 def race(bench: Bench, ours: list[object], theirs: str) -> Result:
@@ -71,4 +71,14 @@ def merge(bench: Bench) -> Result:
     peer = f"LC_ALL=C sort -m -s -k1.1,1.10 -o theirs {' '.join(names)}"
     result = race(bench, worker("merge", "--key", "1,10", "-o", "ours", *names), peer)
     require(same(bench, "ours", "theirs"), "the merges differ")
+    return result
+
+
+@case("bmc", "BMC, standard-format tape to text, 400 million characters", peer="dd conv=ascii,unblock", target=1.0)
+def bmc(bench: Bench) -> Result:
+    write_cards(bench, bench.scaled(4 * 10**8))
+    bench.timed(DD)
+    bench.timed(worker("bmc", "theirs", "in.tap"))
+    result = race(bench, worker("bmc", "in.tap", "ours.txt"), DD)
+    require(same(bench, "ours.txt", "theirs"), "the texts differ")
     return result
