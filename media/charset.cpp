@@ -102,9 +102,13 @@ void Charset::load_code_page(const std::string& page) {
   iconv_close(converter);
 }
 
+bool Charset::decode_as_ascii(std::string_view codes, char* out) const {
+  return (translate(ascii_, codes, out) & beyond_ascii) == 0;
+}
+
 char* Charset::decode(std::string_view codes, char* out, uint64_t& unknown) const {
   if (transparent_) return std::copy(codes.begin(), codes.end(), out);
-  if ((translate(ascii_, codes, out) & beyond_ascii) == 0) return out + codes.size();
+  if (decode_as_ascii(codes, out)) return out + codes.size();
   std::string spelling;
   for (const char code : codes) {
     const char32_t character = characters_[static_cast<uint8_t>(code)];

@@ -32,6 +32,9 @@ class Charset {
   // character becomes U+FFFD, and is added to `unknown`.
   char* decode(std::string_view codes, char* out, uint64_t& unknown) const;
   std::string decode(std::string_view codes) const;
+  // Writes a byte for each code. Returns false, having written nothing of use, unless all are ASCII
+  // characters.
+  bool decode_as_ascii(std::string_view codes, char* out) const;
   // Throws an Error that names the column of a character which the set lacks. A six-bit set reads small
   // letters as capitals.
   std::string encode(std::string_view text) const;

@@ -32,7 +32,10 @@ std::string compress_record(Compression method, std::string_view data) {
 }
 
 bool decompress_record(Compression method, std::string_view packed, std::string& data) {
-  for (size_t room = size_t{1} << 16; room <= longest_tape_record + 1; room *= 4) {
+  // The record before is the best guess at this one's size.
+  size_t room = 4096;
+  while (room < data.size()) room *= 4;
+  for (; room <= longest_tape_record + 1; room *= 4) {
     data.resize(room);
     uLongf size = room;
     if (method == Compression::zlib) {

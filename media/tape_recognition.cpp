@@ -11,6 +11,8 @@
 namespace galaxy::media {
 namespace {
 
+using namespace std::string_view_literals;
+
 constexpr size_t window = 16384;
 
 enum class Evidence { none, some, proof };
@@ -58,18 +60,22 @@ Evidence aws_evidence(ByteReader& input) {
 }
 
 // Proof is a chain of lengths that ends with the file. Equal lengths in a row suggest one that is cut short.
-Evidence tpc_evidence(ByteReader& input) {
+// Another container, cut short, can pass for one record of TPC; so where there is a `rival`, one is not
+// enough.
+Evidence tpc_evidence(ByteReader& input, bool rival) {
   if (!input.size()) input.peek(16 * window);
   size_t repeats = 0;
   size_t records = 0;
+  size_t marks = 0;
   uint32_t previous = 0;
   for (uint64_t at = 0; repeats < 100;) {
     const std::string word = input.bytes_at(at, 3);
     const uint32_t length = little_endian(word.substr(0, 2));
     const bool ends = word.empty() ? input.bytes_at(at - 1, 1).size() == 1 : word == "\xff\xff";
+    if (ends && rival && records < 2 && marks < 2) return Evidence::none;
     if (ends) return records > 0 || at % 4 != 0 ? Evidence::proof : Evidence::none;
     if (word.size() < 2 || length == tpc::end_of_medium || at > (1 << 28)) break;
-    if (length != 0) ++records;
+    ++(length != 0 ? records : marks);
     if (length != 0 && length == previous) ++repeats;
     if (records == 0 && at > window) break;
     previous = length;
@@ -81,6 +87,8 @@ Evidence tpc_evidence(ByteReader& input) {
 // Nearly every frame has the parity of the one before it in its record.
 bool looks_like_p7b(std::string_view start) {
   if ((byte_at(start, 0) & frame_first) == 0) return false;
+  // A frame with no bits leaves no trace on tape. Zeros here are the high bytes of a length.
+  if (start.substr(1, 1) == "\0"sv || start.substr(0, 4).ends_with("\0\0"sv)) return false;
   size_t pairs = 0;
   size_t agreeing = 0;
   for (size_t i = 1; i < start.size(); ++i) {
@@ -112,7 +120,7 @@ std::optional<RecognisedTape> recognise_tape(ByteReader& input) {
   const Evidence aws = aws_evidence(input);
   if (aws == Evidence::proof) return RecognisedTape{TapeContainer::aws};
   if (looks_like_1401_text(input.peek(window))) return RecognisedTape{TapeContainer::text, false};
-  const Evidence tpc = tpc_evidence(input);
+  const Evidence tpc = tpc_evidence(input, simh == Evidence::some || aws == Evidence::some);
   const std::string_view start = input.peek(window);
   // Where the lengths of TPC show no zero byte, they may as well be text or frames.
   const bool has_zero = start.find('\0') != start.npos;

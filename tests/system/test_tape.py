@@ -210,6 +210,16 @@ def test_code_pages_match_pythons(galaxy, page):
     assert tape(galaxy, "extract", "in", "--text", "--charset", page, "-o", "-").stdout == codes.decode(page) + "\n"
 
 
+@pytest.mark.parametrize("length, count", [(5, 3), (13, 7), (80, 100), (133, 31)])
+def test_fixed_records_of_any_length_lose_only_their_trailing_blanks(galaxy, length, count):
+    chance = random.Random(length)
+    lines = ["".join(chance.choices("Az9 {$", k=chance.randint(0, length))) for _ in range(count * 3)]
+    lines[-1] = "¬"
+    galaxy.write("in", simh(*["".join(line.ljust(length) for line in lines[at:at + count]).encode("cp037") for at in range(0, len(lines), count)]))
+    text = tape(galaxy, "extract", "in", "--text", "--charset", "ebcdic", "--record-length", length, "-o", "-").stdout
+    assert text == "".join(line.rstrip() + "\n" for line in lines)
+
+
 @pytest.mark.parametrize("labels, form", [("ibm", form) for form in "F FB V VB VS VBS U".split()]
                          + [("ansi", form) for form in "F FB D DB S".split()])
 def test_text_comes_back_from_every_record_format(galaxy, labels, form):
@@ -272,6 +282,12 @@ def test_damage_is_placed_and_what_precedes_it_is_salvaged(galaxy, build, offset
     assert items_of(galaxy.work / "out.tap") == records[:2]
     tape(galaxy, "extract", "--salvage", "torn", "-o", "part")
     assert (galaxy.work / "part").read_bytes() == records[0] + records[1]
+
+
+@pytest.mark.parametrize("build", [simh, aws])
+def test_a_torn_first_record_is_not_taken_for_another_container(galaxy, build):
+    for size, kept in [(80, 82), (132, 100), (20, 24)]:
+        assert "record 1, byte 0" in tape(galaxy, "list", galaxy.write("in", build(bytes(size))[:kept]), status=1).stderr
 
 
 def test_false_lengths_and_long_images_take_little_memory(galaxy):

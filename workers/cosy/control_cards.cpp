@@ -210,8 +210,7 @@ RunOptions run_options(const MpxCard& mpx, const std::string& place) {
       lun = lun_of(parameter, lun, card);
     }
   } catch (const Diagnostic& fault) {
-    throw Diagnostic(fault.message(), std::string_view(fault.what()).substr(fault.message().size() + 2),
-                     Diagnostic::Action::abort_job);
+    throw Diagnostic(fault.message(), fault.cause(), Diagnostic::Action::abort_job);
   }
   return options;
 }

@@ -15,6 +15,7 @@ class Diagnostic : public Error {
       : Error(format("{}: {}", message, cause)), message_(message), action_(action) {}
 
   const std::string& message() const { return message_; }
+  std::string_view cause() const { return std::string_view(what()).substr(message_.size() + 2); }
   bool aborts() const { return action_ == Action::abort_job; }
 
  private:

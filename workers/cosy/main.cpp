@@ -1,6 +1,7 @@
 // `galaxy cosy`.
 #include "workers/common/units.h"
 #include "workers/common/workspace.h"
+#include "workers/cosy/diagnostic.h"
 #include "workers/cosy/job.h"
 #include "workers/cosy/short_forms.h"
 
@@ -27,9 +28,15 @@ ExitStatus run(const Words& words) {
     return run_cards(Arguments(job_usage, words));
   std::vector<Subcommand> commands = short_forms();
   commands.push_back({"run", &job_usage, run_cards});
-  return run_subcommand("galaxy cosy",
-                        "Keeps source decks in CDC's compressed symbolic libraries, on disk, tape or cards.",
-                        commands, words);
+  try {
+    return run_subcommand(
+        "galaxy cosy", "Keeps source decks in CDC's compressed symbolic libraries, on disk, tape or cards.",
+        commands, words);
+  } catch (const Diagnostic& diagnostic) {
+    // Outside a job, MPX's routines and status words would explain nothing.
+    if (diagnostic.aborts()) fail("{}", diagnostic.cause());
+    throw;
+  }
 }
 
 }  // namespace

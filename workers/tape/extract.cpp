@@ -1,5 +1,8 @@
 // `galaxy tape extract`.
+#include <endian.h>
+
 #include <algorithm>
+#include <bit>
 #include <set>
 
 #include "base/files.h"
@@ -45,6 +48,16 @@ const Charset& guess_charset(std::string_view block) {
   return Charset::named(ebcdic ? "ebcdic" : "ascii");
 }
 
+size_t length_without_blanks(std::string_view line) {
+  size_t length = line.size();
+  for (uint64_t word = 0; length >= sizeof word; length -= sizeof word) {
+    std::memcpy(&word, line.data() + length - sizeof word, sizeof word);
+    const uint64_t marks = le64toh(word) ^ 0x2020202020202020;
+    if (marks != 0) return length - std::countl_zero(marks) / 8;
+  }
+  return line.substr(0, length).find_last_not_of(' ') + 1;
+}
+
 // Writes the blocks of one file in the form that the options ask for.
 class FileWriter {
  public:
@@ -75,6 +88,7 @@ class FileWriter {
         records.back().size() < format_.record_length) {
       notes_.note("a block is not a whole number of records, so its last one is short", "block", number);
     }
+    if (text_ && format_.kind == RecordFormat::Kind::f && write_plain_lines(block, records)) return;
     for (const std::string_view record : records) {
       text_ ? write_line(record, number) : output_.write(record);
     }
@@ -99,6 +113,24 @@ class FileWriter {
       fail_usage("--format FB needs --record-length, as no label gives it");
     }
     return layout;
+  }
+
+  // The usual block is all plain characters, and is decoded in one piece. Returns false for any other.
+  bool write_plain_lines(std::string_view block, const std::vector<std::string_view>& records) {
+    if (block.size() > media::default_buffer_size) return false;
+    decoded_.resize(block.size());
+    if (!charset_->decode_as_ascii(block, decoded_.data()) || decoded_.find('\n') != decoded_.npos)
+      return false;
+    char* const start = output_.reserve(block.size() + records.size());
+    char* out = start;
+    for (const std::string_view record : records) {
+      const std::string_view line(decoded_.data() + (record.data() - block.data()), record.size());
+      std::memcpy(out, line.data(), line.size());
+      out += length_without_blanks(line);
+      *out++ = '\n';
+    }
+    output_.advance(out - start);
+    return true;
   }
 
   void write_line(std::string_view record, uint64_t number) {
@@ -126,6 +158,7 @@ class FileWriter {
   bool has_own_lines_ = false;
   RecordFormat format_;
   media::Deblocker deblocker_;
+  std::string decoded_;
   const Charset* charset_ = nullptr;
   media::Losses notes_;
 };
