@@ -3,12 +3,12 @@
 _galaxy() {
   local word=${COMP_WORDS[COMP_CWORD]} command=("${COMP_WORDS[0]}") choices=""
   ((COMP_CWORD == 1)) || command+=("${COMP_WORDS[1]}")
-  if ((COMP_CWORD > 2)) && [[ ${command[1]} == @(tape|cards) ]]; then command+=("${COMP_WORDS[2]}"); fi
+  if ((COMP_CWORD > 2)) && [[ ${command[1]} == @(tape|cards|cosy) ]]; then command+=("${COMP_WORDS[2]}"); fi
   if ((COMP_CWORD == 1)); then
     choices=$("${command[@]}" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p')
   elif [[ $word == -* ]]; then
     choices=$("${command[@]}" --help 2>/dev/null | sed -n 's/^  \(-., \)\?\(--[a-z0-9-]*\).*/\2/p')
-  elif ((COMP_CWORD == 2)) && [[ ${command[1]} == @(tape|cards) ]]; then
+  elif ((COMP_CWORD == 2)) && [[ ${command[1]} == @(tape|cards|cosy) ]]; then
     choices=$("${command[@]}" --help | sed -n "s/^\(Usage:\)\? *galaxy ${command[1]} \([a-z]*\).*/\2/p" | uniq)
   elif [[ ${command[1]} == @(show|log|wait|cancel|hold|release|modify) ]] && "${command[0]}" status &>/dev/null; then
     choices=$("${command[0]}" queue | awk '/^ *[0-9]+  / { print $1 }')
