@@ -8,6 +8,8 @@
 namespace galaxy {
 namespace {
 
+constexpr Duration linger = milliseconds(10);
+
 // On the calendar's clock, so that it is right after the clock is set or the machine has slept.
 void set_alarm(const Descriptor& alarm, std::optional<Time> time) {
   const int64_t due = time ? std::max<int64_t>(time->milliseconds, 1) : 0;
@@ -63,7 +65,11 @@ ExitStatus run(const Words& words) {
     if (signals.stop) return ExitStatus::done;
     if (signals.reloaded) service.reconfigure(daemon.config());
     lookout.report(service, readable.begin() + 2);
-    const std::vector<Envelope> incoming = router.receive();
+    std::vector<Envelope> incoming = router.receive();
+    if (service.can_linger(incoming)) {
+      router.wait({}, poll_timeout(linger));
+      for (Envelope& later : router.receive()) incoming.push_back(std::move(later));
+    }
     for (const Envelope& envelope : service.process(incoming, now())) router.send(envelope);
   }
 }

@@ -259,6 +259,16 @@ std::vector<Envelope> Service::process(const std::vector<Envelope>& incoming, Ti
   return std::exchange(outgoing_, {});
 }
 
+bool Service::can_linger(const std::vector<Envelope>& incoming) const {
+  const auto batcon = daemons_.find("batcon");
+  if (incoming.empty() || batcon == daemons_.end() || !waiters_.empty() || !queues_) return false;
+  const std::vector<Tally> tallies = queues_->tallies();
+  return std::all_of(incoming.begin(), incoming.end(),
+                     [&](const Envelope& each) { return each.peer.address == batcon->second.address; }) &&
+         std::none_of(tallies.begin(), tallies.end(),
+                      [](const Tally& each) { return each.state == State::waiting && each.count > 0; });
+}
+
 std::optional<Time> Service::next_due() const {
   return queues_ && !retry_at_ ? queues_->next_due() : std::nullopt;
 }

@@ -30,6 +30,9 @@ class Service {
   // Handles the messages and does what is due, in one transaction. Returns what may now be sent.
   std::vector<Envelope> process(const std::vector<Envelope>& incoming, Time time);
 
+  // Whether nobody is waiting on these messages, so that they may as well share the next caller's commit.
+  bool can_linger(const std::vector<Envelope>& incoming) const;
+
   // process() must be called again by this time on the calendar, and by this uptime().
   std::optional<Time> next_due() const;
   std::optional<Duration> next_timeout() const;

@@ -89,7 +89,7 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   } catch (const JobEnd& thrown) {
     end = thrown;
   } catch (const Error& error) {
-    end = {{Ending::failed, error.what(), 1}};
+    end = JobEnd{{Ending::failed, error.what(), 1}};
   }
   supervisor.end_processes(grace);
   if (session) session->drain();
