@@ -106,6 +106,7 @@ std::string read_file_job(const Arguments& arguments, bool dec_form, Submit& sub
   }
   job.file = path == "-" ? "stdin" : absolute_path(path);
   const std::string bytes = read_job_file(path);
+  if (trim(bytes).empty()) warn("{} is empty, so the job will do nothing", job.file);
   if (!dec_form && file_extension(path) != ".ctl" && to_upper(bytes.substr(0, 5)) == "$JOB ")
     fail("{} is a deck; give it to galaxy read", path);
   const bool control =

@@ -257,7 +257,7 @@ std::string Queues::explain(const Request& request) {
     parts.push_back(format("waiting for request {} to end", join(ids, ", ")));
   } else if (request.after > time_) {
     parts.push_back(format("{} {}", request.recurs() ? "next run at" : "not to start until after",
-                           format_time(*request.after)));
+                           format_time(*request.after, "%Y-%m-%d %H:%M:%S %Z")));
   } else {
     parts.push_back(scheduler_.obstacle(requirements_of(request)));
   }

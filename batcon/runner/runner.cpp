@@ -128,6 +128,12 @@ void conclude(Journal& journal, Request request, Outcome verdict) {
 bool run(Journal& journal, const Brief& brief, int signals) {
   const Request& request = brief.assignment.request;
   umask(static_cast<mode_t>(brief.assignment.context.umask & 0777));
+  // The log's times are in the submitter's zone.
+  if (const auto zone = environment_value(brief.assignment.context.environment, "TZ");
+      zone != environment_value("TZ")) {
+    zone ? setenv("TZ", zone->c_str(), 1) : unsetenv("TZ");
+    tzset();
+  }
   Descriptor log;
   JobResult result;
   int64_t start = 0;

@@ -9,6 +9,7 @@ namespace {
 
 constexpr Duration journal_period = milliseconds(500);
 constexpr Duration least_query_gap = seconds(2);
+constexpr int64_t most_commands = 4;  // Of sbatch and scancel, at once.
 
 Task slurm_task(TaskKind kind, const SlurmConfig& slurm) {
   Task task{.kind = kind, .timeout = slurm.timeout};
@@ -19,6 +20,22 @@ Task slurm_task(TaskKind kind, const SlurmConfig& slurm) {
 }
 
 }  // namespace
+
+bool Streams::may_command_slurm() const {
+  int64_t commands = 0;
+  for (auto at = jobs_.begin(); at != jobs_.end() && commands < most_commands; ++at) {
+    commands += at->second.busy && at->second.request.attempt->on_slurm && !at->second.verdict;
+  }
+  return commands < most_commands;
+}
+
+void Streams::submit_next() {
+  for (auto& [id, job] : jobs_) {
+    const bool ready =
+        job.request.attempt->on_slurm && !job.busy && !job.over && job.next_submission == Duration();
+    if (ready && job.journal.last(EventKind::slurm_job) == nullptr) return attend(job);
+  }
+}
 
 void Streams::attend_on_slurm(Job& job) {
   if (job.busy || job.over) return;
@@ -34,7 +51,7 @@ void Streams::attend_on_slurm(Job& job) {
   } else if (outcome != nullptr && !claimed) {
     job.over = true;
   } else if (journal.last(EventKind::slurm_job) == nullptr) {
-    if (uptime() < job.next_submission) return;
+    if (uptime() < job.next_submission || !may_command_slurm()) return;
     Task task = slurm_task(TaskKind::submit, slurm());
     task.sbatch = sbatch_words(
         job.request, {slurm().partition, slurm().account, slurm().options, config_.extra_time_percent});
@@ -43,7 +60,8 @@ void Streams::attend_on_slurm(Job& job) {
     query_soon_ = true;
   } else if (outcome != nullptr) {
     query_soon_ = true;
-  } else if (!claimed && !job.cancel_sent && std::any_of(orders.begin(), orders.end(), outcome_of_order)) {
+  } else if (!claimed && !job.cancel_sent && std::any_of(orders.begin(), orders.end(), outcome_of_order) &&
+             may_command_slurm()) {
     give(job, slurm_task(TaskKind::cancel, slurm()));
     job.cancel_sent = query_soon_ = true;
   }

@@ -205,7 +205,7 @@ void Streams::take_return(const RunnerPool::Return& runner) {
   if (job.request.attempt->on_slurm) {
     job.over = job.over || (job.verdict && !runner.died);
     job.retry_at = uptime() + (runner.died ? retry_period : Duration());
-    return;
+    return submit_next();
   }
   try {
     if (!job.unwritten) read_journal(job);

@@ -60,6 +60,8 @@ class Streams {
 
   // In slurm_streams.cpp.
   SlurmConfig slurm() const { return config_.slurm.value_or(SlurmConfig()); }
+  bool may_command_slurm() const;
+  void submit_next();
   void attend_on_slurm(Job& job);
   std::optional<Duration> watch_slurm();
   void start_query();

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import os
-import statistics
+import sqlite3
 import subprocess
 import time
 from pathlib import Path
@@ -140,6 +140,21 @@ def full_queue(bench: Bench) -> Result:
                          lambda: time_to_start(bench, empty, GALAXY, "submit", "--"), 40 * bench.rounds)
 
 
+@case("finished", "Submit and start with a million finished", peer="our empty queue", target=1 / 1.2)
+def many_finished(bench: Bench) -> Result:
+    full, empty = instance(bench, "full"), instance(bench, "empty")
+    output(full, GALAXY, "submit", "--wait", "--", "true")
+    output(full, GALAXY, "stop")
+    # Copies of that one request, as running a million would take an hour.
+    with contextlib.closing(sqlite3.connect(bench.disk / "full/state/queue/galaxy.db")) as database, database:
+        database.execute("WITH RECURSIVE ids(id) AS (SELECT 2 UNION ALL SELECT id + 1 FROM ids WHERE id < ?) INSERT INTO requests "
+                         "SELECT ids.id, kind, state, uid, name, ids.id, array, key, 0, finished, record FROM ids, requests "
+                         "WHERE requests.id = 1", [bench.scaled(1_000_000)])
+    output(full, GALAXY, "start")
+    return bench.compare(lambda: time_to_start(bench, full, GALAXY, "submit", "--"),
+                         lambda: time_to_start(bench, empty, GALAXY, "submit", "--"), 40 * bench.rounds)
+
+
 @case("idle", "Idle, all daemons (PSS)", peer="the limit", target=1)
 def idle(bench: Bench) -> Result:
     ours = instance(bench)
@@ -159,4 +174,4 @@ def idle(bench: Bench) -> Result:
 def full_memory(bench: Bench) -> Result:
     ours = instance(bench)
     fill(bench, ours)
-    return Result(statistics.median(memory(ours, "Rss:", "quasar") for _ in range(3)), 100, "MB")
+    return Result(memory(ours, "Rss:", "quasar"), 100, "MB")

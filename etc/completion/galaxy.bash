@@ -9,7 +9,7 @@ _galaxy() {
   elif [[ $word == -* ]]; then
     choices=$("${command[@]}" --help 2>/dev/null | sed -n 's/^  \(-., \)\?\(--[a-z0-9-]*\).*/\2/p')
   elif ((COMP_CWORD == 2)) && [[ ${command[1]} == @(tape|cards|cosy) ]]; then
-    choices=$("${command[@]}" --help | sed -n "s/^\(Usage:\)\? *galaxy ${command[1]} \([a-z]*\).*/\2/p" | uniq)
+    choices=$("${command[@]}" --help | sed -n "s/^\(Usage:\)\? *galaxy ${command[1]} \([a-z]*\).*/\2/p" | sort -u)
   elif [[ ${command[1]} == @(show|log|wait|cancel|hold|release|modify) ]] && "${command[0]}" status &>/dev/null; then
     choices=$("${command[0]}" queue | awk '/^ *[0-9]+  / { print $1 }')
   fi

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from datetime import datetime
 
 import pytest
 from harness import alive, until
@@ -206,6 +207,13 @@ def test_a_log_can_be_followed_and_shows_only_its_own_job(galaxy):
     galaxy.write("go", "")
     followed = galaxy.run("log", "--follow", request).stdout
     assert "Job succeeded" in followed and "earlier" not in followed and "earlier" in (galaxy.work / "job.log").read_text()
+
+
+def test_the_log_is_stamped_in_the_submitters_zone(galaxy):
+    galaxy.run("start")
+    galaxy.env["TZ"] = "Asia/Kathmandu"
+    stamp, shown = re.search(r"^(\S+) USER\t(.*)$", succeeds(galaxy, "@date +%T\n").log, re.M).groups()
+    assert (datetime.strptime(stamp, "%H:%M:%S") - datetime.strptime(shown, "%H:%M:%S")).seconds < 60
 
 
 def test_check_reports_labels_and_problems(galaxy):
