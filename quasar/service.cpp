@@ -256,6 +256,11 @@ std::vector<Envelope> Service::process(const std::vector<Envelope>& incoming, Ti
   } catch (const StorageError& error) {
     abandon(incoming, error.what());
   }
+  // The daemons' messages go first, as jobs are waiting on them.
+  std::stable_partition(outgoing_.begin(), outgoing_.end(), [&](const Envelope& envelope) {
+    return std::any_of(daemons_.begin(), daemons_.end(),
+                       [&](const auto& daemon) { return daemon.second.address == envelope.peer.address; });
+  });
   return std::exchange(outgoing_, {});
 }
 

@@ -11,6 +11,10 @@ constexpr Duration journal_period = milliseconds(500);
 constexpr Duration least_query_gap = seconds(2);
 constexpr int64_t most_commands = 4;  // Of sbatch and scancel, at once.
 
+bool is_queued(const SlurmJob& job) {
+  return job.state == "PENDING" || job.state.starts_with("REQUEUE");
+}
+
 Task slurm_task(TaskKind kind, const SlurmConfig& slurm) {
   Task task{.kind = kind, .timeout = slurm.timeout};
   for (const char* name : {"PATH", "SLURM_CONF", "SLURM_CONF_SERVER"}) {
@@ -85,6 +89,8 @@ void Streams::take_answer(Job& job, const SlurmQuery::Answer& answer) {
   } else if (has_ended(found->second)) {
     job.verdict = verdict_on(found->second, outcome);
     job.over = !job.verdict;
+  } else if (outcome != nullptr && outcome->ending == Ending::lost && is_queued(found->second)) {
+    job.verdict = {Ending::lost, "Slurm requeued the job"};
   } else {
     const auto& [state, reason] = found->second;
     job.forgotten_since.reset();

@@ -167,7 +167,8 @@ def idle(bench: Bench) -> Result:
     time.sleep(3)
     before = running_time()
     time.sleep(10)
-    return Result(memory(ours, "Pss:"), 30, "MB", f"{(running_time() - before) / 1e6:.2g} ms of CPU in 10 s")
+    used = running_time() - before
+    return Result(memory(ours, "Pss:"), 30, "MB", f"{used / 1e6:.2g} ms of CPU in 10 s")
 
 
 @case("memory", "`quasar` with 100,000 waiting (RSS)", peer="the limit", target=1)

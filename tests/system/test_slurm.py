@@ -147,8 +147,10 @@ def test_slurms_own_requeue_adds_no_second_run(slurm, cluster):
     cluster.run("scontrol", "update", f"JobId={job}", "Requeue=1")
     cluster.run("scontrol", "requeue", job)
     until(lambda: cluster.job(request)["JobState"] == "PENDING")
+    assert "Slurm requeued" in slurm.finish(request["id"])["reason"]
     cluster.run("scontrol", "update", f"JobId={job}", "StartTime=now")
-    assert slurm.finish(request["id"])["state"] == "failed" and len(slurm.lines("runs")) == 1
+    until(lambda: cluster.job(request)["JobState"] in ("COMPLETED", "FAILED"))
+    assert len(slurm.lines("runs")) == 1
 
 
 def test_a_forgotten_job_is_settled(slurm):
