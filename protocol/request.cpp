@@ -22,6 +22,16 @@ void require_range(std::string_view what, int64_t value, int64_t least, int64_t 
   if (value < least || value > most) fail("{} must be from {} to {}, not {}", what, least, most, value);
 }
 
+// QUASAR will open the zone's file, so it must be one of the system's.
+std::string zone_name(std::string zone) {
+  if (zone.starts_with(':')) zone.erase(0, 1);
+  if (zone == "/etc/localtime") return "";
+  if (zone.find_first_of("/:") == 0 || zone.find("..") != zone.npos || zone.size() > longest_name) {
+    fail("--cron needs TZ to name a zone, such as Europe/Paris, and not a file");
+  }
+  return zone;
+}
+
 void apply_to_job(const Switches& given, Request& request) {
   if (!to_value(given.print).members().empty()) fail("a batch request takes no printing options");
   if ((given.tag || given.begin) && request.job.form != JobForm::control_file) {
@@ -47,7 +57,7 @@ void apply_to_job(const Switches& given, Request& request) {
   take(given.output, request.output);
   take(given.on, request.on);
   take(given.resources, request.resources);
-  take(given.zone, request.zone);
+  if (given.zone) request.zone = zone_name(*given.zone);
   if (given.every && given.cron) fail("a job recurs by an interval or by a cron expression, not by both");
   if (given.every || given.cron) {
     request.every = given.every.value_or(Duration());

@@ -57,10 +57,11 @@ void change_one(Queues& queues, const Caller& caller, const Change& change, Requ
   }
   Switches switches =
       change.verb == Verb::modify ? change.switches : Switches{.hold = change.verb == Verb::hold};
-  // These choose a file to write, and a command to run, with the owner's rights.
+  // These choose what is written or run with the owner's rights.
   if (request.uid != caller.uid &&
-      (switches.log || switches.supersede || switches.delete_log || switches.tag || switches.begin)) {
-    fail("only its owner may change its log or where it begins");
+      (switches.log || switches.supersede || switches.delete_log || switches.tag || switches.begin ||
+       switches.every || switches.cron || switches.retries || switches.notify)) {
+    fail("only its owner may change its log, its notice, where it begins or how often it runs");
   }
   if (switches.log && request.array != RequestId::none) fail("the logs of an array cannot be moved");
   if (switches.log) switches.log = join_path(request.job.directory, *switches.log);
@@ -81,7 +82,8 @@ RequestIds select(Queues& queues, const Caller& caller, const Selection& selecti
   RequestIds ids;
   for (const RequestId id : std::set(selection.ids.begin(), selection.ids.end())) {
     if (most >= 0 && std::ssize(ids) >= most && id > ids.back()) break;
-    if (number_of(id) + static_cast<int64_t>(largest_array) < number_of(beyond)) continue;
+    if (beyond > RequestId::none && number_of(id) < number_of(beyond) - static_cast<int64_t>(largest_array))
+      continue;
     const bool is_request = queues.live_state(id) || store.state_of(id);
     if (!is_request && store.members(id, RequestId::none, 1).empty()) queues.get(id);
     for (const RequestId each :

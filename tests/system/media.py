@@ -8,6 +8,7 @@ import resource
 import struct
 import subprocess
 
+import pytest
 from harness import BIN, SAMPLES
 
 MARK = None
@@ -105,9 +106,10 @@ def small_files(limit):
 
 def peak_megabytes(galaxy, worker, *words, status=0):
     """Measured by GNU time, since a child of Python would inherit Python's peak."""
+    if "ASAN_OPTIONS" in galaxy.env:
+        pytest.skip("the sanitizers' own memory would be measured")
     galaxy.command("/usr/bin/time", "-o", "peak", "-f", "%M", *command_of(worker), *words, status=status)
-    peak = int((galaxy.work / "peak").read_text().split()[-1]) / 1024
-    return 0 if "ASAN_OPTIONS" in galaxy.env else peak
+    return int((galaxy.work / "peak").read_text().split()[-1]) / 1024
 
 
 def at_terminal(galaxy, worker, *words, answers, status=0):

@@ -87,6 +87,7 @@ def test_recurring_runs_do_not_overlap(galaxy):
     assert set(galaxy.lines("runs")) == {"0"} and len(galaxy.json("queue", "--all")) == 1
     nightly = galaxy.json("submit", "--cron", "30 2 * * *", "--", "true", env={**galaxy.env, "TZ": "Asia/Tokyo"})
     assert nightly["next_run"].endswith("T02:30:00+09:00") and "next run at" in nightly["reason"]
+    assert "not a file" in galaxy.run("submit", "--cron", "@daily", "--", "true", env={**galaxy.env, "TZ": ":/tmp/x"}, status=1).stderr
     galaxy.run("wait")
 
 
