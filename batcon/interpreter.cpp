@@ -228,7 +228,7 @@ class Interpreter {
     log_.command(statement.source);
     if (statement.text.empty()) return;
     command_line_ = job_line_ = statement.line;
-    ++exchanges_;
+    exchanges_ += statement.fault.empty() ? 1 : 0;
     if (statement.fault.empty()) return note(session_.run(statement));
     log_.entry("MONTR", "?Syntax error: " + statement.fault);
     if (heed_errors_) error_ = {at_line("syntax error: " + statement.fault), 2};

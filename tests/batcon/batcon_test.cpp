@@ -60,6 +60,7 @@ TEST(Interpreter, FollowsChapter4) {
       {"@GOTO %FIN|%FIN::", "", failed, "BTNNLS"},
       {"@BACKTO A|A::@a", "", failed, "BTNCNF"},
       {"A::@BACKTO A", "", failed, "BTNBPL"},
+      {"@NOERROR|A::@echo 'open|@BACKTO A", "", failed, "BTNBPL"},
       {"@IF ERROR @a", "", failed, "BTNIIC"},
       {"@ERROR ^A", "", failed, "BTNICS ILLEGAL CHARACTER SPECIFIED FOR ERROR"},
       {"@OPERATOR ;", "", failed, "BTNICS ILLEGAL CHARACTER SPECIFIED FOR OPERATOR"},
