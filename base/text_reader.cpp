@@ -135,16 +135,16 @@ bool TextReader::next(std::string& line) {
     searched = text_.size() - position_;
     if (searched > longest_line || !fill()) break;
   }
-  line_ended_ = end != text_.npos;
-  if (!line_ended_) end = text_.size();
+  const bool ended = end != text_.npos;
+  if (!ended) end = text_.size();
   if (end - position_ > longest_line) {
     fail("{}:{}: the line is longer than the limit of {} bytes", name_, line_number_ + 1, longest_line);
   }
   line.assign(text_, position_, end - position_);
-  position_ = line_ended_ ? end + 1 : end;
-  while (!line_ended_ && line.ends_with(control_z)) line.pop_back();
+  position_ = ended ? end + 1 : end;
+  while (!ended && line.ends_with(control_z)) line.pop_back();
   clean(line);
-  if (!line_ended_ && line.empty()) return false;
+  if (!ended && line.empty()) return false;
   ++line_number_;
   return true;
 }

@@ -25,9 +25,8 @@ class TextReader {
 
   // Gives the next line without its end, or returns false.
   bool next(std::string& line);
-  // These describe the line last given.
+  // Of the line last given.
   size_t line_number() const { return line_number_; }
-  bool line_ended() const { return line_ended_; }
 
  private:
   class Converter;
@@ -45,7 +44,6 @@ class TextReader {
   std::unique_ptr<Converter> windows_;
   char line_end_ = '\n';
   size_t line_number_ = 0;
-  bool line_ended_ = false;
 };
 
 // All of `bytes`, with LF after every line.

@@ -61,12 +61,6 @@ std::string ByteReader::bytes_at(uint64_t offset, size_t count) const {
   return bytes;
 }
 
-uint64_t ByteReader::skip_rest() {
-  const uint64_t start = offset_;
-  while (!peek(1).empty()) skip(unread_.size());
-  return offset_ - start;
-}
-
 void ByteReader::trim() {
   if (capacity_ > 4 * usual_capacity_ && unread_.size() <= usual_capacity_)
     move_to_buffer_of(usual_capacity_);

@@ -36,8 +36,6 @@ class ByteReader {
     unread_.remove_prefix(count);
     offset_ += count;
   }
-  // Passes all that is left, and returns its size.
-  uint64_t skip_rest();
   // Gives back the memory that a long peek() took.
   void trim();
 

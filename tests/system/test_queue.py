@@ -37,8 +37,9 @@ def test_each_waiting_request_says_why(galaxy):
 
 
 def test_after_delays_a_start_and_a_missed_deadline_is_reported(galaxy):
-    late = galaxy.submit("--hold", "--deadline", "+1", "--", "true")
-    request = galaxy.finish(galaxy.submit("--after", "+2", "--", "true"))
+    galaxy.run("start")
+    late = galaxy.submit("--hold", "--deadline", "+4", "--", "true")
+    request = galaxy.finish(galaxy.submit("--after", "+5", "--", "true"))
     assert request["started"] >= request["after"] > request["submitted"]
     assert "deadline has been missed" in galaxy.show(late)["reason"] and "missed its deadline" in galaxy.opr("SHOW MESSAGES /ALL")
 
@@ -67,9 +68,11 @@ def test_more_than_127_jobs_run_at_once(galaxy):
 
 
 def test_finished_requests_are_pruned_and_ids_are_not_reused(galaxy):
-    galaxy.configure("most_finished: 2\nkeep_finished: 2\n")
+    galaxy.configure("most_finished: 2\n")
     logs = [galaxy.json("submit", "--wait", "--", "true")["log"] for _ in range(3)]
     assert "any longer" in galaxy.run("show", 1, status=1).stderr
+    galaxy.configure("keep_finished: 1\n")
+    galaxy.run("reload")
     until(lambda: galaxy.json("queue", "--all") == [])
     assert not any(map(os.path.exists, logs))
     galaxy.kill("quasar")

@@ -56,14 +56,6 @@ std::optional<std::string> Units::single(const Words& names) {
   return binding->texts[0];
 }
 
-Words Units::all_paths() const {
-  Words paths;
-  for (const Binding& binding : bindings_) {
-    for (const std::string& path : paths_of(binding.texts)) paths.push_back(path);
-  }
-  return paths;
-}
-
 void Units::warn_of_unused() const {
   for (const Binding& binding : bindings_) {
     if (!binding.used) warn("--unit {} is not used by these cards", binding.name);

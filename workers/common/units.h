@@ -22,8 +22,6 @@ class Units {
   Words bound(const Words& names);
   // The same, for a unit that takes no list.
   std::optional<std::string> single(const Words& names);
-  // Every bound path, of whatever unit.
-  Words all_paths() const;
   // Warns of each unit that nobody asked for.
   void warn_of_unused() const;
 
