@@ -112,5 +112,5 @@ def test_an_installed_tree_can_be_moved(galaxy, tmp_path):
     complete = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _galaxy; echo "${COMPREPLY[@]}"'
     for words, expected in ((["su"], "submit"), (["submit", "--retr"], "--retries --retry-delay"), (["tape", "ex"], "extract")):
         assert galaxy.command("bash", "-c", complete, tree / "share/bash-completion/completions/galaxy", "galaxy", *words).stdout.strip() == expected
-    complete = '_describe() { print -l $choices }; words=(galaxy submit --); CURRENT=3 PREFIX=--; f() { source $1 }; f $0'
+    complete = '_describe() { print -rl -- $choices }; words=(galaxy submit --); CURRENT=3 PREFIX=--; f() { source $1 }; f $0'
     assert "--hold:do not start" in galaxy.command("zsh", "-c", complete, tree / "share/zsh/vendor-completions/_galaxy").stdout
