@@ -22,13 +22,14 @@ Router::Router() : socket_(std::make_unique<Socket>()) {
   router.set(zmq::sockopt::backlog, 4096);
   router.set(zmq::sockopt::rcvhwm, 16);
   router.set(zmq::sockopt::sndhwm, static_cast<int>(5 * most_streams));
+  // Open to all from its first moment. The state folder decides who may come this far.
+  const mode_t usual = umask(0111);
   try {
     router.bind(format("ipc://{}", socket_name));
   } catch (const zmq::error_t& error) {
     fail("cannot listen on {}: {}", socket_name, error.what());
   }
-  // The state folder decides who may come this far.
-  chmod(std::string(socket_name).c_str(), 0666);
+  umask(usual);
 }
 
 Router::~Router() = default;
