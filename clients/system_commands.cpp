@@ -52,8 +52,8 @@ void print_status(const Instance& instance, const SystemStatus& status, bool jso
     if (!status.daemons.empty())
       text += format("  {}  {}\n", name, pid == 0 ? "not running" : format("process {}", pid));
   }
-  std::map<State, int64_t> counts{{State::waiting, 0}, {State::held, 0}, {State::running, 0}};
-  for (const Tally& tally : status.tallies) counts[tally.state] += tally.count;
+  std::map<State, int64_t> counts = count_by_state(status.tallies);
+  counts.insert({{State::waiting, 0}, {State::held, 0}, {State::running, 0}});
   for (const auto& [state, count] : counts) requests.add(std::string(name_of(state)), count);
   if (!describe_counts(counts).empty()) text += format("Requests: {}\n", describe_counts(counts));
   if (status.questions > 0)

@@ -1,6 +1,5 @@
 #include "batcon/runner/shell.h"
 
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/files.h"
@@ -55,8 +54,7 @@ void Shell::start() {
   if (state_) {
     preamble_ += format("eval {} 2>&-;", quoted(saved_state()));
   } else {
-    state_.reset(memfd_create("state", MFD_CLOEXEC));
-    if (!state_) fail_errno("cannot keep the shell's state");
+    state_ = memory_file();
     if (!request.job.command.empty()) preamble_ += "set --";
     for (const std::string& argument : request.job.command) preamble_ += " " + quoted(argument);
     if (!request.job.command.empty()) preamble_ += ";";
