@@ -154,11 +154,11 @@ ExitStatus list_requests(const DecLine& line, std::optional<Kind> kind) {
 }
 
 ExitStatus change_requests(DecLine line, Kind kind) {
-  PrintChanges print;
+  PrintChanges changes;
   if (kind == Kind::print) {
-    take_print_switches(line.switches, print);
-    for (DecFile& file : line.files) take_print_switches(file.switches, print);
-    if (print.preserve == false) fail_usage("/DELETE can only be given when the files are queued");
+    take_print_switches(line.switches, changes);
+    for (DecFile& file : line.files) take_print_switches(file.switches, changes);
+    if (changes.preserve == false) fail_usage("/DELETE can only be given when the files are queued");
   }
   const bool kill = line.find("KILL") != nullptr;
   Change change{kill ? Verb::cancel : Verb::modify, selection_in(line, kind)};
@@ -171,7 +171,7 @@ ExitStatus change_requests(DecLine line, Kind kind) {
   const Arguments arguments({"QUEUE", "", request_options() + job_options() + Options{json_option}, ""},
                             options);
   change.switches = read_switches(arguments);
-  change.switches.print = print;
+  change.switches.print = changes;
   if (change.switches.log) change.switches.log = absolute_path(*change.switches.log);
   if ((pack_record(change.switches) == pack_record(Switches())) != kill)
     fail_usage("{}", kill ? "/KILL takes no other switch" : "/MODIFY needs a switch to change");

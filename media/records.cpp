@@ -119,22 +119,22 @@ void Deblocker::add(Segment segment, std::string_view data) {
   records_.push_back(completed_);
 }
 
-Blocker::Blocker(const RecordFormat& format, TapeWriter& tape) : format_(format), tape_(tape) {
-  const size_t block = format.block_size;
-  const size_t record = format.record_length;
-  if (format.kind == Kind::f && (format.blocked ? block % record != 0 : block != record)) {
-    fail_usage("in format {} the block size, {}, must be {} the record length, {}", format.name(), block,
-               format.blocked ? "a multiple of" : "the same as", record);
+Blocker::Blocker(const RecordFormat& layout, TapeWriter& tape) : format_(layout), tape_(tape) {
+  const size_t block = layout.block_size;
+  const size_t record = layout.record_length;
+  if (layout.kind == Kind::f && (layout.blocked ? block % record != 0 : block != record)) {
+    fail_usage("in format {} the block size, {}, must be {} the record length, {}", layout.name(), block,
+               layout.blocked ? "a multiple of" : "the same as", record);
   }
-  if (format.kind == Kind::v && block > longest_ibm_block)
+  if (layout.kind == Kind::v && block > longest_ibm_block)
     fail_usage("in format V a block has at most {} bytes", longest_ibm_block);
-  if (format.kind == Kind::d && record > longest_decimal)
+  if (layout.kind == Kind::d && record > longest_decimal)
     fail_usage("in format D a record has at most {} bytes", longest_decimal);
-  if (format.kind == Kind::f || format.kind == Kind::u) return;
+  if (layout.kind == Kind::f || layout.kind == Kind::u) return;
   const size_t least =
-      (format.kind == Kind::v ? descriptor_size : 0) + (format.spanned ? prefix_size() + 1 : record);
+      (layout.kind == Kind::v ? descriptor_size : 0) + (layout.spanned ? prefix_size() + 1 : record);
   if (record <= prefix_size() || block < least) {
-    fail_usage("in format {} a block of {} bytes cannot hold records of {}", format.name(), block, record);
+    fail_usage("in format {} a block of {} bytes cannot hold records of {}", layout.name(), block, record);
   }
 }
 

@@ -31,7 +31,7 @@ struct RecordFormat {
 // Takes blocks apart. Errors name the cause; the caller knows the place.
 class Deblocker {
  public:
-  explicit Deblocker(const RecordFormat& format) : format_(format) {}
+  explicit Deblocker(const RecordFormat& layout) : format_(layout) {}
 
   // The records that end in this block. They are valid as long as the block is, and until the next call.
   const std::vector<std::string_view>& records_of(std::string_view block);
@@ -57,7 +57,7 @@ class Deblocker {
 class Blocker {
  public:
   // Throws a usage Error for sizes that contradict each other.
-  Blocker(const RecordFormat& format, TapeWriter& tape);
+  Blocker(const RecordFormat& layout, TapeWriter& tape);
 
   // A fixed record must have its full length. Throws an Error for one that is too long.
   void add(std::string_view record);

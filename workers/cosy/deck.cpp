@@ -39,8 +39,8 @@ void compress(std::string_view record, std::string& codes) {
   codes += {static_cast<char>(mp60.special), static_cast<char>(mp60.end_of_card)};
 }
 
-std::string data_of(std::string_view card, Format format) {
-  if (format == Format::mp60) return std::string(card.substr(card_size - mp60_data_size));
+std::string data_of(std::string_view card, Format kind) {
+  if (kind == Format::mp60) return std::string(card.substr(card_size - mp60_data_size));
   std::string codes;
   const media::Card punched = card_of(card);
   for (size_t i = 4; i < card_columns; ++i)
@@ -111,11 +111,10 @@ bool has_cosy_punches(std::string_view card) {
   return card.size() >= card_size && (big_endian(card.substr(0, 2)) >> 4 & 07607) == cosy_punches;
 }
 
-CardControl control_of(std::string_view card, Format format) {
+CardControl control_of(std::string_view card, Format kind) {
   const uint32_t first = big_endian(card.substr(0, 4));
   const bool last = (first >> 20 & last_card_punch) != 0;
-  if (format == Format::mp60)
-    return {first & 0xfffff, last, has_cosy_punches(card) && checksum_of(card) == 0};
+  if (kind == Format::mp60) return {first & 0xfffff, last, has_cosy_punches(card) && checksum_of(card) == 0};
   // In one's complement, sums are taken modulo 2^24 - 1. The checksum may be the sum or its complement.
   constexpr uint64_t modulus = 0xffffff;
   uint64_t sum = 0;

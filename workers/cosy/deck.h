@@ -51,7 +51,7 @@ struct CardControl {
   bool last = false;
   bool sound = false;  // The checksum and the fixed punches are right.
 };
-CardControl control_of(std::string_view card, Format format);
+CardControl control_of(std::string_view card, Format kind);
 // Whether the card starts with the punches 12, 11, 7 and 9.
 bool has_cosy_punches(std::string_view card);
 // What makes the 32-bit words of `bytes` add up to zero.
