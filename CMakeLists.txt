@@ -16,7 +16,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 include(cmake/targets.cmake)
 
-foreach(folder base protocol media quasar batcon lptspl sprint daemons clients workers)
+foreach(folder base config protocol media quasar batcon lptspl sprint daemons clients workers)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

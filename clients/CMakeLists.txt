@@ -1,13 +1,18 @@
 pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
 find_package(Threads REQUIRED)
 
-add_subdirectory(printing)
 add_subdirectory(verbs)
 
-galaxy_library(galaxy_clients galaxy_batcon galaxy_print_options galaxy_sprint)
+# One library has every family of commands. The verbs are a program of their own.
+file(GLOB families CONFIGURE_DEPENDS */*.cpp)
+list(FILTER families EXCLUDE REGEX "/verbs/[^/]*$|_main\\.cpp$")
+galaxy_library(galaxy_clients galaxy_batcon galaxy_sprint)
+target_sources(galaxy_clients PRIVATE ${families})
+
 galaxy_program(galaxy main.cpp galaxy_clients)
 galaxy_quick_start(galaxy)
-galaxy_program(galaxy-console console_main.cpp galaxy_clients PkgConfig::libedit Threads::Threads)
+galaxy_program(galaxy-console operator/console_main.cpp galaxy_clients PkgConfig::libedit Threads::Threads)
+galaxy_program(galaxy-render printing/render_main.cpp galaxy_clients galaxy_lptspl)
 
 foreach(name SUBMIT PRINT QUEUE OPR)
   galaxy_link(${name} galaxy)

@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "base/strings.h"
 #include "clients/commands.h"
+#include "clients/common/become_program.h"
 
 namespace galaxy {
 namespace {

@@ -2,7 +2,6 @@
 
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <sys/signalfd.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
@@ -34,13 +33,9 @@ void raise_descriptor_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-Descriptor take_signals() {
+SignalReader take_signals() {
   for (const int ignored : {SIGPIPE, SIGXFSZ}) signal(ignored, SIG_IGN);
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int each : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&signals, each);
-  sigprocmask(SIG_BLOCK, &signals, nullptr);
-  return Descriptor(signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
+  return {SIGTERM, SIGINT, SIGHUP};
 }
 
 }  // namespace
@@ -122,9 +117,9 @@ Daemon::Signals Daemon::attend(bool readable) {
     next_watchdog_ = uptime() + *watchdog_period_;
   }
   Signals signals;
-  for (signalfd_siginfo signal{}; readable && read(signals_.get(), &signal, sizeof signal) > 0;) {
-    signals.stop = signals.stop || signal.ssi_signo != SIGHUP;
-    if (signal.ssi_signo != SIGHUP) continue;
+  while (const std::optional<int> signal = readable ? signals_.next() : std::nullopt) {
+    signals.stop = signals.stop || signal != SIGHUP;
+    if (signal != SIGHUP) continue;
     try {
       Config config = load_config(instance_.config, instance_.home);
       if (config.spool != config_.spool || config.service_account != config_.service_account) {

@@ -1,8 +1,9 @@
 // What the daemons share: start-up, signals, the configuration, and their words to systemd or galaxyd.
 #pragma once
 
-#include "base/config/config.h"
 #include "base/privilege.h"
+#include "base/signal_reader.h"
+#include "config/config.h"
 #include "protocol/instance.h"
 
 namespace galaxy {
@@ -35,7 +36,7 @@ class Daemon {
     bool reloaded = false;  // config() has changed. A faulty file is logged, and changes nothing.
   };
   // Wait for this descriptor among others, for no longer than patience(), and then call attend().
-  int descriptor() const { return signals_.get(); }
+  int descriptor() const { return signals_.descriptor(); }
   // In milliseconds for poll(), until the uptime() `due` or the watchdog's next turn.
   int patience(std::optional<Duration> due) const;
   Signals attend(bool readable = true);
@@ -45,7 +46,8 @@ class Daemon {
   Instance instance_;
   Config config_;
   std::optional<Account> service_account_;
-  Descriptor lock_, signals_;
+  Descriptor lock_;
+  SignalReader signals_;
   std::optional<Duration> watchdog_period_;
   Duration next_watchdog_;
 };

@@ -1,8 +1,8 @@
 // galaxy-deck: all that reads a deck. SPRINT starts it with a user's rights, and `galaxy check` with yours.
 #include <unistd.h>
 
-#include "base/config/config.h"
 #include "base/strings.h"
+#include "config/config.h"
 #include "protocol/deck_receipt.h"
 #include "protocol/instance.h"
 #include "sprint/tasks.h"

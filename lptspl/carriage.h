@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "base/config/printers.h"
+#include "config/printers.h"
 #include "lptspl/page.h"
 
 namespace galaxy {

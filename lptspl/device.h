@@ -4,8 +4,8 @@
 #include <memory>
 #include <string>
 
-#include "base/config/printers.h"
 #include "base/staged_file.h"
+#include "config/printers.h"
 #include "lptspl/checkpoint.h"
 #include "lptspl/ticket.h"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/config/printers.h"
+#include "config/printers.h"
 #include "lptspl/page.h"
 
 namespace galaxy {

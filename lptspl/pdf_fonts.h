@@ -7,7 +7,7 @@
 #include <set>
 #include <string>
 
-#include "base/config/printers.h"
+#include "config/printers.h"
 #include "lptspl/font.h"
 #include "lptspl/pdf_file.h"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "base/config/printers.h"
+#include "config/printers.h"
 #include "lptspl/page.h"
 #include "lptspl/ticket.h"
 

@@ -10,7 +10,7 @@
 #include <memory>
 #include <thread>
 
-#include "base/config/printers.h"
+#include "config/printers.h"
 #include "lptspl/print_run.h"
 #include "protocol/instance.h"
 #include "protocol/messages.h"

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "base/config/printers.h"
+#include "config/printers.h"
 
 namespace galaxy {
 

@@ -10,7 +10,7 @@
 #include <set>
 #include <unordered_map>
 
-#include "base/config/config.h"
+#include "config/config.h"
 #include "protocol/messages.h"
 
 namespace galaxy {

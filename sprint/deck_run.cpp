@@ -11,6 +11,7 @@
 #include "base/privilege.h"
 #include "base/strings.h"
 #include "protocol/messages.h"
+#include "sprint/rejected_deck.h"
 
 namespace galaxy {
 namespace {
@@ -23,10 +24,10 @@ constexpr size_t longest_account = 1 << 20;
 constexpr std::string_view wrong_password = "?SPTIDP Incorrect directory or password";
 
 // Why nothing may be done in the name of this file's owner, if that is so.
-std::string distrust(const ReaderRoom& room, const struct stat& deck) {
+std::string reason_to_distrust(const ReaderServices& services, const struct stat& deck) {
   if (S_ISLNK(deck.st_mode)) return "it is a symbolic link; copy the deck instead";
   if (!S_ISREG(deck.st_mode)) return "it is not a regular file";
-  if (!room.shared) return {};
+  if (!services.shared) return {};
   const std::optional<Account> owner = find_account(deck.st_uid);
   if (!owner) return "its owner has no account";
   if (deck.st_nlink > 1) return "it is a hard link; copy the deck instead";
@@ -41,15 +42,19 @@ Note checked(Note note) {
 
 class DeckRun {
  public:
-  DeckRun(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder,
-          ReaderSwitches& switches, Claim claim)
-      : room_(room), reader_(reader), folder_(folder), switches_(switches), claim_(std::move(claim)) {}
+  DeckRun(const ReaderServices& services, const ReaderConfig& reader, const DropFolder& folder,
+          ReaderControls& controls, Claim claim)
+      : services_(services),
+        reader_(reader),
+        folder_(folder),
+        controls_(controls),
+        claim_(std::move(claim)) {}
 
   void run() {
     struct stat status {};
     if (lstat(folder_.deck_of(claim_).c_str(), &status) != 0) fail_errno("cannot examine {}", claim_.name);
-    owner_ = owner_of(room_, status);
-    std::string refusal = distrust(room_, status);
+    owner_ = owner_of(services_, status);
+    std::string refusal = reason_to_distrust(services_, status);
     if (!refusal.empty()) return refuse(refusal);
     if (claim_.jobs_done < 0) {
       claim_.rejected = true;
@@ -59,7 +64,7 @@ class DeckRun {
     }
     if (!refusal.empty()) return refuse(refusal);
     if (claim_.rejected) {
-      const Note note = checked(receive_note(start_task(room_, owner_, task_to_set_aside()).get()));
+      const Note note = checked(receive_note(start_task(services_, owner_, task_to_set_aside()).get()));
       if (note.kind == NoteKind::refused) return refuse(note.text);
       report_rejection(note.text);
     }
@@ -103,19 +108,19 @@ class DeckRun {
 
   void report_rejection(const std::string& name) {
     claim_.receipt.set_aside = join_path(folder_.rejected_folder(), name);
-    room_.tell_operator(
+    services_.tell_operator(
         format("READER {} has set a deck aside: see {}.reason", reader_.name, claim_.receipt.set_aside));
   }
 
   // Returns why the deck cannot be read at all, if that is so.
   std::string translate() {
-    switches_.abort = false;
-    const Descriptor socket = start_task(room_, owner_, task(TaskKind::translate));
+    controls_.abort = false;
+    const Descriptor socket = start_task(services_, owner_, task(TaskKind::translate));
     while (await_note(socket.get())) {
       const Note note = checked(receive_note(socket.get()));
       if (note.kind == NoteKind::done) return {};
       if (note.kind == NoteKind::refused) return note.text;
-      switches_.show_status(format("Reading job {} for {}, card {}", printable(utf8_prefix(note.text, 40)),
+      controls_.show_status(format("Reading job {} for {}, card {}", printable(utf8_prefix(note.text, 40)),
                                    user_name(owner_), note.card));
       if (note.kind == NoteKind::job) take_job(note, receive_frame(socket.get()));
     }
@@ -125,18 +130,18 @@ class DeckRun {
   // Meanwhile passes on the operator's orders.
   bool await_note(int socket) {
     for (;;) {
-      switches_.bell.silence();
-      if (switches_.leave) fail("SPRINT is stopping");
+      controls_.bell.silence();
+      if (controls_.leave) fail("SPRINT is stopping");
       const auto send_order = [socket](ReaderOrder order) {
         send(socket, &order, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
       };
-      const bool abort = switches_.abort.exchange(false);
-      if (stopped_ != switches_.stopped) {
+      const bool abort = controls_.abort.exchange(false);
+      if (stopped_ != controls_.stopped) {
         stopped_ = !stopped_;
         send_order(stopped_ ? ReaderOrder::stop : ReaderOrder::resume);
       }
       if (abort) send_order(ReaderOrder::abort);
-      std::array<pollfd, 2> sources{{{socket, POLLIN}, {switches_.bell.descriptor(), POLLIN}}};
+      std::array<pollfd, 2> sources{{{socket, POLLIN}, {controls_.bell.descriptor(), POLLIN}}};
       if (poll(sources.data(), sources.size(), stopped_ ? -1 : poll_timeout(longest_silence)) == 0)
         return false;
       if (sources[0].revents != 0) return true;
@@ -145,7 +150,7 @@ class DeckRun {
 
   void take_job(const Note& job, const std::string& packed) {
     const bool for_another =
-        room_.shared && !job.aborted && to_upper(job.user) != to_upper(user_name(owner_));
+        services_.shared && !job.aborted && to_upper(job.user) != to_upper(user_name(owner_));
     const Note result = for_another ? submit_for_another(job, packed) : submit(owner_, {}, packed);
 
     const std::string title = format("Job {} at card {}", printable(utf8_prefix(job.text, 40)), job.card);
@@ -177,29 +182,29 @@ class DeckRun {
     if (!user) user = find_account(to_lower(job.user));
     const Duration start = uptime();
     if (user && user->uid != 0 && !claim_.password_failed) {
-      Task wishes{.password = job.password};
+      Task submission{.password = job.password};
       if (user->shell.ends_with("/nologin") || user->shell.ends_with("/false")) {
-        wishes.remark = "[SPTFOD Files only directory]";
-        if (job.batch) wishes.refusal = "?SPTBMN Batch job may not run in a files only directory";
+        submission.remark = "[SPTFOD Files only directory]";
+        if (job.batch) submission.refusal = "?SPTBMN Batch job may not run in a files only directory";
       }
-      if (Note result = submit(user->uid, wishes, packed); result.kind != NoteKind::denied) return result;
+      if (Note result = submit(user->uid, submission, packed); result.kind != NoteKind::denied) return result;
     }
     if (!std::exchange(claim_.password_failed, true)) {
       folder_.save(claim_);
-      room_.tell_operator(
+      services_.tell_operator(
           format("READER {}: a deck of {} gave a wrong password", reader_.name, user_name(owner_)));
       if (uptime() - start < password_penalty) sleep_for(password_penalty - (uptime() - start));
     }
     return submit(owner_, {.refusal = std::string(wrong_password)}, packed);
   }
 
-  Note submit(uid_t user, Task wishes, const std::string& packed) {
-    wishes.kind = TaskKind::submit;
-    wishes.path = room_.directory_of(user);
-    wishes.token = format("{}{}-{}", deck_token_prefix, claim_.token, claim_.jobs_done);
-    wishes.files_written = claim_.files_written;
+  Note submit(uid_t user, Task submission, const std::string& packed) {
+    submission.kind = TaskKind::submit;
+    submission.path = services_.directory_of(user);
+    submission.token = format("{}{}-{}", deck_token_prefix, claim_.token, claim_.jobs_done);
+    submission.files_written = claim_.files_written;
 
-    const Descriptor socket = start_task(room_, user, std::move(wishes));
+    const Descriptor socket = start_task(services_, user, std::move(submission));
     send_frame(socket.get(), packed);
     Note note = checked(receive_note(socket.get()));
     if (note.kind != NoteKind::written) return note;
@@ -210,10 +215,10 @@ class DeckRun {
     return checked(receive_note(socket.get()));
   }
 
-  const ReaderRoom& room_;
+  const ReaderServices& services_;
   const ReaderConfig& reader_;
   const DropFolder& folder_;
-  ReaderSwitches& switches_;
+  ReaderControls& controls_;
   Claim claim_;
   uid_t owner_ = 0;
   bool stopped_ = false;  // As the translating process has been told.
@@ -221,24 +226,24 @@ class DeckRun {
 
 }  // namespace
 
-Descriptor start_task(const ReaderRoom& room, uid_t user, Task task) {
-  Descriptor socket = room.launch(user);
+Descriptor start_task(const ReaderServices& services, uid_t user, Task task) {
+  Descriptor socket = services.launch(user);
   const timeval patience{.tv_sec = longest_silence.milliseconds / 1000};
   for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO})
     setsockopt(socket.get(), SOL_SOCKET, option, &patience, sizeof patience);
-  task.environment = room.environment;
-  task.shared = room.shared;
+  task.environment = services.environment;
+  task.shared = services.shared;
   send_frame(socket.get(), pack(to_value(task)));
   return socket;
 }
 
-uid_t owner_of(const ReaderRoom& room, const struct stat& deck) {
-  return room.shared ? deck.st_uid : geteuid();
+uid_t owner_of(const ReaderServices& services, const struct stat& deck) {
+  return services.shared ? deck.st_uid : geteuid();
 }
 
-void run_deck(const ReaderRoom& room, const ReaderConfig& reader, const DropFolder& folder,
-              ReaderSwitches& switches, Claim claim) {
-  DeckRun(room, reader, folder, switches, std::move(claim)).run();
+void run_deck(const ReaderServices& services, const ReaderConfig& reader, const DropFolder& folder,
+              ReaderControls& controls, Claim claim) {
+  DeckRun(services, reader, folder, controls, std::move(claim)).run();
 }
 
 }  // namespace galaxy

@@ -29,7 +29,7 @@ JobBuilder::JobBuilder(DeckJob& job, const ReadingConfig& config, std::function<
       mode_{static_cast<size_t>(config.decks.width)} {}
 
 void JobBuilder::obey(const std::string& name, std::string_view operands, uint64_t number,
-                      const Hopper& hopper) {
+                      const DeckCards& cards) {
   CardScanner scanner(operands, name, number, job_);
   if (name == "MODE") {
     Reading changes{.width = 0};
@@ -65,7 +65,7 @@ void JobBuilder::obey(const std::string& name, std::string_view operands, uint64
             *std::find_if(config_.languages.begin(), config_.languages.end(),
                           [&name](const LanguageConfig& language) { return language.name == name; }));
   }
-  if (takes_images() && !hopper.has_punches()) {
+  if (takes_images() && !cards.has_punches()) {
     scanner.complain("?SPTAMO ASCII mode only on non-CDR devices: /IMAGE needs a deck of card images");
   }
 }
@@ -211,13 +211,13 @@ void JobBuilder::condition(CardScanner& scanner, const std::string& name, std::s
   commands_ += format("@IF ({}) {}\n", name, one_line(statement));
 }
 
-void JobBuilder::copy(const Hopper& hopper) {
-  std::string_view rest = hopper.text();
+void JobBuilder::copy(const DeckCards& cards) {
+  std::string_view rest = cards.text();
   if (target_ == Target::none) {
     if (trim(rest).empty() || trim(rest).starts_with('!') || rest.starts_with("$!")) return;
     return job_.complain(
-        hopper.number(),
-        format("?SPTICC Illegal control card - card #{}: {}", hopper.number(),
+        cards.number(),
+        format("?SPTICC Illegal control card - card #{}: {}", cards.number(),
                stray_advice_.empty() ? "a card that starts with $ must come here" : stray_advice_));
   }
   const char* start = rest.data();
@@ -225,8 +225,8 @@ void JobBuilder::copy(const Hopper& hopper) {
   for (; columns < reading_.width && !rest.empty(); ++columns) media::take_character(rest);
   std::string_view kept(start, rest.data());
   if (!trim(rest).empty()) {
-    job_.complain(hopper.number(), format("%SPTTRC Card #{} truncated: its text past column {} is lost",
-                                          hopper.number(), reading_.width));
+    job_.complain(cards.number(), format("%SPTTRC Card #{} truncated: its text past column {} is lost",
+                                         cards.number(), reading_.width));
   }
   if (!reading_.dollars && kept.starts_with("$$")) {
     kept.remove_prefix(1);
@@ -242,13 +242,13 @@ void JobBuilder::copy(const Hopper& hopper) {
   ++file_cards_;
 }
 
-void JobBuilder::copy_image(const Hopper& hopper) {
+void JobBuilder::copy_image(const DeckCards& cards) {
   media::Card card;
   try {
-    card = hopper.punches();
+    card = cards.punches();
   } catch (const Error& error) {
-    return job_.complain(hopper.number(),
-                         format("?SPTAMO ASCII mode only: card #{}, {}", hopper.number(), error.what()));
+    return job_.complain(cards.number(),
+                         format("?SPTAMO ASCII mode only: card #{}, {}", cards.number(), error.what()));
   }
   if (card.columns[0] == all_rows && card.columns[image_column_ - 1] == all_rows) return close_file();
   std::fill(card.columns.begin() + static_cast<ptrdiff_t>(reading_.width), card.columns.end(), 0);

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "base/config/readers.h"
+#include "config/readers.h"
 #include "sprint/control_card.h"
-#include "sprint/hopper.h"
+#include "sprint/deck_cards.h"
 
 namespace galaxy {
 
@@ -25,9 +25,9 @@ class JobBuilder {
   size_t control_size() const { return placing_.size() + commands_.size(); }
 
   // `name` is in full. `operands` are the rest of the card and its continuations, without comments.
-  void obey(const std::string& name, std::string_view operands, uint64_t number, const Hopper& hopper);
-  void copy(const Hopper& hopper);
-  void copy_image(const Hopper& hopper);
+  void obey(const std::string& name, std::string_view operands, uint64_t number, const DeckCards& cards);
+  void copy(const DeckCards& cards);
+  void copy_image(const DeckCards& cards);
   // Ends the file that is being copied, if there is one.
   void close_file();
   // Completes the control file.

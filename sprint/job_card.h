@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/config/readers.h"
+#include "config/readers.h"
 #include "sprint/control_card.h"
 
 namespace galaxy {

@@ -1,9 +1,9 @@
+#include "sprint/password.h"
+
 #include <security/pam_appl.h>
 
 #include <cstdlib>
 #include <cstring>
-
-#include "sprint/tasks.h"
 
 namespace galaxy {
 namespace {

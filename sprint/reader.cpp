@@ -19,27 +19,30 @@ constexpr Duration blind_pause = seconds(2);
 
 }  // namespace
 
-Reader::Reader(const ReaderRoom& room, ReaderConfig config, ReaderSwitches& switches)
-    : room_(room), config_(std::move(config)), switches_(switches), folder_(config_.directory, room.shared) {}
+Reader::Reader(const ReaderServices& services, ReaderConfig config, ReaderControls& controls)
+    : services_(services),
+      config_(std::move(config)),
+      controls_(controls),
+      folder_(config_.directory, services.shared) {}
 
 void Reader::run() {
   Duration back_off{250};
   std::string told;
-  while (!switches_.leave) {
-    switches_.bell.silence();
+  while (!controls_.leave) {
+    controls_.bell.silence();
     next_look_.reset();
     fault_.clear();
     attempt([this] { take_decks(); });
-    if (switches_.leave) return;
+    if (controls_.leave) return;
     if (told.empty() != fault_.empty()) {
-      room_.tell_operator(format("READER {} {}", config_.name,
-                                 fault_.empty() ? "is on line again" : "is off line: " + fault_));
+      services_.tell_operator(format("READER {} {}", config_.name,
+                                     fault_.empty() ? "is on line again" : "is off line: " + fault_));
     }
     told = fault_;
     back_off = fault_.empty() ? Duration{250} : std::min(back_off + back_off, longest_back_off);
     if (!fault_.empty()) look_again_in(back_off);
-    switches_.show_status(fault_.empty() ? "" : "Offline: " + fault_);
-    std::array<pollfd, 2> sources{{{events_.get(), POLLIN}, {switches_.bell.descriptor(), POLLIN}}};
+    controls_.show_status(fault_.empty() ? "" : "Offline: " + fault_);
+    std::array<pollfd, 2> sources{{{events_.get(), POLLIN}, {controls_.bell.descriptor(), POLLIN}}};
     poll(sources.data(), sources.size(),
          next_look_ ? poll_timeout(std::max(*next_look_ - uptime(), Duration())) : -1);
   }
@@ -80,13 +83,13 @@ void Reader::take_decks() {
   if (inotify_add_watch(events_.get(), folder_.path().c_str(), changes) < 0) look_again_in(blind_pause);
 
   for (Claim& claim : folder_.claims()) {
-    if (in_service()) attempt([&] { run_deck(room_, config_, folder_, switches_, std::move(claim)); });
+    if (in_service()) attempt([&] { run_deck(services_, config_, folder_, controls_, std::move(claim)); });
   }
   for (const Dropped& deck : folder_.waiting()) {
     attempt([&] {
       if (!in_service() || !is_whole(deck)) return;
-      if (std::optional<Claim> claim = folder_.claim(deck.name, room_.next_deck_number())) {
-        run_deck(room_, config_, folder_, switches_, std::move(*claim));
+      if (std::optional<Claim> claim = folder_.claim(deck.name, services_.next_deck_number())) {
+        run_deck(services_, config_, folder_, controls_, std::move(*claim));
       }
     });
   }
@@ -95,9 +98,9 @@ void Reader::take_decks() {
 // What is no deck at all is whole too: it is taken, to be set aside.
 bool Reader::is_whole(const Dropped& deck) {
   const std::string path = join_path(folder_.path(), deck.name);
-  const uid_t owner = owner_of(room_, deck.status);
-  if (!S_ISREG(deck.status.st_mode) || (room_.shared && !find_account(owner))) return true;
-  const Note note = receive_note(start_task(room_, owner, {.path = path, .name = deck.name}).get());
+  const uid_t owner = owner_of(services_, deck.status);
+  if (!S_ISREG(deck.status.st_mode) || (services_.shared && !find_account(owner))) return true;
+  const Note note = receive_note(start_task(services_, owner, {.path = path, .name = deck.name}).get());
   struct stat status {};
   if (lstat(path.c_str(), &status) != 0) return false;
   if (note.kind == NoteKind::failed) fail("{}", note.text);
@@ -109,7 +112,7 @@ bool Reader::is_whole(const Dropped& deck) {
   }
   // Some programs deliver a file by linking it, and then remove its first name.
   const bool ended = note.kind == NoteKind::done && note.state == DeckState::whole &&
-                     (status.st_nlink == 1 || !room_.shared);
+                     (status.st_nlink == 1 || !services_.shared);
   if (ended || renamed_in_.contains(deck.name) || deck.name.ends_with(awaited_deck_type)) return true;
   // An age far below zero means that the clock has been set back.
   if (age >= config_.settle || age + config_.settle < Duration()) return true;

@@ -11,22 +11,22 @@ namespace galaxy {
 
 class Reader {
  public:
-  Reader(const ReaderRoom& room, ReaderConfig config, ReaderSwitches& switches);
+  Reader(const ReaderServices& services, ReaderConfig config, ReaderControls& controls);
 
-  // Returns when the switches say `leave`.
+  // Returns when the controls say `leave`.
   void run();
 
  private:
-  bool in_service() const { return switches_.started && !switches_.stopped && !switches_.leave; }
+  bool in_service() const { return controls_.started && !controls_.stopped && !controls_.leave; }
   void read_events();
   void take_decks();
   bool is_whole(const Dropped& deck);
   void attempt(const std::function<void()>& work);
   void look_again_in(Duration span);
 
-  const ReaderRoom& room_;
+  const ReaderServices& services_;
   ReaderConfig config_;
-  ReaderSwitches& switches_;
+  ReaderControls& controls_;
   DropFolder folder_;
   Descriptor events_;
   std::set<std::string> renamed_in_;

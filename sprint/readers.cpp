@@ -14,10 +14,10 @@ constexpr Duration status_delay{200};
 
 }  // namespace
 
-Readers::Readers(ReaderRoom room, std::string counter, std::function<void(const std::string&)> send)
-    : room_(std::move(room)), counter_(std::move(counter)), send_(std::move(send)) {
-  room_.next_deck_number = [this] { return next_deck_number(); };
-  room_.tell_operator = [this](const std::string& message) {
+Readers::Readers(ReaderServices services, std::string counter, std::function<void(const std::string&)> send)
+    : services_(std::move(services)), counter_(std::move(counter)), send_(std::move(send)) {
+  services_.next_deck_number = [this] { return next_deck_number(); };
+  services_.tell_operator = [this](const std::string& message) {
     const std::lock_guard lock(mutex_);
     messages_.push_back(message);
     bell_.ring();
@@ -39,8 +39,8 @@ int64_t Readers::next_deck_number() {
 void Readers::configure(const std::vector<ReaderConfig>& readers) {
   units_.remove_if([&](Unit& unit) {
     if (std::find(readers.begin(), readers.end(), unit.config) != readers.end()) return false;
-    unit.switches.leave = true;
-    unit.switches.bell.ring();
+    unit.controls.leave = true;
+    unit.controls.bell.ring();
     if (unit.thread.joinable()) unit.thread.join();
     return true;
   });
@@ -49,16 +49,16 @@ void Readers::configure(const std::vector<ReaderConfig>& readers) {
       continue;
     Unit& unit = units_.emplace_back();
     unit.config = config;
-    unit.switches.show_status = [this, &unit](const std::string& status) {
+    unit.controls.show_status = [this, &unit](const std::string& status) {
       const std::lock_guard lock(mutex_);
       if (std::exchange(unit.status, status) != status) bell_.ring();
     };
     try {
       // So that the directory is there when the instance has started. The reader reports any fault.
-      DropFolder(config.directory, room_.shared).prepare();
+      DropFolder(config.directory, services_.shared).prepare();
     } catch (const Error&) {
     }
-    unit.thread = std::thread([this, &unit] { Reader(room_, unit.config, unit.switches).run(); });
+    unit.thread = std::thread([this, &unit] { Reader(services_, unit.config, unit.controls).run(); });
   }
   apply_stations();
 }
@@ -68,9 +68,9 @@ void Readers::apply_stations() {
     for (const Station& station : stations_) {
       if (station.kind != StationKind::reader || station.name != unit.config.name) continue;
       unit.reported = station.status;
-      const bool was_started = unit.switches.started.exchange(station.started);
-      const bool was_stopped = unit.switches.stopped.exchange(station.stopped);
-      if (was_started != station.started || was_stopped != station.stopped) unit.switches.bell.ring();
+      const bool was_started = unit.controls.started.exchange(station.started);
+      const bool was_stopped = unit.controls.stopped.exchange(station.stopped);
+      if (was_started != station.started || was_stopped != station.stopped) unit.controls.bell.ring();
     }
   }
 }
@@ -83,8 +83,8 @@ void Readers::take(const std::string& op, const Value& body) {
     const auto order = from_value<StationOrder>(body);
     for (Unit& unit : units_) {
       if (unit.config.name != order.name) continue;
-      unit.switches.abort = true;
-      unit.switches.bell.ring();
+      unit.controls.abort = true;
+      unit.controls.bell.ring();
     }
   }
 }

@@ -1,8 +1,8 @@
 // SPRINT's side of the conversation with QUASAR.
 //
-// SPRINT owns the drop directories. It runs without privilege and opens no deck: tasks.h says who does. From
-// QUASAR it takes the operator's settings and orders, and to it goes each reader's status. When SPRINT dies,
-// the next one goes on with the claims that drop_folder.h describes.
+// SPRINT owns the drop directories. It runs without privilege and opens no deck: task_messages.h says who
+// does. From QUASAR it takes the operator's settings and orders, and to it goes each reader's status. When
+// SPRINT dies, the next one goes on with the claims that drop_folder.h describes.
 #pragma once
 
 #include <list>
@@ -16,8 +16,8 @@ namespace galaxy {
 
 class Readers {
  public:
-  // Fills in the room's next_deck_number, from the file `counter`, and its tell_operator.
-  Readers(ReaderRoom room, std::string counter, std::function<void(const std::string&)> send);
+  // Fills in the services' next_deck_number, from the file `counter`, and their tell_operator.
+  Readers(ReaderServices services, std::string counter, std::function<void(const std::string&)> send);
   ~Readers();
 
   // Leaves running the readers whose configuration is the same.
@@ -30,7 +30,7 @@ class Readers {
  private:
   struct Unit {
     ReaderConfig config;
-    ReaderSwitches switches;
+    ReaderControls controls;
     std::thread thread;
     std::string status;
     std::optional<std::string> reported;
@@ -39,7 +39,7 @@ class Readers {
   int64_t next_deck_number();
   void apply_stations();
 
-  ReaderRoom room_;
+  ReaderServices services_;
   std::string counter_;
   std::function<void(const std::string&)> send_;
   Bell bell_;

@@ -3,6 +3,8 @@
 // SPRINT records that the files are written before it lets the requests go, and each request has a token
 // that depends only on the deck and the job. So a second attempt neither disturbs the files of a job that may
 // be running, nor makes a second request.
+#include "sprint/submission.h"
+
 #include <unistd.h>
 
 #include "base/binary.h"
@@ -11,7 +13,7 @@
 #include "base/process.h"
 #include "protocol/connection.h"
 #include "sprint/deck_job.h"
-#include "sprint/tasks.h"
+#include "sprint/password.h"
 
 namespace galaxy {
 namespace {

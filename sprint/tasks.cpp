@@ -1,26 +1,22 @@
 #include "sprint/tasks.h"
 
 #include <poll.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <csignal>
 
-#include "base/config/config.h"
 #include "base/files.h"
-#include "base/staged_file.h"
 #include "base/strings.h"
+#include "config/config.h"
 #include "protocol/deck_receipt.h"
 #include "protocol/instance.h"
-#include "sprint/glance.h"
+#include "sprint/deck_recognition.h"
+#include "sprint/rejected_deck.h"
+#include "sprint/submission.h"
 #include "sprint/translator.h"
 
 namespace galaxy {
 namespace {
-
-constexpr uint32_t largest_frame = 2 * largest_deck;
-constexpr std::string_view peer = "the deck's process";
 
 // A fault of the deck itself, which trying again will not mend.
 struct Refusal {
@@ -56,11 +52,11 @@ DeckState examine(const Task& task) {
 }
 
 // The reader's pace, and the operator's hand on it.
-class Feed {
+class ReadingPace {
  public:
-  Feed(int socket, int64_t cards_per_minute) : socket_(socket), cards_per_minute_(cards_per_minute) {}
+  ReadingPace(int socket, int64_t cards_per_minute) : socket_(socket), cards_per_minute_(cards_per_minute) {}
 
-  void attend(DeckJob& job, uint64_t card) {
+  void before_card(DeckJob& job, uint64_t card) {
     constexpr int64_t cards_between_looks = 256;
     if (cards_per_minute_ == 0 && job.cards % cards_between_looks != 1) return;
     send_note(socket_, {.kind = NoteKind::progress, .text = job.card.name, .card = card});
@@ -86,13 +82,13 @@ void translate(int socket, const Task& task) {
   if (is_being_written(deck) == true) fail("{} has been opened for writing again", task.name);
   const Instance instance = Instance::locate();
   const Config config = load_config(instance.config, instance.home);
-  Feed feed(socket, task.cards_per_minute);
+  ReadingPace pace(socket, task.cards_per_minute);
   int64_t jobs = 0;
-  const auto attend = [&](DeckJob& job, uint64_t card) {
-    if (jobs >= task.jobs_done) feed.attend(job, card);
+  const auto before_card = [&](DeckJob& job, uint64_t card) {
+    if (jobs >= task.jobs_done) pace.before_card(job, card);
   };
   const DeckSettings settings{config.reading, task.name,   task.reader, task.input_time,
-                              task.shared,    task.number, attend};
+                              task.shared,    task.number, before_card};
   translate_deck(read_rest(deck.get(), largest_deck, task.name), settings, [&](const DeckJob& job) {
     if (jobs++ < task.jobs_done) return;
     send_note(socket, {.kind = NoteKind::job,
@@ -118,34 +114,6 @@ Note perform(int socket, const Task& task) {
 
 }  // namespace
 
-void send_frame(int socket, std::string_view bytes) {
-  const auto size = static_cast<uint32_t>(bytes.size());
-  for (std::string_view rest : {std::string_view(reinterpret_cast<const char*>(&size), sizeof size), bytes}) {
-    while (!rest.empty()) {
-      const ssize_t sent = send(socket, rest.data(), rest.size(), MSG_NOSIGNAL);
-      if (sent < 0 && errno != EINTR) fail_errno("cannot write to {}", peer);
-      rest.remove_prefix(std::max<ssize_t>(sent, 0));
-    }
-  }
-}
-
-std::string receive_frame(int socket) {
-  uint32_t size = 0;
-  if (read_fully(socket, &size, sizeof size, peer) == sizeof size && size <= largest_frame) {
-    std::string bytes(size, '\0');
-    if (read_fully(socket, bytes.data(), size, peer) == size) return bytes;
-  }
-  fail("{} ended early", peer);
-}
-
-void send_note(int socket, const Note& note) {
-  send_frame(socket, pack(to_value(note)));
-}
-
-Note receive_note(int socket) {
-  return from_value<Note>(unpack(receive_frame(socket)));
-}
-
 void serve_task(int socket) {
   const auto task = from_value<Task>(unpack(receive_frame(socket)));
   for (const std::string& variable : task.environment) {
@@ -160,27 +128,6 @@ void serve_task(int socket) {
   } catch (const Error& error) {
     send_note(socket, {.kind = NoteKind::failed, .text = error.what()});
   }
-}
-
-// A reason starts with the deck's number, so a name that has this one was taken by an earlier attempt.
-std::string set_aside(const Task& task, const std::string* deck) {
-  const std::string stem(utf8_prefix(task.name, 200));
-  for (const std::string& name :
-       {stem, format("{}.{}", stem, task.number), format("{}.{}", stem, task.token)}) {
-    const std::string path = join_path(task.folder, name);
-    struct stat status {};
-    if (lstat((path + ".reason").c_str(), &status) == 0) {
-      if (status.st_uid != geteuid() || !S_ISREG(status.st_mode) ||
-          try_read_file(path + ".reason") != task.reason)
-        continue;
-    } else if (lstat(path.c_str(), &status) == 0) {
-      continue;
-    }
-    write_file_durably(path + ".reason", task.reason, deck != nullptr ? 0600 : 0644);
-    if (deck != nullptr) write_file_durably(path, *deck, 0600);
-    return name;
-  }
-  fail("{} has no free name for {}", task.folder, task.name);
 }
 
 }  // namespace galaxy

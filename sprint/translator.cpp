@@ -7,7 +7,7 @@
 #include "base/program.h"
 #include "base/strings.h"
 #include "protocol/limits.h"
-#include "sprint/glance.h"
+#include "sprint/deck_recognition.h"
 #include "sprint/job_builder.h"
 #include "sprint/job_card.h"
 
@@ -30,8 +30,8 @@ class Translator {
 
   void run() {
     try {
-      hopper_.emplace(deck_, settings_.name);
-      while (!whole_deck_taken_ && hopper_->next()) read_card();
+      cards_.emplace(deck_, settings_.name);
+      while (!whole_deck_taken_ && cards_->next()) read_card();
     } catch (const Error& error) {
       if (taking_) throw;
       if (!job_) begin_job();
@@ -45,7 +45,7 @@ class Translator {
   }
 
  private:
-  uint64_t card_number() const { return hopper_ ? hopper_->number() : 0; }
+  uint64_t card_number() const { return cards_ ? cards_->number() : 0; }
   bool aborted() const { return job_->fatal_problem() != nullptr; }
 
   std::string serial() {
@@ -55,10 +55,10 @@ class Translator {
     return format("{:03}{}", settings_.number, letters);
   }
 
-  // The full name of the control card in the hopper, "?" for an unknown one, or nothing for any other card.
+  // The full name of the control card just read, "?" for an unknown one, or nothing for any other card.
   std::string recognise() const {
-    if (!is_control_card(hopper_->text())) return {};
-    const std::string name = card_name(hopper_->text());
+    if (!is_control_card(cards_->text())) return {};
+    const std::string name = card_name(cards_->text());
     const Words meant = expansions(name, names_);
     std::string full = meant.size() == 1 ? meant[0] : "?";
     if (!builder_ || !builder_->takes_dollars()) return full;
@@ -67,7 +67,7 @@ class Translator {
   }
 
   void read_card() {
-    if (hopper_->is_end_of_file()) {
+    if (cards_->is_end_of_file()) {
       if (job_) end_job(true);
       return;
     }
@@ -80,13 +80,13 @@ class Translator {
       job_->complain(card_number(),
                      format("?SPTTMC Too many cards: a job has at most {}", most_cards_in_job));
     }
-    if (settings_.attend && !aborted()) settings_.attend(*job_, card_number());
+    if (settings_.before_card && !aborted()) settings_.before_card(*job_, card_number());
     if (aborted()) {
       previous_ = name;
     } else if (image) {
-      builder_->copy_image(*hopper_);
+      builder_->copy_image(*cards_);
     } else if (check_punches()) {
-      name.empty() ? builder_->copy(*hopper_) : read_control_card(name);
+      name.empty() ? builder_->copy(*cards_) : read_control_card(name);
       if (builder_->control_size() > largest_job_file) {
         job_->complain(card_number(), format("?SPTTMC Too many cards: the control file passes {}",
                                              format_size(largest_job_file)));
@@ -97,12 +97,12 @@ class Translator {
 
   // Returns false for a card between jobs that starts none.
   bool start_job(const std::string& name) {
-    const std::string_view text = trim(hopper_->text());
+    const std::string_view text = trim(cards_->text());
     if (text.empty() || text.starts_with('!') || text.starts_with("$!") || name == "EOJ" || name == "EOD")
       return false;
     begin_job();
     if (name == "JOB" || name == "SEQUENCE") return true;
-    if (const std::string_view worker = worker_for(hopper_->text()); jobs_ == 0 && !worker.empty()) {
+    if (const std::string_view worker = worker_for(cards_->text()); jobs_ == 0 && !worker.empty()) {
       run_worker(worker);
       return false;
     }
@@ -142,8 +142,8 @@ class Translator {
 
   // Another maker's deck goes whole to its worker, whose console halts reach the operator.
   void run_worker(std::string_view worker) {
-    job_->note("STCRD", hopper_->text());
-    while (hopper_->next()) continue;
+    job_->note("STCRD", cards_->text());
+    while (cards_->next()) continue;
     const std::string file = format("WK{}.CRD", serial());
     job_->cards = static_cast<int64_t>(card_number());
     job_->card.name = to_upper(worker) + job_->card.name.substr(2);
@@ -159,16 +159,16 @@ class Translator {
 
   // Returns whether the card is to be used.
   bool check_punches() {
-    const int errors = hopper_->is_binary() ? 1 : hopper_->hollerith_errors();
+    const int errors = cards_->is_binary() ? 1 : cards_->hollerith_errors();
     if (errors == 0) return true;
     job_->complain(card_number(),
-                   hopper_->is_binary()
+                   cards_->is_binary()
                        ? format("%SPTIBC Illegal binary card - card #{}", card_number())
                        : format("%SPTHOL {} in card #{}", counted(errors, "Hollerith error"), card_number()));
     job_->hollerith_errors += errors;
     if (job_->hollerith_errors > job_->card.hollerith_limit)
       job_->complain(card_number(), "?SPTTMH Too many Hollerith errors");
-    return !aborted() && !hopper_->is_binary();
+    return !aborted() && !cards_->is_binary();
   }
 
   void read_control_card(const std::string& name) {
@@ -192,13 +192,13 @@ class Translator {
     } else if (name == "EOJ") {
       scanner.switches("");
     } else {
-      builder_->obey(name, operands, number, *hopper_);
+      builder_->obey(name, operands, number, *cards_);
     }
   }
 
   // Only its name is shown, since it may be a misspelt $PASSWORD.
   void refuse_card() {
-    std::string name = card_name(hopper_->text()).substr(0, 20);
+    std::string name = card_name(cards_->text()).substr(0, 20);
     if (name.starts_with("PASSWORD")) name = "PASSWORD...";
     const Words meant = expansions(name, names_);
     job_->complain(card_number(), format("?SPTICC Illegal control card ${} - card #{}{}", name, card_number(),
@@ -208,7 +208,7 @@ class Translator {
 
   void read_password(bool in_place) {
     const std::string_view rest =
-        std::string_view(hopper_->text()).substr(1 + card_name(hopper_->text()).size());
+        std::string_view(cards_->text()).substr(1 + card_name(cards_->text()).size());
     const std::string warning = "%SPTEPF Extraneous password card found - ignored";
     if (!in_place) return job_->complain(card_number(), warning);
     if (!settings_.wants_passwords) return job_->note("STERR", warning);
@@ -219,10 +219,10 @@ class Translator {
   std::string read_operands(const std::string& name) {
     const std::string_view quotes = name == "MESSAGE" ? "" : name.ends_with("ERROR") ? "\"'" : "\"";
     std::string operands;
-    for (size_t start = 1 + card_name(hopper_->text()).size();; start = 0) {
-      if (start == 0 && may_hold_password(hopper_->text()) && hopper_->text().starts_with('$')) break;
-      job_->note("STCRD", utf8_prefix(hopper_->text(), longest_control_card));
-      operands += without_comment(std::string_view(hopper_->text()).substr(start), quotes);
+    for (size_t start = 1 + card_name(cards_->text()).size();; start = 0) {
+      if (start == 0 && may_hold_password(cards_->text()) && cards_->text().starts_with('$')) break;
+      job_->note("STCRD", utf8_prefix(cards_->text(), longest_control_card));
+      operands += without_comment(std::string_view(cards_->text()).substr(start), quotes);
       if (operands.size() > longest_control_card) {
         job_->complain(card_number(),
                        format("?SPTICC Illegal control card ${} - card #{}: it is longer than {} characters",
@@ -231,7 +231,7 @@ class Translator {
       }
       if (!operands.ends_with('-') || name == "EOJ") return operands;
       operands.pop_back();
-      if (!hopper_->next()) break;
+      if (!cards_->next()) break;
       ++job_->cards;
       if (!check_punches()) break;
     }
@@ -247,7 +247,7 @@ class Translator {
   const DeckSettings& settings_;
   const std::function<void(DeckJob)>& take_;
   Words names_;
-  std::optional<Hopper> hopper_;
+  std::optional<DeckCards> cards_;
   std::optional<DeckJob> job_;
   std::optional<JobBuilder> builder_;
   std::string previous_;  // The job's last control card.

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/config/readers.h"
+#include "config/readers.h"
 #include "sprint/deck_job.h"
 
 namespace galaxy {
@@ -20,7 +20,7 @@ struct DeckSettings {
   bool wants_passwords = false;
   int64_t number = 1;  // The deck's own. The names that SPRINT makes up hold it: JB001A, LN001B.
   // Called before each card of a job. It may wait, log, and abort the job.
-  std::function<void(DeckJob&, uint64_t card)> attend;
+  std::function<void(DeckJob&, uint64_t card)> before_card;
 };
 
 // Gives `take` every job, aborted ones too; cards outside any job make an aborted one. The same deck and

@@ -3,7 +3,6 @@
 #include <poll.h>
 #include <sys/file.h>
 #include <sys/prctl.h>
-#include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -22,15 +21,11 @@ namespace {
 constexpr Duration notice_limit = minutes(10);
 constexpr Duration fence_patience = seconds(15);
 
-// Gives the descriptor on which SIGCHLD and SIGTERM arrive.
-Descriptor take_charge() {
+// Gives the reader of SIGCHLD, and of the signals that end the runner.
+SignalReader take_charge() {
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   for (const int ignored : {SIGPIPE, SIGHUP, SIGXFSZ}) signal(ignored, SIG_IGN);
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int each : {SIGCHLD, SIGTERM, SIGINT}) sigaddset(&signals, each);
-  sigprocmask(SIG_BLOCK, &signals, nullptr);
-  return Descriptor(signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
+  return {SIGCHLD, SIGTERM, SIGINT};
 }
 
 // A runner that waits for another's job is killed by SIGIO if BATCON goes, as the next one sends its own.
@@ -125,7 +120,7 @@ void conclude(Journal& journal, Request request, Outcome verdict) {
 }
 
 // Returns false if the job has left a process that cannot be killed.
-bool run(Journal& journal, const Brief& brief, int signals) {
+bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
   const Request& request = brief.assignment.request;
   umask(static_cast<mode_t>(brief.assignment.context.umask & 0777));
   // The log's times are in the submitter's zone.
@@ -185,7 +180,7 @@ void do_errand(const Errand& errand) {
 }
 
 // Returns whether the runner is fit for another task.
-bool do_task(const Task& task, int signals) {
+bool do_task(const Task& task, const SignalReader& signals) {
   if (task.kind == TaskKind::errand) {
     do_errand(task.errand.value_or(Errand()));
     return false;
@@ -219,25 +214,24 @@ bool do_task(const Task& task, int signals) {
 }  // namespace
 
 void serve_tasks() {
-  const Descriptor signals = take_charge();
+  const SignalReader signals = take_charge();
   for (;;) {
-    pollfd watched[] = {{0, POLLIN, 0}, {signals.get(), POLLIN, 0}};
+    pollfd watched[] = {{0, POLLIN, 0}, {signals.descriptor(), POLLIN, 0}};
     poll(watched, 2, -1);
-    if (signalfd_siginfo signal{};
-        watched[1].revents != 0 && read(signals.get(), &signal, sizeof signal) > 0) {
-      if (signal.ssi_signo != SIGCHLD) return;
+    if (const auto signal = watched[1].revents != 0 ? signals.next() : std::nullopt) {
+      if (signal != SIGCHLD) return;
       continue;
     }
     char header[frame_header_size];
     if (read_fully(0, header, sizeof header, "BATCON") != sizeof header) return;
     std::string bytes(frame_length(header), '\0');
     if (read_fully(0, bytes.data(), bytes.size(), "BATCON") != bytes.size()) return;
-    if (!do_task(unpack_record<Task>(bytes), signals.get()) || write(0, ".", 1) != 1) return;
+    if (!do_task(unpack_record<Task>(bytes), signals) || write(0, ".", 1) != 1) return;
   }
 }
 
 void run_on_node(const std::string& stem) {
-  const Descriptor signals = take_charge();
+  const SignalReader signals = take_charge();
   Journal journal(stem);
   if (!journal.open())
     fail("{} is not there; the spool must be on a file system that the nodes share", journal.path());
@@ -247,7 +241,7 @@ void run_on_node(const std::string& stem) {
   if (journal.last(EventKind::claim) != nullptr || journal.last(EventKind::outcome) != nullptr) return;
   append_patiently(journal, {EventKind::slurm_job, environment_value("SLURM_JOB_ID").value_or("")});
   append_patiently(journal, {EventKind::node, environment_value("SLURMD_NODENAME").value_or(host_name())});
-  run(journal, brief, signals.get());
+  run(journal, brief, signals);
 }
 
 }  // namespace galaxy

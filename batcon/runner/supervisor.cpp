@@ -2,7 +2,6 @@
 
 #include <poll.h>
 #include <sys/resource.h>
-#include <sys/signalfd.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -83,7 +82,7 @@ void append_patiently(Journal& journal, const Event& event) {
   }
 }
 
-Supervisor::Supervisor(const Brief& brief, Journal& journal, int signals)
+Supervisor::Supervisor(const Brief& brief, Journal& journal, const SignalReader& signals)
     : brief_(brief),
       journal_(journal),
       signals_(signals),
@@ -131,10 +130,7 @@ void Supervisor::reap() {
 }
 
 void Supervisor::read_signals() {
-  signalfd_siginfo signals[4];
-  const ssize_t size = read(signals_, signals, sizeof signals);
-  for (ssize_t at = 0; at < size / static_cast<ssize_t>(sizeof *signals); ++at)
-    terminated_ |= signals[at].ssi_signo != SIGCHLD;
+  while (const std::optional<int> signal = signals_.next()) terminated_ |= signal != SIGCHLD;
   reap();
 }
 
@@ -157,7 +153,7 @@ bool Supervisor::end_processes(Duration grace) {
   }
   while (!childless_ && uptime() < began + grace + unkillable_after) {
     if (uptime() >= began + grace) signal_all(SIGKILL);
-    pollfd readable{signals_, POLLIN, 0};
+    pollfd readable{signals_.descriptor(), POLLIN, 0};
     poll(&readable, 1, 20);
     read_signals();
   }
@@ -263,7 +259,7 @@ bool Supervisor::extend_time() {
 }
 
 void Supervisor::wait(std::span<const int> descriptors, int64_t microseconds) {
-  pollfd watched[6] = {{signals_, POLLIN, 0}, {doorbell_.get(), POLLIN, 0}};
+  pollfd watched[6] = {{signals_.descriptor(), POLLIN, 0}, {doorbell_.get(), POLLIN, 0}};
   nfds_t count = 2;
   for (const int descriptor : descriptors) watched[count++] = {descriptor, POLLIN, 0};
   Duration due = std::min(next_limit_check_, next_order_check_.value_or(next_limit_check_));

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "base/process.h"
+#include "base/signal_reader.h"
 #include "batcon/journal.h"
 #include "batcon/runner/memory_cgroup.h"
 #include "batcon/runner/processes.h"
@@ -24,8 +25,8 @@ void append_patiently(Journal& journal, const Event& event);
 
 class Supervisor {
  public:
-  // `signals` is a signalfd for SIGCHLD and SIGTERM.
-  Supervisor(const Brief& brief, Journal& journal, int signals);
+  // `signals` reads SIGCHLD, and the signals that end the runner.
+  Supervisor(const Brief& brief, Journal& journal, const SignalReader& signals);
 
   const Brief& brief() const { return brief_; }
   const Request& request() const { return brief_.assignment.request; }
@@ -67,7 +68,7 @@ class Supervisor {
 
   const Brief& brief_;
   Journal& journal_;
-  int signals_;
+  const SignalReader& signals_;
   ProcessMark mark_;
   MemoryCgroup cgroup_;
   Words environment_;

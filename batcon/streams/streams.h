@@ -7,9 +7,9 @@
 #include <functional>
 #include <set>
 
-#include "base/config/config.h"
 #include "batcon/streams/runner_pool.h"
 #include "batcon/streams/slurm_query.h"
+#include "config/config.h"
 #include "protocol/instance.h"
 
 namespace galaxy {

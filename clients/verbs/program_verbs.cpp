@@ -3,13 +3,13 @@
 
 #include <algorithm>
 
-#include "base/config/readers.h"
 #include "base/files.h"
 #include "base/path.h"
 #include "base/process.h"
 #include "base/strings.h"
 #include "clients/verbs/listing.h"
 #include "clients/verbs/verbs.h"
+#include "config/readers.h"
 
 namespace galaxy {
 namespace {

@@ -1,1 +1,1 @@
-galaxy_unit_tests(base_tests galaxy_config)
+galaxy_unit_tests(base_tests galaxy_base)

@@ -1,8 +1,8 @@
 // What users type on command lines: switches, times, ranges and the operator's language.
-#include "clients/dec_form.h"
-#include "clients/operator_language.h"
-#include "clients/options.h"
-#include "clients/table.h"
+#include "clients/common/options.h"
+#include "clients/common/table.h"
+#include "clients/dec/dec_form.h"
+#include "clients/operator/language.h"
 #include "protocol/moment.h"
 #include "protocol/recurrence.h"
 

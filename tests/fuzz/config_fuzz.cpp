@@ -1,5 +1,5 @@
-#include "base/config/config.h"
 #include "base/error.h"
+#include "config/config.h"
 
 using namespace galaxy;
 

@@ -1,6 +1,7 @@
 #include <cstdlib>
 
-#include "sprint/glance.h"
+#include "sprint/deck_recognition.h"
+#include "sprint/rejected_deck.h"
 #include "sprint/translator.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -49,7 +49,7 @@ def test_the_commented_configuration_is_sound_with_every_setting_on(galaxy):
 
 
 def test_includes_point_one_way():
-    levels = [{"base"}, {"protocol", "media"}, {"quasar", "batcon", "lptspl", "sprint"}, {"clients", "daemons", "workers"}]
+    levels = [{"base"}, {"protocol", "media", "config"}, {"quasar", "batcon", "lptspl", "sprint"}, {"clients", "daemons", "workers"}]
     for height, folders in enumerate(levels):
         for folder in folders:
             for source in [*(ROOT / folder).rglob("*.cpp"), *(ROOT / folder).rglob("*.h")]:

@@ -1,0 +1,23 @@
+// Pieces of the JSON that the commands print.
+#pragma once
+
+#include "protocol/request.h"
+
+namespace galaxy {
+
+// Each of these gives null for what is absent.
+Value iso(const std::optional<Time>& time);
+Value unless_empty(const std::string& text);
+Value id_or_null(RequestId id);
+
+// Writes a JSON list an item at a time.
+class JsonList {
+ public:
+  void add(const Value& item);
+  void end();
+
+ private:
+  bool empty_ = true;
+};
+
+}  // namespace galaxy

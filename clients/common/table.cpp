@@ -1,0 +1,107 @@
+#include "clients/common/table.h"
+
+#include <sys/ioctl.h>
+
+#include <clocale>
+#include <cwchar>
+#include <numeric>
+
+#include "base/process.h"
+#include "base/strings.h"
+
+namespace galaxy {
+namespace {
+
+// Takes as much of `text` as fits `most` columns, and says how many that is.
+std::pair<std::string_view, size_t> take_columns(std::string_view& text, size_t most) {
+  size_t bytes = 0, columns = 0;
+  while (bytes < text.size()) {
+    size_t length = 1, width = 1;
+    if ((text[bytes] & 0x80) != 0) {
+      [[maybe_unused]] static const char* const locale = std::setlocale(LC_CTYPE, "C.UTF-8");
+      length = std::max<size_t>(1, utf8_length(text.substr(bytes)));
+      wchar_t character = L'?';
+      std::mbrtowc(&character, &text[bytes], length, nullptr);
+      width = std::abs(wcwidth(character));
+    }
+    if (columns + width > most) break;
+    bytes += length;
+    columns += width;
+  }
+  const std::string_view taken = text.substr(0, bytes);
+  text.remove_prefix(bytes);
+  return {taken, columns};
+}
+
+size_t width_of(std::string_view text) {
+  return take_columns(text, SIZE_MAX).second;
+}
+
+std::string fitted(std::string_view cell, size_t width, bool to_right) {
+  const bool cut = width_of(cell) > width;
+  const auto [kept, columns] = take_columns(cell, cut ? width - 1 : width);
+  const std::string padding(width - columns - (cut ? 1 : 0), ' ');
+  return to_right ? padding + std::string(kept) : std::string(kept) + (cut ? "~" : "") + padding;
+}
+
+std::string wrapped(std::string_view cell, size_t width, size_t indent) {
+  std::string lines;
+  while (width_of(cell) > width) {
+    std::string_view rest = cell, line = take_columns(rest, width + 1).first;
+    const size_t space = line.rfind(' ');
+    line = space == 0 || space == line.npos ? take_columns(rest = cell, width).first : line.substr(0, space);
+    cell = trim_left(cell.substr(line.size()));
+    lines.append(line).append("\n").append(indent, ' ');
+  }
+  return lines.append(cell);
+}
+
+}  // namespace
+
+Table::Table(Words headings) {
+  for (std::string& heading : headings) {
+    to_right_.push_back(heading.starts_with('>'));
+    heading.erase(0, to_right_.back() ? 1 : 0);
+  }
+  rows_.push_back(std::move(headings));
+}
+
+void Table::add(const Words& cells) {
+  Words& row = rows_.emplace_back();
+  for (const std::string& cell : cells) row.push_back(printable(cell));
+  row.resize(to_right_.size());
+}
+
+std::string Table::text(size_t width) const {
+  const size_t last = to_right_.size() - 1;
+  std::vector<size_t> widths(last + 1);
+  for (const Words& row : rows_) {
+    for (size_t column = 0; column <= last; ++column)
+      widths[column] = std::max(widths[column], width_of(row[column]));
+  }
+  const auto indent = [&] { return std::accumulate(widths.begin(), widths.end() - 1, 2 * last); };
+  while (width > 0 && indent() + std::min(widths[last], width / 3) > width) {
+    const auto widest = std::max_element(widths.begin(), widths.end() - 1);
+    if (*widest <= 4) break;
+    --*widest;
+  }
+  if (width > 0)
+    widths[last] = std::min(widths[last], std::max<size_t>(width - std::min(width, indent()), 4));
+  std::string text;
+  for (const Words& row : rows_) {
+    std::string line;
+    for (size_t column = 0; column < last; ++column)
+      line += fitted(row[column], widths[column], to_right_[column]) + "  ";
+    line +=
+        to_right_[last] ? fitted(row[last], widths[last], true) : wrapped(row[last], widths[last], indent());
+    text.append(trim_right(line)) += '\n';
+  }
+  return text;
+}
+
+size_t terminal_width() {
+  if (winsize size{}; ioctl(1, TIOCGWINSZ, &size) == 0 && size.ws_col > 0) return size.ws_col;
+  return std::clamp<int64_t>(parse_integer(environment_value("COLUMNS").value_or("")).value_or(0), 0, 10'000);
+}
+
+}  // namespace galaxy

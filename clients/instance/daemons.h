@@ -1,0 +1,24 @@
+// What the commands that start, stop and show an instance's daemons share.
+#pragma once
+
+#include "base/arguments.h"
+#include "protocol/connection.h"
+
+namespace galaxy {
+
+inline constexpr const char* daemon_names[] = {"quasar", "batcon", "sprint", "lptspl"};
+// For the daemons to start or to stop.
+inline constexpr Duration daemon_patience = seconds(30);
+
+Arguments without_operands(const Usage& usage, const Words& words);
+// Throws Error if the instance is systemd's, and names the `verb` of systemctl to use.
+void refuse_for_system(const Instance& instance, std::string_view verb);
+// A connection that starts no daemon.
+Connection connection_if_running(const Instance& instance);
+
+// Whether every daemon that is installed is running.
+bool is_whole(const SystemStatus& status);
+SystemStatus inspect_when_whole(Connection& connection, Duration longest);
+void print_status(const Instance& instance, const SystemStatus& status, bool json);
+
+}  // namespace galaxy

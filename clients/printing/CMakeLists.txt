@@ -1,2 +1,0 @@
-galaxy_library(galaxy_print_options galaxy_base)
-galaxy_program(galaxy-render render_main.cpp galaxy_print_options galaxy_lptspl)

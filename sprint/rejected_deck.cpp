@@ -1,0 +1,84 @@
+#include "sprint/rejected_deck.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "base/files.h"
+#include "base/path.h"
+#include "base/staged_file.h"
+#include "base/strings.h"
+#include "sprint/control_card.h"
+#include "sprint/deck_cards.h"
+
+namespace galaxy {
+namespace {
+
+constexpr std::string_view blank_password = "$PASSWORD";
+
+std::string text_without_passwords(std::string_view deck) {
+  std::string text;
+  try {
+    text = decode_text(deck, "the deck");
+  } catch (const Error&) {
+    text = deck;
+  }
+  std::string kept;
+  bool changed = false;
+  for (std::string_view rest = text; !rest.empty(); kept += '\n') {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(rest.size(), line.size() + 1));
+    const bool secret = may_hold_password(line);
+    kept += secret ? blank_password : line;
+    changed |= secret;
+  }
+  return changed ? kept : std::string(deck);
+}
+
+}  // namespace
+
+std::string without_passwords(std::string_view deck) {
+  std::string kept;
+  bool changed = false;
+  media::ByteWriter bytes(kept, "the deck");
+  size_t whole = 0;
+  try {
+    DeckCards cards(deck, "the deck");
+    if (cards.container() == media::CardContainer::text) return text_without_passwords(deck);
+    media::CardWriter writer(bytes, cards.container(), ascii_card_code());
+    while (cards.next()) {
+      const bool secret = may_hold_password(cards.text());
+      writer.write(secret ? ascii_card_code().card(blank_password) : cards.punches());
+      changed |= secret;
+    }
+    whole = deck.size();
+  } catch (const Error&) {
+    // What follows the damage is kept as it is.
+    whole = std::min<size_t>(bytes.offset(), deck.size());
+  }
+  bytes.flush();
+  return changed ? kept.append(deck.substr(whole)) : std::string(deck);
+}
+
+// A reason starts with the deck's number, so a name that has this one was taken by an earlier attempt.
+std::string set_aside(const Task& task, const std::string* deck) {
+  const std::string stem(utf8_prefix(task.name, 200));
+  for (const std::string& name :
+       {stem, format("{}.{}", stem, task.number), format("{}.{}", stem, task.token)}) {
+    const std::string path = join_path(task.folder, name);
+    struct stat status {};
+    if (lstat((path + ".reason").c_str(), &status) == 0) {
+      if (status.st_uid != geteuid() || !S_ISREG(status.st_mode) ||
+          try_read_file(path + ".reason") != task.reason)
+        continue;
+    } else if (lstat(path.c_str(), &status) == 0) {
+      continue;
+    }
+    write_file_durably(path + ".reason", task.reason, deck != nullptr ? 0600 : 0644);
+    if (deck != nullptr) write_file_durably(path, *deck, 0600);
+    return name;
+  }
+  fail("{} has no free name for {}", task.folder, task.name);
+}
+
+}  // namespace galaxy
