@@ -86,7 +86,8 @@ std::optional<CardContainer> recognise_words(std::string_view start) {
   const bool has_line_end = start.find("\n\0"sv) != start.npos || start.ends_with("\0\n"sv);
   const bool wide = blanks[0] + blanks[1] == 0 ? (used & 0xff) == 0 || (used & 0xff00) == 0
                                                : std::min(blanks[0], blanks[1]) == 0 && has_line_end;
-  const bool plain = std::all_of(start.begin(), start.end(), [](char c) { return c >= ' ' && c <= '~'; });
+  const bool plain = std::all_of(start.begin(), start.end(),
+                                 [](char c) { return (c >= ' ' && c <= '~') || c == '\n' || c == '\r'; });
   if (words < card_columns / 2 || plain || (wide && has_line_end)) return std::nullopt;
   if ((used & 0x000f) == 0) return CardContainer::binary;
   if ((used & 0xf000) == 0 && start.find("\0\0"sv) != start.npos) return CardContainer::pcd;

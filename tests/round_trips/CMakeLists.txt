@@ -1,0 +1,7 @@
+find_package(rapidcheck QUIET)
+if(rapidcheck_FOUND)
+  galaxy_unit_tests(round_trip_tests galaxy_batcon galaxy_bmc galaxy_cosy rapidcheck)
+else()
+  add_test(NAME round_trip_tests COMMAND sh -c "echo 'RapidCheck is not installed'; exit 77")
+  set_tests_properties(round_trip_tests PROPERTIES SKIP_RETURN_CODE 77)
+endif()
