@@ -2,7 +2,7 @@
 
 #include "protocol/moment.h"
 #include "protocol/recurrence.h"
-#include "tests/support/support.h"
+#include "tests/support/expect.h"
 
 namespace galaxy {
 namespace {
@@ -47,8 +47,7 @@ TEST_F(Times, AsPeopleWriteThemNow) {
 TEST_F(Times, AreRefusedWithTheReason) {
   const char* cases[][2] = {{"3/4/27", "ambiguous"}, {"31-APR", "no such day"}, {"2026-02-29", "no such day"},
                             {"25:00", "QUETCT"},     {"soon", "write it like"}, {"", "write it like"}};
-  for (const auto& each : cases)
-    EXPECT_NE(testing::error_of([&] { at(each[0]); }).find(each[1]), std::string::npos) << each[0];
+  for (const auto& each : cases) EXPECT_TRUE(testing::refuses([&] { at(each[0]); }, each[1]));
 }
 
 // Clocks go forward at 2:00 on 8 March 2026, and back at 2:00 on 1 November.
@@ -71,6 +70,22 @@ TEST_F(Times, Cron) {
   EXPECT_EQ(next("0 0 29 feb *", "2026-12-21T12:00"), "2028-02-29T00:00:00-05:00");
   EXPECT_EQ(next("@weekly", "2026-12-21T12:00"), "2026-12-27T00:00:00-05:00");
   EXPECT_EQ(next_by_interval(seconds(10), Time(), Time() + seconds(95)), Time() + seconds(100));
+}
+
+TEST_F(Times, CronFollowsTheZoneThatItIsGiven) {
+  EXPECT_EQ(next_by_cron("0 9 * * *", "Asia/Tokyo", at("2026-12-21T12:00Z")), at("2026-12-22T00:00Z"));
+  EXPECT_EQ(next("0 9 * * *", "2026-12-21T12:00"), "2026-12-22T09:00:00-05:00");
+}
+
+TEST_F(Times, CronIsRefusedWithTheReason) {
+  const char* cases[][2] = {{"* * * *", "five fields"},
+                            {"60 * * * *", "minute is from 0 to 59"},
+                            {"* * * foo *", "month is from 1 to 12"},
+                            {"*/0 * * * *", "step"},
+                            {"* 9-5 * * *", "runs backwards"},
+                            {"0 0 30 feb *", "never comes"}};
+  for (const auto& each : cases)
+    EXPECT_TRUE(testing::refuses([&] { next(each[0], "2026-12-21T12:00"); }, each[1]));
 }
 
 }  // namespace

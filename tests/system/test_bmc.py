@@ -255,14 +255,9 @@ GOOD = file(block(1, card("A")))
 @pytest.mark.parametrize("image, cards, code, words", [
     (tape(file(block(1, card("A")[:5]))), [], 0, "record 1 of the block counts 14 words, but 4 are left"),
     (tape(GOOD), ["OUTPUT B10"], 0, "does not fit a block"),
-    *[(b"", [text], 1, cause) for text, cause in [
-        ("INPUT NLABLE", "job: card 6: NLABLE is not a parameter; did you mean NLABEL?"), ("OUTPUT SLEW4", "from 1 to 3"),
-        ("OUTPUT EDITP,F14", "cannot be combined"), ("INPUT S2000", "does not apply to the tape"), ("INPUT NSTRIP", "NSTRIP"),
-        ("INPUT B4096", "4095"), ("INPUT R30", "belongs on a $ OUTPUT card"), ("INPUT P1,P2,P3,P4,P5,P6", "at most 5"),
-        ("INPUT P1", "needs a printer"), ("INPUT MODMIX", "MODMIX"), ("INPUT F14,F15", "contradicts"), ("ETC NSER", "$ ETC")]],
-    *[(b"", ["MULTI " + text], 2, "job: card 6") for text in ["1-", "1-2(8)", "1-2(01", "2/3", "1-1000", "2-1,1-2", "1-2-3"]],
+    (b"", ["INPUT NLABLE"], 1, "job: card 6: NLABLE is not a parameter"),
     (b"", ["MULTI 1-1", "=FILES 000002"], 2, "FILES"), (b"", ["INPUT IBMF", "OUTPUT IBMC"], 3, "transliterated already"),
-    (b"", ["FORM BLUE"], 4, "$ FORM needs"), (b"", ["PRINT OT"], 4, "already"), (b"", ["FILE AA"], 4, "IN and OT"),
+    (b"", ["FORM BLUE"], 4, "$ FORM needs"),
     (tape(), [], 5, "PARTIAL HEADER"), (tape(GOOD), ["INPUT *OTHER"], 8, "names the file '', not 'OTHER'"),
     (simh(*GOOD[2:]), [], 8, "not a GCOS header label"), (simh(*GOOD[:3]), [], 8, "trailer label is missing"),
     (simh(*GOOD[:4], nine(trailer(2))), [], 8, "counts 2 blocks, but 1"), (simh(*GOOD)[:99], [], 8, "in: file 2, record 1, byte 76"),

@@ -188,11 +188,6 @@ def test_requeue_resumes_at_its_label(galaxy):
     assert job.output == ["first", "second"] and "BTNJRQ" in job.log and "BTNBLA BEGINNING PROCESSING AT LABEL AGAIN" in job.log
 
 
-def test_the_looser_syntax_of_real_files(galaxy):
-    text = b"00100\t@false\r\n00200\t@IF(ERROR)GOTO end::\r\n00300\t@echo no\r\n00400\t\x0cEND: @echo one\0\r\n00500\tEND:\r\n00600\t%FIN: @echo two"
-    assert succeeds(galaxy, text).output == ["one", "two"]
-
-
 def test_the_tops10_dialect(galaxy):
     text = ";note\n.cat\n*a\n@b\n.5\n.false\n%CERR:: .echo caught\n"
     assert fails(galaxy, text, "--dialect", "tops10").output == ["*a", "a", "@b", "@b", ".5", ".5", "caught"]

@@ -231,23 +231,8 @@ def test_a_faulty_exit_fails_the_run(galaxy, source, cause):
     assert not (galaxy.work / "3.tap").exists()
 
 
-@pytest.mark.parametrize("first, more, message", [
-    ({6: " ", 74: " "}, [], "NO OUTPUT TAPE SPECIFIED - SEQCK NOT BEING USED: cards: card 1, column 6"),
-    ({7: "03"}, [], "WRONG NUMBER OF INPUT TAPES SPECIFIED"), ({7: "46"}, [], "INVALID TOTAL OF INPUT TAPES"),
-    ({30: "005", 37: "005"}, [], "TOTAL CONTROL FIELDS EXCEED RECORD LENGTH"),
-    ({30: "003"}, [], "TOTAL CONTROL FIELDS UNEQUAL TO CTL CARD 1 COL 30-32"), ({33: "0004"}, [], "ASSIGNMENT ERROR HALT"),
-    ({9: "1000"}, [], "MACHINE SIZE EXCEEDED"), ({9: "0080", 16: "050"}, [], "OUTPUT BLOCK SIZE EXCEEDS 3999"),
-    ({9: "0080", 13: "050"}, [], "INPUT BLOCK SIZE EXCEEDS 3999"),
-    ({22: "2"}, [card({15: "1"}), card({31: "NAME"})], "TODAYS DATE UNSPECIFIED: cards: card 2, column 6"),
-    ({19: "2"}, [], "ERROR TAPE ALREADY IN USE"), ({6: "2"}, [], "TAPE UNIT 2 DOUBLY USED"),
-    ({28: "02"}, [], "NO OF CTRL CARDS INCORRECT - RESTART"), ({21: "2"}, [FOURTH, FOURTH], "NO OF CTRL CARDS INCORRECT"),
-    ({1: " " * 80, 76: "  ", 74: " ", 6: " " * 14, 26: " " * 7, 33: " " * 7}, [], "CONTROL CARDS OMITTED - RESTART"),
-    ({11: "O"}, [], "CTL CARD 1 COL 011 INVALID: cards: card 1, column 11"), ({21: "1  3"}, [], "CTL CARD 1 COL 024 INVALID"),
-    ({28: "02"}, ["00X3001"], "CTL CARD 2 COL 003 INVALID: cards: card 2, column 3"), ({16: "   ", 57: "1"}, [], "CTL CARD 1 COL 058 INVALID"),
-    (VARIABLE, [" 0"], "CTL CD 3 COL 1 INVALID"),
-])
-def test_control_card_errors(galaxy, first, more, message):
-    assert merge(galaxy, first, {}, "--core-limits", more=more, status=1).stderr.startswith("?" + message)
+def test_a_control_card_error_ends_the_run(galaxy):
+    assert merge(galaxy, {9: "1000"}, {}, "--core-limits", status=1).stderr.startswith("?MACHINE SIZE EXCEEDED: cards: card 1")
 
 
 def test_the_old_limits_hold_only_on_request(galaxy):

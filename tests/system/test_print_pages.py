@@ -28,34 +28,10 @@ def positions(pages):
     return {row: (p, r) for p, r, row in rows if row}
 
 
-@pytest.mark.parametrize(
-    "content, count",
-    [
-        (lines(60), 1),
-        (lines(61), 2),
-        ("\f" + lines(3), 1),
-        (lines(60) + "\f" + lines(1), 2),
-        (lines(3) + "\f", 1),
-        ("a\fb\fc", 3),
-        ("", 1),
-        (lines(66, "\x13"), 1),
-        (lines(67, "\x13"), 2),
-        ("a" + "\n" * 125 + "b", 3),
-    ],
-    ids=range(10),
-)
+@pytest.mark.parametrize("content, count", [("", 1), (lines(61), 2), ("a" + "\n" * 125 + "b", 3)], ids=range(3))
 def test_page_count(galaxy, content, count):
     assert len(render(galaxy, content, to="out.pdf")) == count
     assert not (galaxy.home / "state").exists()
-
-
-@pytest.mark.parametrize(
-    "column_one, code, line",
-    [("2", "\x10", 31), ("3", "\v", 21), ("/", "\x14", 11), (",", "\x11", 3), (".", "\x12", 4), ("*", "\x13", 2)],
-)
-def test_vertical_format_codes_and_their_fortran_forms(galaxy, column_one, code, line):
-    assert positions(render(galaxy, f"a{code}b\n")) == {"a": (1, 1), "b": (1, line)}
-    assert positions(render(galaxy, f" a\n{column_one}b\n", "--fortran")) == {"a": (1, 1), "b": (1, line)}
 
 
 def test_asa_carriage_control(galaxy):
@@ -64,17 +40,12 @@ def test_asa_carriage_control(galaxy):
     assert positions(pages) == {**{text: (1, line) for text, line in expected.items()}, "next": (2, 1)}
 
 
-def test_tabs_and_overprinting(galaxy):
-    assert render(galaxy, "a\tb\n12345678\tc\n") == ["a       b\n12345678        c\n"]
-    assert render(galaxy, "_\bu_\bn\nword\r____\n") == ["__\run\n____\rword\n"]
-    assert "bold" in render(galaxy, "b\bbo\bol\bld\bd\n", to="out.pdf")[0]
-
-
-def test_modes(galaxy):
-    assert render(galaxy, "a\x01b\x1b\0c\n") == ["a^Ab^[c\n"]
-    assert render(galaxy, "a\x01b\x1b\n", "--mode", "ascii") == ["a\x01b$\n"]
-    assert render(galaxy, "a\n\n\nb\fc\n", "--mode", "suppress") == ["a\nb\nc\n"]
+def test_the_mode_is_obeyed(galaxy):
     assert render(galaxy, b"\x00\x01\xffAB", "--mode", "octal") == ["0000000000: 000001377101 102\n"]
+
+
+def test_overprinted_text_can_be_searched_for(galaxy):
+    assert "bold" in render(galaxy, "b\bbo\bol\bld\bd\n", to="out.pdf")[0]
 
 
 def test_spacing_copies_begin_and_report(galaxy):

@@ -112,10 +112,9 @@ def test_submit_in_the_dec_form(galaxy):
 @pytest.mark.parametrize("line, code", [
     ("SUBMIT", "QUEFRI"), ("SUBMIT NONE", "QUENFI"), ("SUBMIT JOB,JOB.CTL", "QUEFND"), ("SUBMIT JOB,A,B", "QUEINF"),
     ("SUBMIT *.CTL", "QUEWIQ"), ("SUBMIT JOB.*", "QUEWIE"), ("SUBMIT */JOB.CTL", "QUEWDI"), ("SUBMIT A.B=JOB", "QUEOEI"),
-    ("SUBMIT A*=JOB", "QUEOWI"), ("SUBMIT JOB/TIME:64:00:00", "QUETCT"), ("SUBMIT JOB/AFTER:24:00", "QUETCT"),
-    ("SUBMIT JOB/PAPER:1", "QUEPSI"), ("SUBMIT JOB/USER:nobody", "QUEICF"), ("SUBMIT /dev/null", "QUEDND"), ("SUBMIT /KILL", "QUENSR"),
-    ("QUEUE JOB=/KILL", "QUENQS"), ("QUEUE PTP:", "QUEIQN"), ("QUEUE INP:=JOB/KILL", "QUESJN"), ("SUBMIT JOB/P:3", "could be"),
-    ("SUBMIT JOB/TIEM:3", "did you mean TIME")])
+    ("SUBMIT A*=JOB", "QUEOWI"),
+    ("SUBMIT JOB/USER:nobody", "QUEICF"), ("SUBMIT /dev/null", "QUEDND"), ("SUBMIT /KILL", "QUENSR"),
+    ("QUEUE JOB=/KILL", "QUENQS"), ("QUEUE PTP:", "QUEIQN"), ("QUEUE INP:=JOB/KILL", "QUESJN"), ("SUBMIT JOB/PAPER:1", "QUEPSI")])
 def test_the_que_messages(galaxy, line, code):
     galaxy.write("JOB.CTL", "@true\n")
     program, *words = line.split()

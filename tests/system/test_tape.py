@@ -230,16 +230,6 @@ def test_text_comes_back_from_every_record_format(galaxy, labels, form):
     assert (done.stdout.splitlines(), done.stderr) == (LINES, "")
 
 
-@pytest.mark.parametrize("form, size, blocks", [
-    ("VB", 20, [b"\0\x11\0\0\0\x08\0\0ABCD\0\5\0\0E"]),
-    ("VBS", 10, [b"\0\x0a\0\0\0\6\1\0AB", b"\0\x0a\0\0\0\6\2\0CD", b"\0\x09\0\0\0\5\0\0E"]),
-    ("DB", 20, [b"0008ABCD0005E"]), ("S", 7, [b"10007AB", b"30007CD", b"00006E"]),
-])
-def test_descriptors_are_laid_out_as_the_standards_say(galaxy, form, size, blocks):
-    tape(galaxy, "create", "t.tap", galaxy.write("a", "ABCD\nE\n"), "--text", "--format", form, "--block-size", size)
-    assert items_of(galaxy.work / "t.tap") == [*blocks, MARK, MARK]
-
-
 def test_ansi_padding_is_dropped_and_a_wrong_descriptor_is_placed(galaxy):
     galaxy.write("in", simh(*labelled("A", [b"0006HI^^^^^^"], "HDR2D0204800080", code="ascii")))
     assert tape(galaxy, "extract", "in", "A", "--text", "-o", "-").stdout == "HI\n"

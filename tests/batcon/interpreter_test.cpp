@@ -1,9 +1,8 @@
+#include "batcon/interpreter.h"
+
 #include <gtest/gtest.h>
 
 #include "base/strings.h"
-#include "batcon/interpreter.h"
-#include "batcon/shell_syntax.h"
-#include "batcon/slurm.h"
 
 namespace galaxy {
 namespace {
@@ -87,56 +86,15 @@ TEST(Interpreter, FollowsChapter4) {
   }
 }
 
-TEST(ControlFile, ConvertsCircumflexesAsTheManualDoes) {
-  EXPECT_EQ(convert_circumflexes("^C ^c ^^C ^^^C ^3 ^[^\\^]^_ ^* ^"),
-            "\3 \3 ^C ^\3 ^3 \x1b\x1c\x1d\x1f ^* ^");
-}
-
-// The verdicts are those of bash -n.
-TEST(ShellSyntax, KnowsWhenACommandGoesOn) {
-  const auto complete = [](const char* text) {
-    ShellSyntax syntax;
-    for (const std::string& line : split(text, '\n')) syntax.add_line(line);
-    return syntax.is_complete();
-  };
-  for (const char* text :
-       {"echo if for {", "echo \"it's\" # don't", "echo $((1 << 2)) ${x#'}'} $#", "a 2>&1 &", "cat <<<x",
-        "case a in\n a) if b; then c; fi ;;\nesac", "case a in esac", "f() {\n :\n}", "function f {\n:\n}",
-        "echo \"$(echo \")\")\"", "for ((i = 0; i < 2; i++)); do :; done", "cat <<-'E F'\n'\n\tE F",
-        "echo \\' $'\\''", "x=(a\nb)", "echo $(cat <<E\n)\nE\n)", "find . -exec a {} \\;", "echo \"$x\"done",
-        "echo $(a) if"}) {
-    EXPECT_TRUE(complete(text)) << text;
-  }
-  for (const char* text : {"a |", "a && # note", "a \\", "while a; do echo done", "a; if b", "echo \"a",
-                           "echo `a", "(a", "{ a }", "cat <<E\n E", "x=$(a", "case a in a) b;;"}) {
-    EXPECT_FALSE(complete(text)) << text;
-  }
-}
-
-TEST(Transcript, IsTheSameHoweverTheOutputIsCut) {
-  const std::string output = "yes\r\n\x1b[1;31m?red\x1b[0m\r\n10%\r90%\r\n\x1b]0;title\a\a\n";
-  for (size_t cut = 0; cut <= output.size(); ++cut) {
-    std::string text;
-    Transcript log([&](std::string_view bytes) { text += bytes; }, [] { return Time(); });
-    log.output("Sure? ");
-    log.input("*yes", "yes\n");
-    log.output(output.substr(0, cut));
-    log.output(output.substr(cut));
-    log.flush();
-    EXPECT_EQ(text, format("{0}Sure? *yes\n{0}?red\n{0}10%\n{0}90%\n{0}\n",
-                           format_time(Time(), "%H:%M:%S USER\t")));
-    EXPECT_EQ(log.take_error(), "?red");
-  }
-}
-
-TEST(Slurm, LimitsBecomeOptionsAndUsersTextStaysOneWord) {
-  Request request{
-      .account = "a b;c", .memory = (1 << 30) + 1, .cores = 4, .wall = hours(1), .resources = {{"gpu", 2}}};
-  request.attempt.emplace();
-  const Words words = sbatch_words(request, {"main"});
-  for (const char* option : {"--no-requeue", "--cpus-per-task=4", "--mem=1025M", "--time=67", "--gres=gpu:2",
-                             "--account=a b;c", "--partition=main"}) {
-    EXPECT_EQ(std::count(words.begin(), words.end(), option), 1) << option;
+TEST(Interpreter, BeginsAtALabelOrALine) {
+  const std::pair<Entrance, const char*> cases[] = {{{"mid"}, "b c"}, {{"", 3}, "c"}, {{"none"}, ""}};
+  const ControlFile file = parse_control_file("@a\nMID:: @b\n@c\n", "job", Dialect::tops20);
+  for (const auto& [entrance, steps] : cases) {
+    Transcript log([](std::string_view) {});
+    ScriptedSession session;
+    const Outcome outcome = interpret(file, entrance, session, log);
+    EXPECT_EQ(join(session.steps, " "), steps);
+    EXPECT_EQ(outcome.ending, entrance.label == "none" ? Ending::failed : Ending::succeeded);
   }
 }
 

@@ -1,0 +1,78 @@
+// The log of section 4.6, and the signals of section 4.5.
+#include "batcon/transcript.h"
+
+#include "base/strings.h"
+#include "tests/support/expect.h"
+
+namespace galaxy {
+namespace {
+
+class Log : public ::testing::Test {
+ protected:
+  // With T for each time stamp.
+  std::string text() {
+    log.flush();
+    const std::string stamp = format_time(Time(), "%H:%M:%S");
+    for (size_t at = 0; (at = written_.find(stamp)) != std::string::npos;)
+      written_.replace(at, stamp.size(), "T");
+    return std::exchange(written_, "");
+  }
+
+  Transcript log{[this](std::string_view bytes) { written_ += bytes; }, [] { return Time(); }};
+
+ private:
+  std::string written_;
+};
+
+TEST_F(Log, IsTheSameHoweverTheOutputIsCut) {
+  const std::string output = "yes\r\n\x1b[1;31m?red\x1b[0m\r\n10%\r90%\r\n\x1b]0;title\a\a\n";
+  for (size_t cut = 0; cut <= output.size(); ++cut) {
+    log.output("Sure? ");
+    log.input("*yes", "yes\n");
+    log.output(output.substr(0, cut));
+    log.output(output.substr(cut));
+    EXPECT_EQ(text(), "T USER\tSure? *yes\nT USER\t?red\nT USER\t10%\nT USER\t90%\nT USER\t\n");
+    EXPECT_EQ(log.take_error(), "?red");
+  }
+}
+
+TEST_F(Log, StampsStepsAndIndentsCommentsAndMessages) {
+  log.command("@ls");
+  log.output("no end");
+  log.comment("*unused\3");
+  log.message("BTNECF");
+  EXPECT_EQ(text(), "T MONTR\t@ls\nT USER\tno end\n\t\t*unused^C\n\n\t\tBTNECF\n\n");
+}
+
+TEST_F(Log, AnErrorCharacterCountsOnlyInColumnOne) {
+  log.output("why?\n ?\n%warning\n");
+  EXPECT_EQ(log.take_error(), std::nullopt);
+  log.set_error_signal('%', true);
+  log.output("%first\n?second\n");
+  EXPECT_EQ(log.take_error(), "%first");
+  log.set_error_signal('?', false);
+  log.output("?ignored\n");
+  EXPECT_EQ(log.take_error(), std::nullopt);
+}
+
+TEST_F(Log, SilenceLastsUntilAnError) {
+  log.set_silence(true);
+  log.command("@prog");
+  log.output("hidden\n?fault\nshown\n");
+  EXPECT_EQ(text(), "T USER\t?fault\nT USER\tshown\n");
+}
+
+TEST_F(Log, GathersWhatIsForTheOperator) {
+  log.set_operator_signal('$');
+  log.output("before\n\"mount a reel\n\"quoted\" text\n$Which?\nSay: ");
+  EXPECT_EQ(log.take_remarks(), std::vector<std::string>{"mount a reel"});
+  EXPECT_EQ(log.take_dialogue(), "$Which?\nSay: ");
+}
+
+TEST_F(Log, ABackspaceErasesAWholeCharacter) {
+  log.output("a\xc3\xa9\bb\n");
+  EXPECT_EQ(text(), "T USER\tab\n");
+}
+
+}  // namespace
+}  // namespace galaxy

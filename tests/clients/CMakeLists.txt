@@ -1,0 +1,1 @@
+galaxy_unit_tests(clients_tests galaxy_clients)

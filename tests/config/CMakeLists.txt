@@ -1,0 +1,1 @@
+galaxy_unit_tests(config_tests galaxy_config)

@@ -1,0 +1,1 @@
+galaxy_unit_tests(lptspl_tests galaxy_lptspl)

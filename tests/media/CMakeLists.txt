@@ -1,0 +1,1 @@
+galaxy_unit_tests(media_tests galaxy_media)

@@ -1,0 +1,1 @@
+galaxy_unit_tests(sprint_tests galaxy_sprint)

@@ -1,0 +1,1 @@
+galaxy_unit_tests(workers_tests galaxy_bmc galaxy_cosy galaxy_merge galaxy_tcopy)
