@@ -1,5 +1,5 @@
-// PDF, written here because no library can take up a document that another process began; docs/printing.md
-// compares their speed. HarfBuzz and zlib do the parts that need a library.
+// PDF, written here because no library can take up a document that another process began;
+// docs/architecture.md compares their speed. HarfBuzz and zlib do the parts that need a library.
 #include <cmath>
 
 #include "base/program.h"
