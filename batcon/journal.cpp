@@ -100,7 +100,8 @@ Brief Journal::read_brief() {
   const auto record = next_record(largest_message);
   if (!record) fail("{} is cut short", path());
   Brief brief = unpack_record<Brief>(*record);
-  if (!brief.assignment.request.attempt) fail("{} holds no job", path());
+  if (const Request& request = brief.assignment.request; request.is_print() || !request.progress.attempt)
+    fail("{} holds no job", path());
   return brief;
 }
 

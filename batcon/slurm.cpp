@@ -5,27 +5,28 @@
 namespace galaxy {
 
 std::string slurm_job_name(const Request& request) {
-  return format("galaxy-{}-{}", number_of(request.id), request.attempt->token);
+  return format("galaxy-{}-{}", number_of(request.id), request.progress.attempt->token);
 }
 
 Words sbatch_words(const Request& request, const SbatchDefaults& defaults) {
+  const JobOptions& options = request.batch().options;
   Words words = {"sbatch"};
   words.insert(words.end(), defaults.options.begin(), defaults.options.end());
   words.insert(words.end(),
                {"--parsable", "--no-requeue", "--nodes=1", "--ntasks=1", "--chdir=/", "--output=/dev/null",
-                "--job-name=" + slurm_job_name(request), format("--cpus-per-task={}", request.cores)});
-  const std::string& partition = request.partition.empty() ? defaults.partition : request.partition;
-  const std::string& account = request.account.empty() ? defaults.account : request.account;
+                "--job-name=" + slurm_job_name(request), format("--cpus-per-task={}", options.cores)});
+  const std::string& partition = options.partition.empty() ? defaults.partition : options.partition;
+  const std::string& account = request.options.account.empty() ? defaults.account : request.options.account;
   if (!partition.empty()) words.push_back("--partition=" + partition);
   if (!account.empty()) words.push_back("--account=" + account);
-  if (request.memory > 0) words.push_back(format("--mem={}M", (request.memory + (1 << 20) - 1) >> 20));
+  if (options.memory > 0) words.push_back(format("--mem={}M", (options.memory + (1 << 20) - 1) >> 20));
   // Slurm's limit is on elapsed time, and must leave room for the runner's own limit and its extension.
-  if (const Duration limit = request.wall > Duration() ? request.wall : request.time; limit > Duration()) {
+  if (const Duration limit = options.wall > Duration() ? options.wall : options.time; limit > Duration()) {
     words.push_back(
         format("--time={}", (limit * (100 + defaults.extra_time_percent) / 100).whole_seconds() / 60 + 1));
   }
   Words devices;
-  for (const Demand& demand : request.resources)
+  for (const Demand& demand : options.resources)
     devices.push_back(format("{}:{}", demand.name == "gpus" ? "gpu" : demand.name, demand.count));
   if (!devices.empty()) words.push_back("--gres=" + join(devices, ","));
   return words;

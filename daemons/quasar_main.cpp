@@ -3,7 +3,7 @@
 #include "base/process.h"
 #include "daemons/daemon.h"
 #include "daemons/router.h"
-#include "quasar/schema.h"
+#include "quasar/storage/schema.h"
 
 namespace galaxy {
 namespace {
@@ -51,7 +51,9 @@ ExitStatus run(const Words& words) {
   }
   Daemon daemon("quasar", words);
   daemon.give_up_root();
-  Service service(open_queue_database(daemon.instance().database()), daemon.config());
+  const auto database = open_queue_database(daemon.instance().database());
+  const Machine machine;
+  Service service(*database, daemon.config(), machine);
   Router router;
   const Descriptor alarm(timerfd_create(CLOCK_REALTIME, TFD_CLOEXEC));
   Lookout lookout;
@@ -70,7 +72,7 @@ ExitStatus run(const Words& words) {
       router.wait({}, poll_timeout(linger));
       for (Envelope& later : router.receive()) incoming.push_back(std::move(later));
     }
-    for (const Envelope& envelope : service.process(incoming, now())) router.send(envelope);
+    for (const Envelope& envelope : service.process(incoming)) router.send(envelope);
   }
 }
 

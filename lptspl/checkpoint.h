@@ -21,7 +21,7 @@ struct Handover {
 struct Checkpoint {
   std::string device;  // These two tell whether the rest still applies.
   std::string layout;
-  Progress progress;
+  PrintProgress progress;
   int64_t journal_size = 0;
   bool formatted = false;  // The document is whole, and only its delivery remains.
   Handover handover;

@@ -54,7 +54,7 @@ class PrintRun : private Attendant {
       ended = std::move(early);
       checkpoint_.progress = {};
     }
-    const Progress& progress = checkpoint_.progress;
+    const PrintProgress& progress = checkpoint_.progress;
     return {ended.end, ended.reason, progress.pages, progress.text_pages, output_};
   }
 

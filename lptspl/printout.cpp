@@ -18,7 +18,7 @@ std::string system_name() {
 }  // namespace
 
 Printout::Printout(const Ticket& ticket, const FormsConfig& forms, std::string printer, Opener open,
-                   Progress progress)
+                   PrintProgress progress)
     : ticket_(ticket),
       forms_(forms),
       printer_(std::move(printer)),

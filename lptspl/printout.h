@@ -25,7 +25,7 @@ inline Names names_of(Suppression) {
 }
 
 // All that is needed to go on with a printout in another process.
-struct Progress {
+struct PrintProgress {
   PrintStage stage = PrintStage::banner;
   size_t file = 0;
   int64_t copy = 1;
@@ -49,11 +49,11 @@ class Printout {
 
   // `ticket` and `forms` must outlive the Printout. `printer` is for the run log.
   Printout(const Ticket& ticket, const FormsConfig& forms, std::string printer, Opener open,
-           Progress progress = {});
+           PrintProgress progress = {});
 
   // Gives limit_reached, and no page, until waive_limit() or abort() is called.
   Step next(Page& page);
-  const Progress& progress() const { return progress_; }
+  const PrintProgress& progress() const { return progress_; }
   // Whether progress() accounts for exactly the pages given so far.
   bool can_checkpoint() const { return ready_.empty(); }
   // Whether a file is being printed, which the operator's orders below need.
@@ -92,7 +92,7 @@ class Printout {
   const FormsConfig& forms_;
   std::string printer_;
   Opener open_;
-  Progress progress_;
+  PrintProgress progress_;
   std::deque<Page> ready_;
   Descriptor content_;
   std::optional<Paginator> paginator_;

@@ -26,7 +26,7 @@ Descriptor rewound(const Descriptor& file) {
 class Fetcher {
  public:
   Fetcher(Instance instance, const Request& request) : instance_(std::move(instance)), id_(request.id) {
-    for (const PrintFile& file : request.print->files) sizes_.push_back(file.size);
+    for (const PrintFile& file : request.printing().order.files) sizes_.push_back(file.size);
   }
 
   Descriptor open(size_t number) {
@@ -69,7 +69,7 @@ class Fetcher {
 
 // A request that is run again has a new time, and so starts afresh.
 std::string folder_name(const Request& request) {
-  return format("{}-{}", number_of(request.id), request.submitted.milliseconds);
+  return format("{}-{}", number_of(request.id), request.progress.submitted.milliseconds);
 }
 
 // A cancellation's text ends with the name of whoever asked for it.
@@ -177,8 +177,8 @@ PrintJob Spooler::job_for(const std::string& printer, const std::string& forms) 
 
 void Spooler::assign(const Assignment& assignment) {
   const Request& request = assignment.request;
-  const Attempt& attempt = request.attempt.value();
-  if (Run* known = find(request.id, request.attempts)) {
+  const Attempt& attempt = request.progress.attempt.value();
+  if (Run* known = find(request.id, request.progress.attempts)) {
     known->confirmed = true;
     known->status = attempt.status;
     known->asked = attempt.status == at_limit_status;
@@ -191,18 +191,18 @@ void Spooler::assign(const Assignment& assignment) {
   if (const Run* earlier = find(request.id, 0)) settle({earlier->id, earlier->attempt});
   Run& run = runs_.emplace_back(wake_);
   run.id = request.id;
-  run.attempt = request.attempts;
+  run.attempt = request.progress.attempts;
   run.confirmed = assignment.resumed;
   run.status = attempt.status;
   run.asked = attempt.status == at_limit_status;
   try {
-    run.job = job_for(request.print.value().printer, request.print->forms);
+    run.job = job_for(request.printing().order.printer, request.printing().order.forms);
   } catch (const Error& error) {
     return run.panel.finish({PrintResult::End::requeued, error.what()});
   }
-  run.job.ticket = {number_of(request.id), request.sequence, request.name,
-                    request.owner,         request.uid,      request.account,
-                    request.submitted,     *request.print,   assignment.job_pages_left};
+  run.job.ticket = {number_of(request.id),      request.options.sequence, request.options.name,
+                    request.origin.owner,       request.origin.uid,       request.options.account,
+                    request.progress.submitted, request.printing().order, assignment.job_pages_left};
   run.job.folder = instance_.state("lptspl/" + folder_name(request));
   run.job.open = [fetcher = std::make_shared<Fetcher>(instance_, request)](size_t number) {
     return fetcher->open(number);
@@ -331,7 +331,7 @@ void Spooler::sweep() {
       if (const auto id = parse_integer(name.substr(0, name.find('-')))) {
         const auto requests =
             Connection(instance_, Connection::IfAbsent::fail).list({.ids = {RequestId{*id}}});
-        wanted = !requests.empty() && !is_finished(requests[0].state) && folder_name(requests[0]) == name;
+        wanted = !requests.empty() && !is_finished(requests[0].state()) && folder_name(requests[0]) == name;
       }
     } catch (const Error& error) {
       wanted = error.status() == ExitStatus::unreachable;

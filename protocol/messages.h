@@ -7,7 +7,7 @@
 #pragma once
 
 #include "base/strings.h"
-#include "protocol/request.h"
+#include "protocol/switches.h"
 
 namespace galaxy {
 
@@ -374,25 +374,6 @@ struct Orders {
   RequestId id = RequestId::none;
   std::vector<Order> orders;
   GALAXY_FIELDS(id, orders)
-};
-
-enum class Ending { succeeded, failed, cancelled, requeued, lost };
-inline Names names_of(Ending) {
-  return "succeeded failed cancelled requeued lost";
-}
-
-struct Outcome {
-  Ending ending = Ending::failed;
-  std::string reason;
-  std::optional<int64_t> exit_code;
-  Consumption used;
-  Duration delay;     // Before a requeued request may start again,
-  bool hold = false;  // unless it is to be held.
-  bool print_log = false;
-  Words printouts;
-  int64_t text_pages = 0;  // Those that count towards a page limit.
-  std::optional<int64_t> log_end;
-  GALAXY_FIELDS(ending, reason, exit_code, used, delay, hold, print_log, printouts, text_pages, log_end)
 };
 
 // A `question` is answered by a `respond` order, and lapses with the attempt.

@@ -1,19 +1,18 @@
 // The request: what QUASAR stores, and what every other process is told.
+//
+// Its parts keep apart who asked, what they asked for, and what has happened since. In messages and journals
+// they are written as one flat map.
 #pragma once
 
 #include <sys/types.h>
 
-#include "base/program.h"
-#include "base/record.h"
+#include <variant>
+
+#include "protocol/attempt.h"
+#include "protocol/job.h"
 #include "protocol/print_order.h"
 
 namespace galaxy {
-
-enum class RequestId : int64_t { none = 0 };
-constexpr int64_t number_of(RequestId id) {
-  return static_cast<int64_t>(id);
-}
-using RequestIds = std::vector<RequestId>;
 
 enum class Kind { batch, print };
 inline Names names_of(Kind) {
@@ -27,198 +26,115 @@ inline Names names_of(State) {
 constexpr bool is_finished(State state) {
   return state >= State::succeeded;
 }
-
-// A script or control file is the request's file number 0. A shell line is the one word of `command`.
-enum class JobForm { command, shell_line, script, control_file };
-inline Names names_of(JobForm) {
-  return "command shell_line script control_file";
-}
-
-enum class Dialect { tops20, tops10 };
-inline Names names_of(Dialect) {
-  return "tops20 tops10";
-}
-
-// /OUTPUT: when the log is printed.
-enum class LogOutput { log, nolog, error };
-inline Names names_of(LogOutput) {
-  return "log nolog error";
-}
-
-// `any` runs locally, or on Slurm where the installation lets jobs overflow.
-enum class Venue { any, local, slurm };
-inline Names names_of(Venue) {
-  return "any local slurm";
+constexpr bool is_unsuccessful(State state) {
+  return state > State::succeeded;
 }
 
 inline constexpr int64_t lowest_priority = 1;
 inline constexpr int64_t highest_priority = 62;
 
-// A count of shares of a configured resource.
-struct Demand {
-  std::string name;
-  int64_t count = 1;
-  auto operator<=>(const Demand&) const = default;
-  GALAXY_FIELDS(name, count)
+// Whose a request is. It is fixed at submission.
+struct Origin {
+  uid_t uid = 0;
+  std::string owner, key;
+  int64_t payload = 0;  // The stored context and files, which an array's members share.
+  GALAXY_FIELDS(uid, owner, key, payload)
 };
 
-// The devices of one resource that a running job holds, each named once for every share.
-struct Grant {
-  std::string name;
-  Words devices;
-  std::string variable;
-  GALAXY_FIELDS(name, devices, variable)
-};
-
-// What a batch request runs. It is fixed at submission.
-struct Job {
-  JobForm form = JobForm::command;
-  Words command;  // For a script, its arguments.
-  std::string file;
-  std::string directory;
-  Dialect dialect = Dialect::tops20;
-  bool dialogue = false;    // As if the control file began with @OPERATOR.
-  bool deck = false;        // SPRINT began the log, so all of it is this job's.
-  std::string log_preface;  // Written to the log before the first attempt.
-  GALAXY_FIELDS(form, command, file, directory, dialect, dialogue, deck, log_preface)
-};
-
-// The surroundings that a job takes from its submitter.
-struct Context {
-  Words environment;
-  int64_t umask = 022;
-  GALAXY_FIELDS(environment, umask)
-};
-
-// The switches of a request, as given to submit or modify. One that is absent keeps its default or its
-// present value. A limit of 0 is no limit.
-struct Switches {
-  std::optional<std::string> name, account, log, tag, partition, cron, zone;
-  std::optional<int64_t> priority, sequence, depend, depend_change, begin, pages, memory, cores, retries;
+// What the user asks of either kind of request.
+struct RequestOptions {
+  std::string name, account;
+  int64_t priority = 10, sequence = 0, depend = 0;
   std::optional<Time> after, deadline;
-  std::optional<Duration> time, wall, retry_delay, every;
-  std::optional<bool> hold, restart, unique, assistance, delete_log, supersede, notify;
-  std::optional<LogOutput> output;
-  std::optional<Venue> on;
-  std::optional<std::vector<Demand>> resources;
-  RequestIds needs, follows;  // These add to the present ones.
-  PrintChanges print;
-  GALAXY_FIELDS(name, account, log, tag, partition, cron, zone, priority, sequence, depend, depend_change,
-                begin, pages, memory, cores, retries, after, deadline, time, wall, retry_delay, every, hold,
-                restart, unique, assistance, delete_log, supersede, notify, output, on, resources, needs,
-                follows, print)
+  bool notify = false;
+  bool operator==(const RequestOptions&) const = default;
+  GALAXY_FIELDS(name, account, priority, sequence, depend, after, deadline, notify)
 };
 
-struct Consumption {
-  Duration cpu, elapsed;
-  int64_t peak_memory = 0;
-  int64_t pages = 0;
-  GALAXY_FIELDS(cpu, elapsed, peak_memory, pages)
+// The requests and arrays that must succeed first, and those that must only end.
+struct Prerequisites {
+  RequestIds needs, follows;
+
+  size_t size() const { return needs.size() + follows.size(); }
+  bool empty() const { return size() == 0; }
+  void add(const Prerequisites& more) {
+    needs.insert(needs.end(), more.needs.begin(), more.needs.end());
+    follows.insert(follows.end(), more.follows.begin(), more.follows.end());
+  }
+  GALAXY_FIELDS(needs, follows)
 };
 
-// Something that a running request must obey. The last four are for printers.
-enum class OrderKind {
-  cancel,
-  abort,
-  requeue,
-  stop,
-  resume,
-  respond,
-  send,
-  backspace,
-  forwardspace,
-  suppress,
-  align
-};
-inline Names names_of(OrderKind) {
-  return "cancel abort requeue stop resume respond send backspace forwardspace suppress align";
-}
-
-struct Order {
-  OrderKind kind = OrderKind::cancel;
-  std::string text;    // A reason, an answer or a message.
-  std::string option;  // The operator's keyword, such as PURGE, NOERROR-PROCESSING, COPY or PAGES.
-  int64_t count = 0;
-  bool by_operator = false;
-  GALAXY_FIELDS(kind, text, option, count, by_operator)
+// What has happened to either kind of request.
+struct Progress {
+  State state = State::waiting;
+  std::string reason;
+  Time submitted;
+  std::optional<Time> not_before;  // For a retry or the next run. It takes the place of the user's `after`.
+  std::optional<Time> started, finished;
+  bool deadline_missed = false;
+  int64_t attempts = 0, failures = 0, losses = 0;
+  std::optional<Attempt> attempt;  // Exactly while it is running.
+  std::string checkpoint;          // A label; for a print request, LPTSPL's position.
+  std::optional<int64_t> exit_code;
+  Consumption used;
+  Words printouts;
+  bool operator==(const Progress&) const = default;
+  GALAXY_FIELDS(state, reason, submitted, not_before, started, finished, deadline_missed, attempts, failures,
+                losses, attempt, checkpoint, exit_code, used, printouts)
 };
 
-// The attempt that is under way.
-struct Attempt {
-  std::string station;  // As the operator names it: "BATCH-STREAM 0", "PRINTER lp0".
-  int64_t stream = 0;
-  bool on_slurm = false;
-  std::string token;
-  std::string boot;  // The kernel's boot id. After another boot, a missing journal proves nothing.
-  std::vector<Grant> grants;
-  std::vector<Order> orders;
-  int64_t events_seen = 0;
-  std::string status;  // What it is doing or waiting for.
-  int64_t line = 0;
-  int64_t runner = 0;
-  GALAXY_FIELDS(station, stream, on_slurm, token, boot, grants, orders, events_seen, status, line, runner)
+// The parts of a request that only a print request has.
+struct Printing {
+  PrintOrder order;
+  RequestId log_of = RequestId::none;   // The job whose log it prints.
+  RequestId for_job = RequestId::none;  // The job whose /PAGES it counts towards.
 };
 
 struct Request {
   RequestId id = RequestId::none;
-  Kind kind = Kind::batch;
-  State state = State::waiting;
-  uid_t uid = 0;
-  std::string owner, name, account, key, reason;
-  int64_t priority = 10, sequence = 0, depend = 0;
-  Time submitted;
-  Time series_start;  // What a recurring job's intervals count from.
-  std::optional<Time> after, deadline, started, finished;
-  bool deadline_missed = false, notify = false;
-  RequestIds needs, follows;
-  int64_t payload = 0;  // The stored context and files, which an array's members share.
+  Origin origin;
+  RequestOptions options;
+  Prerequisites prerequisites;
+  Progress progress;
+  std::variant<Batch, Printing> work;
 
-  // An array has an id of its own, but is no request.
-  RequestId array = RequestId::none;
-  int64_t array_index = 0, array_limit = 0;
+  Kind kind() const { return is_print() ? Kind::print : Kind::batch; }
+  bool is_print() const { return std::holds_alternative<Printing>(work); }
+  // Each is for its own kind of request only.
+  Batch& batch() { return std::get<Batch>(work); }
+  const Batch& batch() const { return std::get<Batch>(work); }
+  Printing& printing() { return std::get<Printing>(work); }
+  const Printing& printing() const { return std::get<Printing>(work); }
 
-  Job job;
-  bool spooled_log = false;  // The log is in the spool, wherever that now is.
-  std::string log, tag, partition, cron, zone;
-  int64_t begin = 0, pages = 0, memory = 0, cores = 1, retries = 0;
-  Duration time, wall, retry_delay, every;
-  bool restart = false, unique = false, assistance = true, delete_log = false, supersede = false;
-  LogOutput output = LogOutput::nolog;
-  Venue on = Venue::any;
-  std::vector<Demand> resources;
-  std::optional<PrintOrder> print;
+  State state() const { return progress.state; }
+  RequestId array() const { return is_print() ? RequestId::none : batch().member.array; }
+  bool recurs() const { return !is_print() && batch().options.recurs(); }
+  bool is_control_file() const { return !is_print() && batch().job.form == JobForm::control_file; }
+  std::optional<Time> earliest_start() const {
+    return progress.not_before ? progress.not_before : options.after;
+  }
 
-  int64_t attempts = 0, failures = 0, losses = 0;
-  std::optional<Attempt> attempt;
-  std::string checkpoint;  // A label; for a print request, LPTSPL's position.
-  std::optional<int64_t> exit_code;
-  std::string last_outcome, slurm_job, node;
-  std::optional<int64_t> log_start, log_end;  // Its part of a log that other jobs append to.
-  Consumption used;
-  Words printouts;
-  RequestId log_request = RequestId::none;  // The print request for this job's log,
-  RequestId log_of = RequestId::none;       // and the other way round.
-  RequestId for_job = RequestId::none;      // The job whose /PAGES a print request counts towards,
-  int64_t pages_spent = 0;                  // and in that job, their sum.
-
-  bool recurs() const { return every.milliseconds > 0 || !cron.empty(); }
-
-  GALAXY_FIELDS(id, kind, state, uid, owner, name, account, key, reason, priority, sequence, depend,
-                submitted, series_start, after, deadline, started, finished, deadline_missed, notify, needs,
-                follows, payload, array, array_index, array_limit, job, spooled_log, log, tag, partition,
-                cron, zone, begin, pages, memory, cores, retries, time, wall, retry_delay, every, restart,
-                unique, assistance, delete_log, supersede, output, on, resources, print, attempts, failures,
-                losses, attempt, checkpoint, exit_code, last_outcome, slurm_job, node, log_start, log_end,
-                used, printouts, log_request, log_of, for_job, pages_spent)
+  // Protocol 1 gives every request the members of both kinds, so the other kind's are written as defaults.
+  void fields(auto& field) {
+    Kind stated = kind();
+    field("id", id);
+    field("kind", stated);
+    if (stated != kind()) stated == Kind::print ? void(work = Printing()) : void(work = Batch());
+    origin.fields(field);
+    options.fields(field);
+    prerequisites.fields(field);
+    progress.fields(field);
+    Batch no_batch;
+    Printing no_printing;
+    (is_print() ? no_batch : batch()).fields(field);
+    if (is_print()) field("print", printing().order);
+    field("log_of", (is_print() ? printing() : no_printing).log_of);
+    field("for_job", (is_print() ? printing() : no_printing).for_job);
+  }
 };
 
-// Compiled once: these are large.
+// Compiled once: it is large.
 extern template Value to_value(const Request&);
 extern template Request from_value(const Value&);
-extern template Value to_value(const Switches&);
-extern template Switches from_value(const Value&);
-
-// Throws Error for a value that is out of range, or that does not apply to this kind of request.
-void apply(const Switches& switches, Request& request);
 
 }  // namespace galaxy

@@ -1,3 +1,3 @@
-find_package(SQLite3 REQUIRED)
+add_subdirectory(storage)
 
-galaxy_library(galaxy_quasar galaxy_protocol galaxy_config galaxy_log SQLite::SQLite3)
+galaxy_library(galaxy_quasar galaxy_storage galaxy_config galaxy_log)

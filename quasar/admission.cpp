@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "base/path.h"
-#include "base/privilege.h"
-#include "base/strings.h"
-#include "protocol/instance.h"
 #include "protocol/limits.h"
+#include "quasar/dependencies.h"
+#include "quasar/life_cycle.h"
+#include "quasar/rules.h"
 
 namespace galaxy {
 namespace {
@@ -37,118 +37,69 @@ void check_job(const Submit& submit) {
   }
 }
 
-void check_resources(const Config& config, const Request& request) {
-  if (request.on == Venue::slurm) {
-    if (!config.slurm) fail("--on slurm needs a slurm: section in the configuration");
-    return;
-  }
-  const bool may_overflow = request.on == Venue::any && config.slurm && config.slurm->overflow;
-  if (!request.partition.empty() && !may_overflow) fail("--partition needs --on slurm");
-  if (request.cores > std::max<int64_t>(config.streams, 1) && !may_overflow) {
-    fail("the job can never run: it needs {} cores, and there {} {}, each of one core", request.cores,
-         config.streams == 1 ? "is" : "are", counted(config.streams, "stream"));
-  }
-  std::set<std::string> seen;
-  for (const Demand& demand : request.resources) {
-    const auto resource = std::find_if(config.resources.begin(), config.resources.end(),
-                                       [&](const ResourceConfig& each) { return each.name == demand.name; });
-    if (resource == config.resources.end())
-      fail("the job can never run: the configuration has no resource {}", demand.name);
-    if (!seen.insert(demand.name).second) fail("the resource {} is asked for twice", demand.name);
-    if (const int64_t total = std::ssize(resource->devices) * resource->shares; demand.count > total) {
-      fail("the job can never run: it needs {} of the resource {}, which has only {}", demand.count,
-           demand.name, total);
-    }
-  }
+void take_job_defaults(const Config& config, Request& request, bool is_array) {
+  const Job& job = request.batch().job;
+  const JobDefaults& defaults = request.is_control_file() ? config.control_files : config.commands;
+  request.options.name =
+      job.file.empty() && !job.command.empty() ? file_name(job.command.front()) : file_stem(job.file);
+  request.options.priority = defaults.priority;
+  request.options.account = defaults.account;
+  JobOptions& options = request.batch().options;
+  options.time = defaults.time;
+  options.wall = defaults.wall;
+  options.memory = defaults.memory;
+  options.pages = defaults.pages;
+  options.retries = defaults.retries;
+  options.retry_delay = config.retry_delay;
+  options.restart = defaults.restart;
+  options.assistance = defaults.assistance;
+  options.delete_log = defaults.delete_log;
+  // The members of an array are meant to run side by side, and 10,000 printed logs are seldom wanted.
+  options.unique = defaults.unique && !is_array;
+  options.output = is_array ? LogOutput::nolog : from_value<LogOutput>(defaults.output);
 }
 
-void settle_printer(const PrintingConfig& printing, PrintOrder& order) {
-  if (printing.printers.empty()) fail("the configuration has no printer");
-  const PrinterConfig* printer =
-      order.printer.empty() ? &printing.printers.front() : printing.find_printer(order.printer);
-  if (const auto unit = parse_integer(order.printer);
-      unit && *unit >= 0 && *unit < std::ssize(printing.printers)) {
-    printer = &printing.printers[*unit];
-  }
-  if (printer == nullptr) {
-    Words names;
-    for (const PrinterConfig& each : printing.printers) names.push_back(each.name);
-    fail("there is no printer {}; the printers are {}", order.printer, join(names, ", "));
-  }
-  order.printer = printer->name;
-  order.forms = printing.require_forms(order.forms.empty() ? printer->forms : order.forms).name;
-  order.estimated_pages = estimate_pages(order);
-}
-
-void refuse_cycle(Queues& queues, const Request& request, RequestId awaited) {
-  std::set<RequestId> seen;
-  for (RequestIds open{awaited}; !open.empty();) {
-    const RequestId id = open.back();
-    open.pop_back();
-    if (id == request.id) {
-      fail("request {} cannot wait for request {}: that would be a cycle", number_of(request.id),
-           number_of(awaited));
-    }
-    if (!seen.insert(id).second) continue;
-    for (const Dependency& dependency : queues.store().awaited_by(id)) open.push_back(dependency.awaited);
-    if (!queues.is_live_array(id)) continue;
-    for (const RequestId member : queues.store().members(id)) open.push_back(member);
-  }
-}
-
-void take_defaults(const Config& config, Request& request) {
-  const Job& job = request.job;
-  if (request.print) {
-    request.priority = config.print_priority;
-    request.name = request.print->files.empty() ? "" : file_stem(request.print->files.front().name);
+// The request before its switches are applied.
+Request draft_of(Queues& queues, const Caller& caller, const Submit& submit, RequestId log_of) {
+  Request request{queues.last_id + 1};
+  request.origin = {caller.uid(), queues.machine.user_name(caller.uid()), submit.key, number_of(request.id)};
+  request.progress.state = submit.switches.hold == true ? State::held : State::waiting;
+  request.progress.submitted = queues.time;
+  std::string& name = request.options.name;
+  if (submit.print) {
+    const auto job = submit.for_job == RequestId::none ? std::nullopt : queues.find(submit.for_job);
+    request.work = Printing{*submit.print, log_of, job && caller.owns(*job) ? job->id : RequestId::none};
+    request.options.priority = queues.config.print_priority;
+    name = submit.print->files.empty() ? "" : file_stem(submit.print->files.front().name);
   } else {
-    const JobDefaults& defaults = job.form == JobForm::control_file ? config.control_files : config.commands;
-    request.name =
-        job.file.empty() && !job.command.empty() ? file_name(job.command.front()) : file_stem(job.file);
-    request.priority = defaults.priority;
-    request.account = defaults.account;
-    request.time = defaults.time;
-    request.wall = defaults.wall;
-    request.memory = defaults.memory;
-    request.pages = defaults.pages;
-    request.retries = defaults.retries;
-    request.retry_delay = config.retry_delay;
-    request.restart = defaults.restart;
-    request.unique = defaults.unique;
-    request.assistance = defaults.assistance;
-    request.delete_log = defaults.delete_log;
-    request.output = from_value<LogOutput>(defaults.output);
+    request.batch().job = submit.job;
+    take_job_defaults(queues.config, request, !submit.indexes.empty());
   }
-  request.name = request.name.empty() ? "job" : utf8_prefix(request.name, longest_name);
+  name = name.empty() ? "job" : utf8_prefix(name, longest_name);
+  return request;
 }
 
-// An array's members each get a log of their own: the index goes before the file's type.
-std::string log_of_member(const Config& config, const Request& request) {
-  std::string path = request.log;
-  if (request.spooled_log) return spooled_log_path(config, request);
-  path = join_path(request.job.directory,
-                   path.empty() ? safe_file_name(utf8_prefix(request.name, 230)) + ".log" : path);
-  if (request.array == RequestId::none || path == "/dev/null") return path;
-  return path.insert(path.size() - file_extension(path).size(), format(".{}", request.array_index));
+// For an array, this is the path that its members' are made from.
+void choose_log(Request& request) {
+  Batch& batch = request.batch();
+  LogFile& log = batch.log;
+  log.in_spool = log.path.empty() && !request.is_control_file();
+  if (log.in_spool) return;
+  if (log.path.empty()) log.path = safe_file_name(utf8_prefix(request.options.name, 230)) + ".log";
+  log.path = join_path(batch.job.directory, log.path);
 }
 
-void check_limits(Queues& queues, uid_t uid, int64_t requests, int64_t bytes) {
-  const UserLimits& limits = queues.config().limits;
-  const Queues::Load load = queues.load_of(uid);
-  if (limits.waiting > 0 && load.requests + requests > limits.waiting) {
-    fail("the limit is {} for each user, and you have {}", counted(limits.waiting, "unfinished request"),
-         load.requests);
-  }
-  if (limits.spool > 0 && load.bytes + bytes > limits.spool) {
-    fail("the limit of spool space is {} for each user; you hold {}, and this needs {}",
-         format_size(limits.spool), format_size(load.bytes), format_size(bytes));
-  }
+// The index goes before the file's type.
+std::string log_of_member(std::string path, int64_t index) {
+  if (path.empty() || path == "/dev/null") return path;
+  return path.insert(path.size() - file_extension(path).size(), format(".{}", index));
 }
 
+// Returns the bytes that the submission takes in all.
 int64_t store_files(Queues& queues, const Submit& submit, const Request& request) {
   std::for_each(submit.chunks.begin(), submit.chunks.end(), check_chunk);
-  std::vector<int64_t> sizes =
-      queues.store().add_files(request.payload, request.uid, submit.upload, submit.chunks);
+  std::vector<int64_t> sizes = queues.store.payloads.add_files(request.origin.payload, request.origin.uid,
+                                                               submit.upload, submit.chunks);
   const int64_t total = std::accumulate(sizes.begin(), sizes.end(), int64_t{0});
   if (!submit.print && total > static_cast<int64_t>(largest_job_file)) {
     fail("a script or control file may have {} at most", format_size(largest_job_file));
@@ -159,116 +110,71 @@ int64_t store_files(Queues& queues, const Submit& submit, const Request& request
     }
   }
   return total + std::ssize(join(submit.context.environment, " ")) + std::ssize(join(submit.lines, " ")) +
-         std::ssize(join(submit.job.command, " ")) * std::max<int64_t>(1, std::ssize(submit.indexes));
+         std::ssize(join(submit.job.command, " "));
+}
+
+void enter_request(Queues& queues, Request request) {
+  queues.last_id = request.id;
+  if (request.options.sequence == 0) request.options.sequence = number_of(request.id);
+  enter(queues, request);
+  await(queues, request.id, request.prerequisites);
+}
+
+void enter_array(Queues& queues, const Submit& submit, Request model) {
+  Array draft{
+      model.id, std::ssize(submit.indexes), {}, {submit.array_limit}, std::exchange(model.prerequisites, {})};
+  draft.tallies[model.state()] = draft.size;
+  draft.model = model;
+  const Array& array = queues.store.requests.save(std::move(draft));
+  queues.last_id = array.last_member();
+  Request member = model;
+  Batch& batch = member.batch();
+  for (size_t at = 0; at < submit.indexes.size(); ++at) {
+    member.id = member.id + 1;
+    if (model.options.sequence == 0) member.options.sequence = number_of(member.id);
+    batch.member = {array.id, submit.indexes[at], array.options.limit};
+    batch.log.path = log_of_member(model.batch().log.path, batch.member.index);
+    if (!submit.lines.empty()) batch.job.command = {submit.lines[at]};
+    enter(queues, member);
+  }
+  await(queues, array.id, array.prerequisites);
 }
 
 }  // namespace
 
-void apply_within_rules(Queues& queues, const Caller& caller, const Switches& switches, Request& request,
-                        Words& notices) {
-  const Config& config = queues.config();
-  apply(switches, request);
-  if (switches.priority > config.priority_cap && !caller.is_operator) {
-    request.priority = config.priority_cap;
-    notices.push_back(
-        format("the priority is lowered to {}, the most that an ordinary user may have", request.priority));
-  }
-  if (switches.deadline && *switches.deadline <= queues.time())
-    fail("the deadline, {}, has passed", format_time(*switches.deadline));
-  if (switches.notify == true && config.notify.empty())
-    fail("--notify needs a notify: command in the configuration");
-  if (switches.every && *switches.every < seconds(1)) fail("a job may recur once a second at most");
-  if (switches.every) request.series_start = std::max(queues.time(), request.after.value_or(Time()));
-  if (switches.cron)
-    request.after = next_run(request, std::max(queues.time(), switches.after.value_or(Time())));
-  request.print ? settle_printer(config.printing, *request.print) : check_resources(config, request);
-  for (const RequestIds* ids : {&switches.needs, &switches.follows}) {
-    for (const RequestId awaited : *ids) {
-      const bool is_array =
-          !queues.store().state_of(awaited) && !queues.store().members(awaited, RequestId::none, 1).empty();
-      if (!is_array && queues.get(awaited).recurs())
-        fail("request {} recurs, so it never ends", number_of(awaited));
-      if (request.id != RequestId::none) refuse_cycle(queues, request, awaited);
-    }
-  }
-  if (const auto& order = request.print;
-      order && (request.id == RequestId::none || switches.print.forms || switches.print.printer)) {
-    for (const Station& station : queues.stations()) {
-      if (station.kind != StationKind::printer || station.name != order->printer ||
-          station.forms == order->forms)
-        continue;
-      const std::string& note = config.printing.require_forms(order->forms).note;
-      queues.post(
-          {.uid = request.uid,
-           .source = "QUASAR",
-           .text =
-               format("{} for {} waits for the forms {}; mount them, and type SET PRINTER {} FORMS-TYPE {}{}",
-                      request.name, request.owner, order->forms, station.name, order->forms,
-                      note.empty() ? "" : ". " + note)});
-    }
-  }
-}
-
-void admit_upload(Queues& queues, const Caller& caller, const Upload& upload) {
+Nothing admit_upload(Queues& queues, const Caller& caller, const Upload& upload) {
+  PayloadStore& payloads = queues.store.payloads;
   check_chunk(upload.chunk);
-  if (queues.config().limits.spool > 0) {
-    check_limits(queues, caller.uid, 0,
-                 queues.store().uploaded_bytes(caller.uid) + std::ssize(upload.chunk.bytes));
-  }
-  queues.store().add_upload(caller.uid, upload, queues.time());
+  if (queues.config.limits.spool > 0)
+    check_limits(queues, caller.uid(),
+                 {0, payloads.uploaded_bytes(caller.uid()) + std::ssize(upload.chunk.bytes)});
+  payloads.add_upload(caller.uid(), upload, queues.time);
+  return {};
 }
 
 Submitted admit(Queues& queues, const Caller& caller, const Submit& submit, RequestId log_of) {
-  Store& store = queues.store();
-  Submitted result;
-  if (const auto holder = submit.key.empty() ? std::nullopt : store.holder_of_key(caller.uid, submit.key)) {
-    result.first = queues.get(*holder);
-    result.existing = true;
-    return result;
+  Store& store = queues.store;
+  if (!submit.key.empty()) {
+    if (const auto holder = store.requests.holder_of_key(caller.uid(), submit.key))
+      return {.first = queues.get(*holder), .existing = true};
   }
+  const bool is_array = !submit.indexes.empty();
   if (!submit.print) check_job(submit);
-  if (submit.print && !submit.indexes.empty()) fail("a print request cannot be an array");
+  if (submit.print && is_array) fail("a print request cannot be an array");
 
-  Request model{.kind = submit.print ? Kind::print : Kind::batch,
-                .uid = caller.uid,
-                .owner = user_name(caller.uid),
-                .key = submit.key};
-  model.submitted = queues.time();
-  model.job = submit.job;
-  model.print = submit.print;
-  model.log_of = log_of;
-  if (const auto job = submit.print ? store.find(submit.for_job) : std::nullopt;
-      job && job->uid == caller.uid)
-    model.for_job = job->id;
-  take_defaults(queues.config(), model);
-  // The members of an array are meant to run side by side, and 10,000 printed logs are seldom wanted.
-  if (!submit.indexes.empty()) {
-    model.unique = false;
-    model.output = LogOutput::nolog;
-  }
-  apply_within_rules(queues, caller, submit.switches, model, result.notices);
+  Submitted result{.count = std::max<int64_t>(1, std::ssize(submit.indexes))};
+  Request request = draft_of(queues, caller, submit, log_of);
+  const RequestId id = request.id;
+  apply_within_rules(queues, caller, submit.switches, request, result.notices);
+  check_prerequisites(queues, RequestId::none, request.prerequisites);
+  if (!request.is_print()) choose_log(request);
+  const int64_t bytes = store_files(queues, submit, request);
+  if (log_of == RequestId::none) check_limits(queues, caller.uid(), {result.count, bytes});
 
-  model.spooled_log = !model.print && model.log.empty() && model.job.form != JobForm::control_file;
-  result.count = std::max<int64_t>(1, std::ssize(submit.indexes));
-  model.id = queues.new_id();
-  model.payload = number_of(model.id);
-  const int64_t bytes = store_files(queues, submit, model);
-  if (log_of == RequestId::none) check_limits(queues, caller.uid, result.count, bytes);
-  store.add_payload(model.payload, submit.context, result.count, bytes);
-  for (int64_t at = 0; at < result.count; ++at) {
-    Request request = model;
-    if (!submit.indexes.empty()) {
-      request.array = model.id;
-      request.id = queues.new_id();
-      request.array_index = submit.indexes[at];
-      request.array_limit = submit.array_limit;
-      if (!submit.lines.empty()) request.job.command = {submit.lines[at]};
-    }
-    if (request.sequence == 0) request.sequence = number_of(request.id);
-    if (!request.print) request.log = log_of_member(queues.config(), request);
-    queues.enqueue(request);
-    if (at == 0) result.first = std::move(request);
-  }
+  store.payloads.add(request.origin.payload, caller.uid(), submit.context, result.count, bytes);
+  ask_for_forms(queues, submit.switches, request);
+  is_array ? enter_array(queues, submit, std::move(request)) : enter_request(queues, std::move(request));
+  result.first = queues.get(is_array ? id + 1 : id);
   return result;
 }
 

@@ -1,4 +1,4 @@
-// Taking requests in, and refusing those that are impossible.
+// Taking new requests and arrays in.
 #pragma once
 
 #include "quasar/queues.h"
@@ -8,10 +8,6 @@ namespace galaxy {
 // A job's log, `log_of`, is let in past its owner's limits.
 Submitted admit(Queues& queues, const Caller& caller, const Submit& submit,
                 RequestId log_of = RequestId::none);
-void admit_upload(Queues& queues, const Caller& caller, const Upload& upload);
-
-// Applies the switches, and checks the result against the installation. Throws Error.
-void apply_within_rules(Queues& queues, const Caller& caller, const Switches& switches, Request& request,
-                        Words& notices);
+Nothing admit_upload(Queues& queues, const Caller& caller, const Upload& upload);
 
 }  // namespace galaxy

@@ -7,28 +7,17 @@
 
 #include <list>
 
-#include "quasar/queues.h"
+#include "quasar/handler.h"
 
 namespace galaxy {
 
-struct Peer {
-  std::string address;
-  uid_t uid = 0;
-  pid_t pid = 0;
-};
-
-struct Envelope {
-  Peer peer;
-  std::string frame;
-};
-
 class Service {
  public:
-  Service(std::unique_ptr<Database> database, Config config);
+  Service(Database& database, Config config, const Machine& machine);
 
   void reconfigure(Config config);
   // Handles the messages and does what is due, in one transaction. Returns what may now be sent.
-  std::vector<Envelope> process(const std::vector<Envelope>& incoming, Time time);
+  std::vector<Envelope> process(const std::vector<Envelope>& incoming);
 
   // Whether nobody is waiting on these messages, so that they may as well share the next caller's commit.
   bool can_linger(const std::vector<Envelope>& incoming) const;
@@ -37,38 +26,34 @@ class Service {
   std::optional<Time> next_due() const;
   std::optional<Duration> next_timeout() const;
 
-  const std::map<std::string, Peer>& daemons() const { return daemons_; }
+  const std::map<std::string, Peer>& daemons() const { return outbox_.daemons; }
   void lose_daemon(const std::string& name);
 
+  // For tests to look at. Nothing between a failed commit or reconfigure() and the next process().
+  std::optional<Queues>& queues() { return queues_; }
+
  private:
-  // A call whose reply waits for something. `attempt` gives the reply once there is one, or when it must.
-  using Attempter = std::function<std::optional<Value>(bool must)>;
   struct Waiter {
     Peer peer;
     Duration expiry;
-    Attempter attempt;
+    Deferred reply;
   };
 
-  void transact(const std::vector<Envelope>& incoming, Time time);
+  void transact(const std::vector<Envelope>& incoming);
   void abandon(const std::vector<Envelope>& incoming, const std::string& cause);
-  void rebuild(Time time);
+  void rebuild();
   void handle(const Envelope& envelope);
   Caller identify(const Peer& peer) const;
-  std::optional<Value> answer(const Peer& peer, const Caller& caller, const std::string& op,
-                              const Value& body);
-  bool take_from_daemon(const Peer& peer, const Caller& caller, const std::string& op, const Value& body);
-  Attempter wait_for(const Caller& caller, const Wait& wait);
-  void hold(const Peer& peer, Duration patience, Attempter attempt);
-  SystemStatus inspect();
-  void collect_letters();
+  std::optional<std::string> answer(const Caller& caller, const Value& call);
+  void hold(const Peer& peer, Deferred reply);
+  void answer_waiters();
 
-  std::unique_ptr<Database> database_;
+  Database& database_;
   Config config_;
-  Store store_;
+  const Machine& machine_;
+  Outbox outbox_;
   std::optional<Queues> queues_;
-  std::map<std::string, Peer> daemons_;
   std::list<Waiter> waiters_;
-  std::vector<Envelope> outgoing_;
   std::optional<Duration> retry_at_;  // After a failed commit, QUASAR itself writes nothing until then.
   Duration next_cleaning_;
 };

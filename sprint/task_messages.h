@@ -11,7 +11,7 @@
 
 #include "base/program.h"
 #include "base/record.h"
-#include "protocol/request.h"
+#include "protocol/switches.h"
 
 namespace galaxy {
 

@@ -12,23 +12,24 @@ const char* yes_or_no(bool flag) {
 }
 
 void log_heading(const Request& request, Transcript& log) {
-  const Attempt& attempt = *request.attempt;
+  const JobOptions& options = request.batch().options;
+  const Attempt& attempt = *request.progress.attempt;
   log.entry("BAJOB",
             format("BATCON version {} running {} sequence {} for {} in {}stream {}, request {}, on {}",
-                   galaxy_version(), request.name, request.sequence, request.owner,
+                   galaxy_version(), request.options.name, request.options.sequence, request.origin.owner,
                    attempt.on_slurm ? "Slurm " : "", attempt.stream, number_of(request.id),
                    format_time(now(), "%Y-%m-%d")));
-  log.entry("BAFIL", "Input from " + request.job.file);
-  log.entry("BAFIL", "Output to  " + request.log);
+  log.entry("BAFIL", "Input from " + request.batch().job.file);
+  log.entry("BAFIL", "Output to  " + request.batch().log.path);
   log.entry("BASUM", "Job parameters");
   std::string summary =
       format("Time:{}   Unique:{}   Restart:{}   Output:{}",
-             request.time > Duration() ? format_duration(request.time) : "NONE", yes_or_no(request.unique),
-             yes_or_no(request.restart), to_upper(name_of(request.output)));
-  if (request.wall > Duration()) summary += "   Wall:" + format_duration(request.wall);
-  if (request.memory > 0) summary += "   Memory:" + format_size(request.memory);
-  if (!request.account.empty()) summary += "   Account:" + request.account;
-  if (request.attempts > 1) summary += format("   Attempt:{}", request.attempts);
+             options.time > Duration() ? format_duration(options.time) : "NONE", yes_or_no(options.unique),
+             yes_or_no(options.restart), to_upper(name_of(options.output)));
+  if (options.wall > Duration()) summary += "   Wall:" + format_duration(options.wall);
+  if (options.memory > 0) summary += "   Memory:" + format_size(options.memory);
+  if (!request.options.account.empty()) summary += "   Account:" + request.options.account;
+  if (request.progress.attempts > 1) summary += format("   Attempt:{}", request.progress.attempts);
   log.comment(summary + "\n");
 }
 
@@ -57,8 +58,9 @@ std::unique_ptr<Terminal> wait_for_terminal(Supervisor& supervisor) {
 }
 
 Transcript transcript_into(int log, const Request& request) {
-  return Transcript(
-      [log, &request](std::string_view bytes) { write_all(log, bytes, "the log " + request.log); });
+  return Transcript([log, &request](std::string_view bytes) {
+    write_all(log, bytes, "the log " + request.batch().log.path);
+  });
 }
 
 }  // namespace
@@ -76,13 +78,14 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   std::optional<JobSession> session;
   std::optional<JobEnd> end;
   try {
-    const ControlFile file =
-        parse_control_file(supervisor.brief().assignment.file, request.job.file, request.job.dialect);
+    const ControlFile file = parse_control_file(supervisor.brief().assignment.file, request.batch().job.file,
+                                                request.batch().job.dialect);
     terminal = wait_for_terminal(supervisor);
     session.emplace(supervisor, *terminal, log);
-    if (request.job.dialogue) log.set_operator_signal('$');
-    const Entrance entrance =
-        request.checkpoint.empty() ? Entrance{request.tag, request.begin} : Entrance{request.checkpoint};
+    if (request.batch().job.dialogue) log.set_operator_signal('$');
+    const Entrance entrance = request.progress.checkpoint.empty()
+                                  ? Entrance{request.batch().options.tag, request.batch().options.begin}
+                                  : Entrance{request.progress.checkpoint};
     result.outcome = interpret(file, entrance, *session, log);
     session->log_out();
     supervisor.check_for_outside_causes();
@@ -110,11 +113,11 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
 }
 
 void log_verdict(const Request& request, const Outcome& verdict, int log_file) {
-  if (request.job.form != JobForm::control_file) return;
+  if (request.batch().job.form != JobForm::control_file) return;
   Transcript log = transcript_into(log_file, request);
-  log.message(format("? ATTEMPT {} ENDED: {}", request.attempts, verdict.reason));
+  log.message(format("? ATTEMPT {} ENDED: {}", request.progress.attempts, verdict.reason));
   if (verdict.ending == Ending::lost) {
-    log.message(request.restart || !request.checkpoint.empty()
+    log.message(request.batch().options.restart || !request.progress.checkpoint.empty()
                     ? "BTNJRQ JOB REQUEUED"
                     : "? BTNJNR JOB CANCELLED AFTER RESTART, IT IS NOT RESTARTABLE");
   }

@@ -99,7 +99,7 @@ std::optional<Halt> JobSession::interruption() {
 
 std::optional<Halt> JobSession::ask(const std::string& question, std::string& answer) {
   const std::string text(utf8_prefix(trim(question), longest_operator_message));
-  if (!supervisor_.request().assistance) {
+  if (!supervisor_.request().batch().options.assistance) {
     throw JobEnd{{Ending::failed, "it was submitted without operator assistance, but asked: " + text, 1}};
   }
   supervisor_.record({EventKind::question, text});

@@ -17,7 +17,7 @@ std::optional<std::string> find_program(const std::string& name, const Superviso
   if (name.find('/') != std::string::npos) return name;
   for (const std::string& folder :
        split(environment_value(supervisor.environment(), "PATH").value_or(""), ':')) {
-    const std::string path = join_path(join_path(supervisor.request().job.directory, folder), name);
+    const std::string path = join_path(join_path(supervisor.request().batch().job.directory, folder), name);
     if (access(path.c_str(), X_OK) == 0 && !is_folder(path)) return path;
   }
   return std::nullopt;
@@ -50,7 +50,7 @@ void start(Supervisor& supervisor, Command command, int log) {
   if (command.program.empty()) command.program = find_program(command.words.at(0), supervisor).value_or("");
   if (command.program.empty())
     throw JobEnd{{Ending::failed, format("{}: command not found", command.words[0]), 127}};
-  command.folder = supervisor.request().job.directory;
+  command.folder = supervisor.request().batch().job.directory;
   command.descriptors = {Command::null_device, log, log};
   try {
     supervisor.start(command);
@@ -73,15 +73,16 @@ Outcome outcome_of(int status) {
 }  // namespace
 
 std::string script_path(const Request& request, const std::string& stem) {
-  return stem + ".script" + safe_file_name("_" + file_extension(request.job.file).substr(0, 16)).substr(1);
+  return stem + ".script" +
+         safe_file_name("_" + file_extension(request.batch().job.file).substr(0, 16)).substr(1);
 }
 
 JobResult run_plain_job(Supervisor& supervisor, int log, const std::string& stem) {
   const Request& request = supervisor.request();
-  const Job& job = request.job;
-  if (request.attempts > 1)
-    write_all(log, format("[GALAXY: attempt {}, at {}]\n", request.attempts, format_time(now())),
-              request.log);
+  const Job& job = request.batch().job;
+  if (request.progress.attempts > 1)
+    write_all(log, format("[GALAXY: attempt {}, at {}]\n", request.progress.attempts, format_time(now())),
+              request.batch().log.path);
   Command command =
       job.form == JobForm::shell_line ? command_of_line(job.command.at(0), supervisor) : Command{job.command};
   if (job.form == JobForm::script) {

@@ -42,9 +42,9 @@ void lock(const Journal& journal) {
 
 // O_NONBLOCK keeps a FIFO from holding the runner up.
 Descriptor open_log(const Request& request, bool supersede) {
-  Descriptor log = try_open_file(
-      request.log, O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY | O_NONBLOCK | (supersede ? O_TRUNC : 0));
-  if (!log) fail_errno("cannot open the log {}", request.log);
+  Descriptor log = try_open_file(request.batch().log.path, O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY |
+                                                               O_NONBLOCK | (supersede ? O_TRUNC : 0));
+  if (!log) fail_errno("cannot open the log {}", request.batch().log.path);
   fcntl(log.get(), F_SETFL, O_APPEND);
   return log;
 }
@@ -55,17 +55,17 @@ int64_t size_of(const Descriptor& file) {
 
 // Returns where this request's part begins. SPRINT has written the preface itself, unless there was a log.
 int64_t begin_log(const Request& request, const Descriptor& log) {
-  const std::string& preface = request.job.log_preface;
+  const std::string& preface = request.batch().job.log_preface;
   const int64_t size = size_of(log);
-  if (size > 0 && size == std::ssize(preface) && try_read_file(request.log) == preface) return 0;
-  if (request.attempts == 1) write_all(log.get(), preface, request.log);
+  if (size > 0 && size == std::ssize(preface) && try_read_file(request.batch().log.path) == preface) return 0;
+  if (request.progress.attempts == 1) write_all(log.get(), preface, request.batch().log.path);
   return size;
 }
 
 // QUASAR cannot read the log with the owner's rights, so the printer gets a copy.
 bool copy_for_printer(const Request& request, const Journal& journal, int64_t start) {
   try {
-    const Descriptor log = open_file(request.log, O_RDONLY | O_NONBLOCK);
+    const Descriptor log = open_file(request.batch().log.path, O_RDONLY | O_NONBLOCK);
     const int64_t size = size_of(log) - start;
     std::string text(std::clamp<int64_t>(size, 0, largest_printed_log - 100), '\0');
     if (pread(log.get(), text.data(), text.size(), start) <= 0) return false;
@@ -80,33 +80,36 @@ bool copy_for_printer(const Request& request, const Journal& journal, int64_t st
 }
 
 void end_attempt(Journal& journal, const Request& request, JobResult result, const Descriptor& log) {
+  const JobOptions& options = request.batch().options;
   Outcome& outcome = result.outcome;
-  const bool again = outcome.ending == Ending::requeued ||
-                     (outcome.ending == Ending::failed && request.failures < request.retries) ||
-                     (outcome.ending == Ending::lost && (request.restart || !request.checkpoint.empty()));
-  const bool wanted = request.output == LogOutput::log ||
-                      (request.output == LogOutput::error && outcome.ending != Ending::succeeded);
+  const bool again =
+      outcome.ending == Ending::requeued ||
+      (outcome.ending == Ending::failed && request.progress.failures < options.retries) ||
+      (outcome.ending == Ending::lost && (options.restart || !request.progress.checkpoint.empty()));
+  const bool wanted = options.output == LogOutput::log ||
+                      (options.output == LogOutput::error && outcome.ending != Ending::succeeded);
   if (log) outcome.log_end = size_of(log);
   if (log && wanted && !again && !result.purge) {
     const Event* claim = journal.last(EventKind::claim);
-    const int64_t start = request.job.deck && request.delete_log
+    const int64_t start = request.batch().job.deck && options.delete_log
                               ? 0
-                              : request.log_start.value_or(claim == nullptr ? 0 : claim->mark);
+                              : request.batch().log.start.value_or(claim == nullptr ? 0 : claim->mark);
     outcome.print_log =
         copy_for_printer(request, journal, request.recurs() && claim != nullptr ? claim->mark : start);
     if (!outcome.print_log && size_of(log) > start)
       append_patiently(journal, {EventKind::message, "its log could not be copied for the printer"});
-  } else if (!wanted && !again && request.delete_log && outcome.ending == Ending::succeeded) {
-    unlink(request.log.c_str());
+  } else if (!wanted && !again && options.delete_log && outcome.ending == Ending::succeeded) {
+    unlink(request.batch().log.path.c_str());
   }
-  if (request.job.form == JobForm::script) unlink(script_path(request, journal.stem()).c_str());
+  if (request.batch().job.form == JobForm::script) unlink(script_path(request, journal.stem()).c_str());
   outcome.reason = utf8_prefix(outcome.reason, longest_operator_message);
   append_patiently(journal, {.kind = EventKind::outcome, .outcome = outcome});
 }
 
 void conclude(Journal& journal, Request request, Outcome verdict) {
-  ProcessMark::kill_bearers(request.attempt->token);
-  if (const Event* checkpoint = journal.last(EventKind::checkpoint)) request.checkpoint = checkpoint->text;
+  ProcessMark::kill_bearers(request.progress.attempt->token);
+  if (const Event* checkpoint = journal.last(EventKind::checkpoint))
+    request.progress.checkpoint = checkpoint->text;
   if (const Event* earlier = journal.last(EventKind::outcome); earlier != nullptr && earlier->outcome)
     verdict.used = earlier->outcome->used;
   Descriptor log;
@@ -133,23 +136,25 @@ bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
   JobResult result;
   int64_t start = 0;
   try {
-    if (access((request.job.directory + "/.").c_str(), X_OK) != 0) {
-      fail_errno("BTNJBC JOB HAS BEEN CANCELLED: cannot enter its directory {}", request.job.directory);
+    if (access((request.batch().job.directory + "/.").c_str(), X_OK) != 0) {
+      fail_errno("BTNJBC JOB HAS BEEN CANCELLED: cannot enter its directory {}",
+                 request.batch().job.directory);
     }
-    log = open_log(request, request.supersede && (request.attempts == 1 || request.recurs()));
+    log = open_log(request,
+                   request.batch().options.supersede && (request.progress.attempts == 1 || request.recurs()));
     start = begin_log(request, log);
   } catch (const Error& error) {
     result.outcome.reason = error.what();
     log.reset();
   }
   append_patiently(journal, {EventKind::claim, "", getpid(), start});
-  if (request.attempt->on_slurm) sync_file(journal.descriptor(), journal.path());
+  if (request.progress.attempt->on_slurm) sync_file(journal.descriptor(), journal.path());
 
   bool clean = true;
   if (log) {
     Supervisor supervisor(brief, journal, signals);
     try {
-      result = request.job.form == JobForm::control_file
+      result = request.batch().job.form == JobForm::control_file
                    ? run_control_file(supervisor, log.get())
                    : run_plain_job(supervisor, log.get(), journal.stem());
     } catch (const Error& error) {
@@ -205,7 +210,7 @@ bool do_task(const Task& task, const SignalReader& signals) {
       !file_exists(journal.path()))
     return true;
 
-  const bool rebooted = request.attempt->boot != boot_id();
+  const bool rebooted = request.progress.attempt->boot != boot_id();
   if (!rebooted && journal.last(EventKind::claim) == nullptr) return run(journal, brief, signals);
   conclude(journal, request, {Ending::lost, rebooted ? "the machine was restarted" : "its runner died"});
   return true;

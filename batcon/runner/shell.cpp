@@ -50,14 +50,14 @@ void Shell::start() {
   const Request& request = supervisor_.request();
   preamble_ =
       format(R"(exec 200>&3 201>&4 3>&- 4>&-;BASH_ARGV0={};shopt -s expand_aliases;CONNECT(){{ cd "$@";}};)",
-             quoted(file_name(request.job.file)));
+             quoted(file_name(request.batch().job.file)));
   if (state_) {
     preamble_ += format("eval {} 2>&-;", quoted(saved_state()));
   } else {
     state_ = memory_file();
-    if (!request.job.command.empty()) preamble_ += "set --";
-    for (const std::string& argument : request.job.command) preamble_ += " " + quoted(argument);
-    if (!request.job.command.empty()) preamble_ += ";";
+    if (!request.batch().job.command.empty()) preamble_ += "set --";
+    for (const std::string& argument : request.batch().job.command) preamble_ += " " + quoted(argument);
+    if (!request.batch().job.command.empty()) preamble_ += ";";
   }
 
   Words environment = supervisor_.environment();
@@ -72,7 +72,7 @@ void Shell::start() {
   supervisor_.start(
       {{"/bin/bash", "--norc", "-s"},
        environment,
-       request.job.directory,
+       request.batch().job.directory,
        {commands.read_end.get(), screen.get(), screen.get(), statuses.write_end.get(), state_.get()}});
   commands_ = std::move(commands.write_end);
   statuses_ = std::move(statuses.read_end);

@@ -26,7 +26,8 @@ Words environment_of(const Brief& brief) {
   Words environment = brief.assignment.context.environment;
   std::erase_if(environment, [&](const std::string& entry) {
     return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||
-           entry.starts_with("GALAXY_REMOTE=") || (request.attempt->on_slurm && entry.starts_with("SLURM_"));
+           entry.starts_with("GALAXY_REMOTE=") ||
+           (request.progress.attempt->on_slurm && entry.starts_with("SLURM_"));
   });
   const auto set = [&](std::string_view name, const auto& value) {
     set_environment_value(environment, name, format("{}", value));
@@ -34,24 +35,24 @@ Words environment_of(const Brief& brief) {
   const std::string commands = sibling_program("commands") + ":";
   const std::string path = environment_value(environment, "PATH").value_or("/usr/local/bin:/usr/bin:/bin");
   set("PATH", path.starts_with(commands) ? path : commands + path);
-  set("PWD", request.job.directory);
+  set("PWD", request.batch().job.directory);
   set("GALAXY_HOME", brief.home);
   set("GALAXY_JOB_HOME", brief.home);
   set("GALAXY_CONFIG", brief.config);
   set("GALAXY_JOB_ID", number_of(request.id));
-  set("GALAXY_JOB_NAME", request.name);
-  set("GALAXY_ATTEMPT", request.attempts);
-  set("GALAXY_CORES", request.cores);
-  if (request.array != RequestId::none) {
-    set("GALAXY_ARRAY_ID", number_of(request.array));
-    set("GALAXY_ARRAY_INDEX", request.array_index);
+  set("GALAXY_JOB_NAME", request.options.name);
+  set("GALAXY_ATTEMPT", request.progress.attempts);
+  set("GALAXY_CORES", request.batch().options.cores);
+  if (request.array() != RequestId::none) {
+    set("GALAXY_ARRAY_ID", number_of(request.array()));
+    set("GALAXY_ARRAY_INDEX", request.batch().member.index);
   }
-  for (Grant grant : request.attempt->grants) {
+  for (Grant grant : request.progress.attempt->grants) {
     grant.devices.erase(std::unique(grant.devices.begin(), grant.devices.end()), grant.devices.end());
     set("GALAXY_RESOURCE_" + to_upper(grant.name), join(grant.devices, ","));
     if (!grant.variable.empty()) set(grant.variable, join(grant.devices, ","));
   }
-  if (!request.attempt->on_slurm) return environment;
+  if (!request.progress.attempt->on_slurm) return environment;
   for (const std::string& entry : current_environment()) {
     const std::string name = entry.substr(0, entry.find('='));
     if (name.starts_with("SLURM") || name.ends_with("_VISIBLE_DEVICES"))
@@ -66,7 +67,8 @@ Duration duration_of(const timeval& time) {
 }
 
 JobEnd out_of_memory(const Request& request) {
-  return {{Ending::failed, format("?MEMORY LIMIT EXCEEDED: the job may use {}", format_size(request.memory)),
+  return {{Ending::failed,
+           format("?MEMORY LIMIT EXCEEDED: the job may use {}", format_size(request.batch().options.memory)),
            128 + SIGKILL}};
 }
 
@@ -86,15 +88,15 @@ Supervisor::Supervisor(const Brief& brief, Journal& journal, const SignalReader&
     : brief_(brief),
       journal_(journal),
       signals_(signals),
-      mark_(request().attempt->token),
-      cgroup_(brief.cgroup, "galaxy-" + request().attempt->token,
-              request().attempt->on_slurm ? 0 : request().memory),
+      mark_(request().progress.attempt->token),
+      cgroup_(brief.cgroup, "galaxy-" + request().progress.attempt->token,
+              request().progress.attempt->on_slurm ? 0 : request().batch().options.memory),
       environment_(environment_of(brief)),
       next_order_check_(uptime() + settling_time),
       started_(uptime()),
       next_limit_check_(started_ + settling_time),
-      cpu_limit_(request().time),
-      wall_limit_(request().wall) {}
+      cpu_limit_(request().batch().options.time),
+      wall_limit_(request().batch().options.wall) {}
 
 void Supervisor::start(Command command) {
   if (main_ == 0) read_orders();
@@ -163,7 +165,7 @@ bool Supervisor::end_processes(Duration grace) {
 void Supervisor::record(const Event& event, bool durable) {
   append_patiently(journal_, event);
   // On a shared file system, this is also what lets BATCON see it.
-  if (durable || request().attempt->on_slurm) {
+  if (durable || request().progress.attempt->on_slurm) {
     sync_file(journal_.descriptor(), journal_.path());
     sync_folder(parent_path(journal_.path()));
   }
@@ -178,7 +180,7 @@ void Supervisor::set_line(size_t line) {
 // The FIFO comes before the reading of orders, so that none can fall between the two.
 void Supervisor::open_doorbell() {
   const std::string path = journal_.path("wake");
-  if (!request().attempt->on_slurm && mkfifo(path.c_str(), 0600) == 0)
+  if (!request().progress.attempt->on_slurm && mkfifo(path.c_str(), 0600) == 0)
     doorbell_ = try_open_file(path, O_RDWR | O_NONBLOCK);
   if (doorbell_) fchmod(doorbell_.get(), 0660);
   poke(Instance{brief_.home}.state(batcon_wake_name), format("{}\n", number_of(request().id)));
@@ -192,7 +194,7 @@ void Supervisor::obey(const Order& order) {
                  true};
   }
   if (order.kind == OrderKind::abort &&
-      (!order.option.empty() || request().job.form != JobForm::control_file)) {
+      (!order.option.empty() || request().batch().job.form != JobForm::control_file)) {
     throw JobEnd{{Ending::failed, "aborted by the operator" + reason}, true, order.option == "PURGE"};
   }
   const bool stop = order.kind == OrderKind::stop;
@@ -231,7 +233,7 @@ void Supervisor::check_limits() {
   const std::vector<pid_t> processes = descendants();
   const Footprint footprint = measure(processes);
   cpu_ = std::max(cpu_, reaped_cpu_ + footprint.cpu);
-  const int64_t limit = request().memory;
+  const int64_t limit = request().batch().options.memory;
   // A sum of resident sizes counts shared pages many times, so it is only a reason to look closer.
   const bool suspect = limit > 0 && !cgroup_ && footprint.resident > limit;
   const bool look = suspect || footprint.resident > peak_memory_ + peak_memory_ / 4 + (16 << 20);
@@ -251,9 +253,11 @@ bool Supervisor::extend_time() {
   if (std::exchange(extended_, true) || brief_.extra_time_percent == 0) return false;
   cpu_ = std::max(cpu_, reaped_cpu_);
   if (cpu_limit_ > Duration())
-    cpu_limit_ = std::max(cpu_, cpu_limit_) + request().time * brief_.extra_time_percent / 100;
+    cpu_limit_ =
+        std::max(cpu_, cpu_limit_) + request().batch().options.time * brief_.extra_time_percent / 100;
   if (wall_limit_ > Duration())
-    wall_limit_ = std::max(elapsed(), wall_limit_) + request().wall * brief_.extra_time_percent / 100;
+    wall_limit_ =
+        std::max(elapsed(), wall_limit_) + request().batch().options.wall * brief_.extra_time_percent / 100;
   exceeded_.reset();
   return true;
 }

@@ -28,15 +28,14 @@ Task slurm_task(TaskKind kind, const SlurmConfig& slurm) {
 bool Streams::may_command_slurm() const {
   int64_t commands = 0;
   for (auto at = jobs_.begin(); at != jobs_.end() && commands < most_commands; ++at) {
-    commands += at->second.busy && at->second.request.attempt->on_slurm && !at->second.verdict;
+    commands += at->second.busy && at->second.attempt().on_slurm && !at->second.verdict;
   }
   return commands < most_commands;
 }
 
 void Streams::submit_next() {
   for (auto& [id, job] : jobs_) {
-    const bool ready =
-        job.request.attempt->on_slurm && !job.busy && !job.over && job.next_submission == Duration();
+    const bool ready = job.attempt().on_slurm && !job.busy && !job.over && job.next_submission == Duration();
     if (ready && job.journal.last(EventKind::slurm_job) == nullptr) return attend(job);
   }
 }
@@ -46,7 +45,7 @@ void Streams::attend_on_slurm(Job& job) {
   const Journal& journal = job.journal;
   const Event* outcome = journal.last(EventKind::outcome);
   const bool claimed = journal.last(EventKind::claim) != nullptr;
-  std::vector<Order>& orders = job.request.attempt->orders;
+  std::vector<Order>& orders = job.attempt().orders;
   if (job.verdict) {
     std::vector<Order> fence = orders;
     fence.push_back({OrderKind::cancel, "given up by Slurm"});
@@ -100,7 +99,7 @@ void Streams::take_answer(Job& job, const SlurmQuery::Answer& answer) {
                  : format("{} in Slurm{}", state, reason.empty() ? "" : ": " + reason));
   }
   if (!job.verdict || claimed) return;
-  for (const Order& order : job.request.attempt->orders)
+  for (const Order& order : job.attempt().orders)
     job.verdict = outcome_of_order(order).value_or(*job.verdict);
 }
 
@@ -109,8 +108,8 @@ void Streams::start_query() {
   Words forgotten;
   for (const auto& [id, job] : jobs_) {
     const Event* slurm_job =
-        job.request.attempt->on_slurm && !job.over ? job.journal.last(EventKind::slurm_job) : nullptr;
-    if (slurm_job != nullptr) users.insert(std::to_string(job.request.uid));
+        job.attempt().on_slurm && !job.over ? job.journal.last(EventKind::slurm_job) : nullptr;
+    if (slurm_job != nullptr) users.insert(std::to_string(job.request.origin.uid));
     if (slurm_job != nullptr && job.forgotten_since && parse_integer(slurm_job->text))
       forgotten.push_back(slurm_job->text);
   }
@@ -130,7 +129,7 @@ std::optional<Duration> Streams::watch_slurm() {
   const bool due = uptime() >= next_journal_reading_;
   bool any = false;
   for (auto& [id, job] : jobs_) {
-    if (!job.request.attempt->on_slurm) continue;
+    if (!job.attempt().on_slurm) continue;
     any = true;
     if (!due && !answer) continue;
     // The journal is read after Slurm has spoken, so that it holds all that an ended job wrote. Opening it

@@ -44,10 +44,10 @@ void Streams::take_message(const std::string& op, const Value& body) {
   if (found == jobs_.end()) return;
   Job& job = found->second;
   if (op == Orders::op) {
-    job.request.attempt->orders = from_value<Orders>(body).orders;
+    job.attempt().orders = from_value<Orders>(body).orders;
     job.orders_written = false;
     attend(job);
-  } else if (op == Settled::op && from_value<Settled>(body).attempt == job.request.attempts) {
+  } else if (op == Settled::op && from_value<Settled>(body).attempt == job.request.progress.attempts) {
     job.journal.remove_files();
     assigned_since_hello_.erase(found->first);
     jobs_.erase(found);
@@ -58,19 +58,19 @@ void Streams::assign(Assignment assignment) {
   const Request request = assignment.request;
   assigned_since_hello_.insert(request.id);
   auto found = jobs_.find(request.id);
-  if (found != jobs_.end() && found->second.request.attempt->token != request.attempt->token) {
+  if (found != jobs_.end() && found->second.attempt().token != request.progress.attempt->token) {
     found->second.journal.remove_files();
     jobs_.erase(std::exchange(found, jobs_.end()));
   }
   if (found == jobs_.end()) {
-    Journal journal(format("{}/{}.{}", journal_folder(config_.spool, request.uid), number_of(request.id),
-                           request.attempts));
+    Journal journal(format("{}/{}.{}", journal_folder(config_.spool, request.origin.uid),
+                           number_of(request.id), request.progress.attempts));
     found = jobs_.emplace(request.id, Job{request, std::move(journal), std::move(assignment)}).first;
   }
   Job& job = found->second;
   job.request = request;
-  job.orders_written = request.attempt->orders.empty();
-  job.reported = request.attempt->events_seen;
+  job.orders_written = request.progress.attempt->orders.empty();
+  job.reported = request.progress.attempt->events_seen;
   job.outcome_reported = false;
   job.status.clear();
   attend(job);
@@ -96,27 +96,27 @@ void Streams::set_aside(Job& job, const std::string& cause) {
   rename(job.journal.path().c_str(), copy.c_str());
   log_warning("the journal of request {} is set aside as {}: {}", number_of(job.request.id), copy, cause);
   send_(pack_call(Report{job.request.id,
-                         job.request.attempts,
+                         job.request.progress.attempts,
                          std::nullopt,
                          {{EventKind::message, "its damaged journal is set aside as " + copy}}}));
   job.unwritten = Assignment{job.request, {}, "", true};
-  job.unwritten->request.attempt->runner = 1;
+  job.unwritten->request.progress.attempt->runner = 1;
   job.verdict = {Ending::lost, "its journal was damaged"};
 }
 
 void Streams::open_journal(Job& job) {
-  runners_.prepare(job.request.uid);
+  runners_.prepare(job.request.origin.uid);
   if (job.unwritten->resumed && job.journal.open()) {
     try {
       const bool ours =
-          job.journal.read_brief().assignment.request.attempt->token == job.request.attempt->token;
+          job.journal.read_brief().assignment.request.progress.attempt->token == job.attempt().token;
       if (ours) return job.unwritten.reset();
     } catch (const Error& error) {
       set_aside(job, error.what());
     }
   }
   // A journal is not synced, so its absence shows that the job never began only within one boot.
-  const Attempt& attempt = *job.unwritten->request.attempt;
+  const Attempt& attempt = *job.unwritten->request.progress.attempt;
   const bool may_have_begun = attempt.runner != 0 || (job.unwritten->resumed && attempt.boot != boot_id());
   job.journal.create({*job.unwritten, instance_.home, instance_.config, host_name(), config_.cgroup,
                       config_.extra_time_percent, config_.requeue_delay},
@@ -138,18 +138,19 @@ void Streams::read_journal(Job& job) {
 
 void Streams::give(Job& job, Task task) {
   task.stem = job.journal.stem();
-  runners_.give(job.request.uid, job.request.id, task);
+  runners_.give(job.request.origin.uid, job.request.id, task);
   job.busy = true;
 }
 
 void Streams::say(Job& job, const std::string& status) {
   if (std::exchange(job.status, status) == status) return;
-  send_(pack_call(Report{job.request.id, job.request.attempts, std::nullopt, {{EventKind::status, status}}}));
+  send_(pack_call(
+      Report{job.request.id, job.request.progress.attempts, std::nullopt, {{EventKind::status, status}}}));
 }
 
 void Streams::report(Job& job) {
   const std::vector<Event>& events = job.journal.events();
-  Report report{job.request.id, job.request.attempts, job.reported};
+  Report report{job.request.id, job.request.progress.attempts, job.reported};
   for (; job.reported < events.size() && events[job.reported].kind != EventKind::outcome; ++job.reported) {
     report.events.push_back(events[job.reported]);
     if (report.events.size() < 500) continue;
@@ -157,7 +158,7 @@ void Streams::report(Job& job) {
     report = {report.id, report.attempt, job.reported + 1};
   }
   const Event* outcome = job.journal.last(EventKind::outcome);
-  if (outcome != nullptr && (job.over || !job.request.attempt->on_slurm) &&
+  if (outcome != nullptr && (job.over || !job.attempt().on_slurm) &&
       !std::exchange(job.outcome_reported, true)) {
     Event& event = report.events.emplace_back(*outcome);
     if (!event.outcome) event.outcome.emplace();
@@ -171,24 +172,24 @@ void Streams::attend(Job& job) {
   job.retry_at.reset();
   try {
     if (job.unwritten) open_journal(job);
-    if (!job.orders_written) job.journal.write_orders(job.request.attempt->orders);
+    if (!job.orders_written) job.journal.write_orders(job.attempt().orders);
     job.orders_written = true;
     read_journal(job);
-    if (job.request.attempt->on_slurm) {
+    if (job.attempt().on_slurm) {
       attend_on_slurm(job);
     } else if (!job.busy && job.journal.last(EventKind::outcome) == nullptr) {
       give(job, {TaskKind::run});
     }
     report(job);
   } catch (const Error& error) {
-    const auto& orders = job.request.attempt->orders;
+    const auto& orders = job.attempt().orders;
     const auto ending = orders.empty() || !job.unwritten || job.unwritten->resumed
                             ? std::nullopt
                             : outcome_of_order(orders.back());
-    if (ending || (!config_.service_account.empty() && !find_account(job.request.uid))) {
+    if (ending || (!config_.service_account.empty() && !find_account(job.request.origin.uid))) {
       const Outcome outcome = ending.value_or(Outcome{Ending::failed, error.what()});
       return send_(pack_call(Report{job.request.id,
-                                    job.request.attempts,
+                                    job.request.progress.attempts,
                                     std::nullopt,
                                     {{.kind = EventKind::outcome, .outcome = outcome}}}));
     }
@@ -202,7 +203,7 @@ void Streams::take_return(const RunnerPool::Return& runner) {
   if (found == jobs_.end()) return;
   Job& job = found->second;
   job.busy = false;
-  if (job.request.attempt->on_slurm) {
+  if (job.attempt().on_slurm) {
     job.over = job.over || (job.verdict && !runner.died);
     job.retry_at = uptime() + (runner.died ? retry_period : Duration());
     return submit_next();
@@ -228,8 +229,7 @@ void Streams::take_wake_ups() {
   const ssize_t count = read(wake_ups_.get(), buffer, sizeof buffer);
   for (const std::string& word : split_words({buffer, static_cast<size_t>(std::max<ssize_t>(count, 0))})) {
     const auto found = jobs_.find(RequestId{parse_integer(word).value_or(0)});
-    if (found != jobs_.end() && found->second.busy != found->second.request.attempt->on_slurm)
-      attend(found->second);
+    if (found != jobs_.end() && found->second.busy != found->second.attempt().on_slurm) attend(found->second);
   }
 }
 

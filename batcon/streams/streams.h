@@ -43,6 +43,9 @@ class Streams {
     std::optional<Outcome> verdict;
     std::optional<Duration> forgotten_since;
     Duration next_submission;
+
+    Attempt& attempt() { return *request.progress.attempt; }
+    const Attempt& attempt() const { return *request.progress.attempt; }
   };
 
   void assign(Assignment assignment);

@@ -8,32 +8,34 @@ namespace galaxy {
 void QueueTable::add_line(const Request& request, RequestId id, std::string_view suffix, State state,
                           const std::string& reason) {
   lines_[{state != State::running, id}] = {std::to_string(number_of(id)),
-                                           request.name + std::string(suffix),
-                                           std::string(name_of(request.kind)),
-                                           request.owner,
-                                           std::to_string(request.priority),
+                                           request.options.name + std::string(suffix),
+                                           std::string(name_of(request.kind())),
+                                           request.origin.owner,
+                                           std::to_string(request.options.priority),
                                            std::string(name_of(state)),
                                            reason};
 }
 
 void QueueTable::add(const Listing& listing) {
   for (const Request& request : listing.requests) {
-    std::string reason = request.reason;
-    if (const auto& attempt = request.attempt) {
-      reason = format(
-          "{} since {}{}{}", attempt->station, format_time(request.started.value_or(Time()), "%H:%M:%S"),
-          attempt->line > 0 ? format(", line {}", attempt->line) : "", reason.empty() ? "" : "; " + reason);
+    std::string reason = request.progress.reason;
+    if (const auto& attempt = request.progress.attempt) {
+      reason = format("{} since {}{}{}", attempt->station,
+                      format_time(request.progress.started.value_or(Time()), "%H:%M:%S"),
+                      attempt->line > 0 ? format(", line {}", attempt->line) : "",
+                      reason.empty() ? "" : "; " + reason);
     }
-    ++totals_[request.state];
-    add_line(request, request.id, request.array == RequestId::none ? "" : format("[{}]", request.array_index),
-             request.state, reason);
+    ++totals_[request.state()];
+    add_line(request, request.id,
+             request.array() == RequestId::none ? "" : format("[{}]", request.batch().member.index),
+             request.state(), reason);
   }
   for (const auto& [member, tallies] : listing.arrays) {
     const std::map<State, int64_t> counts = count_by_state(tallies);
     for (const auto& [state, count] : counts) totals_[state] += count;
-    const bool explains = !is_finished(member.state) && !member.reason.empty();
-    add_line(member, member.array, "[]", overall_state(counts),
-             describe_counts(counts) + (explains ? "; " + member.reason : ""));
+    const bool explains = !is_finished(member.state()) && !member.progress.reason.empty();
+    add_line(member, member.array(), "[]", overall_state(counts),
+             describe_counts(counts) + (explains ? "; " + member.progress.reason : ""));
   }
 }
 

@@ -12,47 +12,50 @@ Value limit(Duration span) {
 }
 
 void add_job_fields(const Request& request, Value& json) {
-  const bool member = request.array != RequestId::none;
+  const Batch& batch = request.batch();
+  const JobOptions& options = batch.options;
+  const Progress& progress = request.progress;
+  const bool member = request.array() != RequestId::none;
   Value resources = Value::object(), devices = Value::object();
-  for (const Demand& demand : request.resources) resources.add(demand.name, demand.count);
-  for (const Grant& grant : request.attempt.value_or(Attempt()).grants)
+  for (const Demand& demand : options.resources) resources.add(demand.name, demand.count);
+  for (const Grant& grant : progress.attempt.value_or(Attempt()).grants)
     devices.add(grant.name, grant.devices);
   const Value::Members fields = {
-      {"form", name_of(request.job.form)},
-      {"command", request.job.command},
-      {"file", unless_empty(request.job.file)},
-      {"directory", unless_empty(request.job.directory)},
-      {"array", id_or_null(request.array)},
-      {"array_index", member ? Value(request.array_index) : Value()},
-      {"array_limit", request.array_limit > 0 ? Value(request.array_limit) : Value()},
-      {"time_limit", limit(request.time)},
-      {"wall_limit", limit(request.wall)},
-      {"memory_limit", request.memory > 0 ? Value(request.memory) : Value()},
-      {"cores", request.cores},
+      {"form", name_of(batch.job.form)},
+      {"command", batch.job.command},
+      {"file", unless_empty(batch.job.file)},
+      {"directory", unless_empty(batch.job.directory)},
+      {"array", id_or_null(request.array())},
+      {"array_index", member ? Value(batch.member.index) : Value()},
+      {"array_limit", batch.member.limit > 0 ? Value(batch.member.limit) : Value()},
+      {"time_limit", limit(options.time)},
+      {"wall_limit", limit(options.wall)},
+      {"memory_limit", options.memory > 0 ? Value(options.memory) : Value()},
+      {"cores", options.cores},
       {"resources", resources},
       {"devices", devices},
-      {"retries", request.retries},
-      {"every", limit(request.every)},
-      {"cron", unless_empty(request.cron)},
-      {"next_run", request.recurs() && request.state <= State::held
-                       ? iso(request.after ? request.after : request.submitted)
+      {"retries", options.retries},
+      {"every", limit(options.every)},
+      {"cron", unless_empty(options.cron)},
+      {"next_run", request.recurs() && request.state() <= State::held
+                       ? iso(request.options.after ? request.options.after : progress.submitted)
                        : Value()},
-      {"last_outcome", unless_empty(request.last_outcome)},
-      {"restart", request.restart},
-      {"unique", request.unique},
-      {"print_log", name_of(request.output)},
-      {"checkpoint", unless_empty(request.checkpoint)},
-      {"on", request.on == Venue::slurm || !request.slurm_job.empty() ? "slurm" : "local"},
-      {"partition", unless_empty(request.partition)},
-      {"slurm_job_id", parse_integer(request.slurm_job)},
-      {"node", unless_empty(request.node)},
-      {"log_request", id_or_null(request.log_request)},
-      {"line", request.attempt && request.attempt->line > 0 ? Value(request.attempt->line) : Value()},
+      {"last_outcome", unless_empty(batch.progress.last_outcome)},
+      {"restart", options.restart},
+      {"unique", options.unique},
+      {"print_log", name_of(options.output)},
+      {"checkpoint", unless_empty(progress.checkpoint)},
+      {"on", options.on == Venue::slurm || !batch.progress.slurm_job.empty() ? "slurm" : "local"},
+      {"partition", unless_empty(options.partition)},
+      {"slurm_job_id", parse_integer(batch.progress.slurm_job)},
+      {"node", unless_empty(batch.progress.node)},
+      {"log_request", id_or_null(batch.progress.log_request)},
+      {"line", progress.attempt && progress.attempt->line > 0 ? Value(progress.attempt->line) : Value()},
       {"runner_pid",
-       request.attempt && request.attempt->runner > 1 ? Value(request.attempt->runner) : Value()},
-      {"cpu_seconds", request.used.cpu.in_seconds()},
-      {"elapsed_seconds", request.used.elapsed.in_seconds()},
-      {"peak_memory", request.used.peak_memory}};
+       progress.attempt && progress.attempt->runner > 1 ? Value(progress.attempt->runner) : Value()},
+      {"cpu_seconds", progress.used.cpu.in_seconds()},
+      {"elapsed_seconds", progress.used.elapsed.in_seconds()},
+      {"peak_memory", progress.used.peak_memory}};
   for (const auto& [name, value] : fields) json.add(name, value);
 }
 
@@ -87,44 +90,47 @@ std::string plain_text(const std::string& name, const Value& value) {
 }  // namespace
 
 Value request_json(const Request& request) {
+  const RequestOptions& options = request.options;
+  const Progress& progress = request.progress;
   Value json = Value::object({{"id", number_of(request.id)},
-                              {"name", request.name},
-                              {"kind", name_of(request.kind)},
-                              {"owner", request.owner},
-                              {"state", name_of(request.state)},
-                              {"reason", request.reason},
-                              {"exit_code", request.exit_code},
-                              {"attempts", request.attempts},
-                              {"log", unless_empty(request.log)},
-                              {"priority", request.priority},
-                              {"sequence", request.sequence},
-                              {"account", unless_empty(request.account)},
-                              {"key", unless_empty(request.key)},
-                              {"submitted", iso(request.submitted)},
-                              {"after", iso(request.after)},
-                              {"deadline", iso(request.deadline)},
-                              {"deadline_missed", request.deadline_missed},
-                              {"started", iso(request.started)},
-                              {"finished", iso(request.finished)},
-                              {"depend", request.depend},
-                              {"needs", to_value(request.needs)},
-                              {"follows", to_value(request.follows)},
-                              {"notify", request.notify},
-                              {"station", request.attempt ? Value(request.attempt->station) : Value()}});
-  if (const auto& order = request.print) {
+                              {"name", options.name},
+                              {"kind", name_of(request.kind())},
+                              {"owner", request.origin.owner},
+                              {"state", name_of(request.state())},
+                              {"reason", progress.reason},
+                              {"exit_code", progress.exit_code},
+                              {"attempts", progress.attempts},
+                              {"log", request.is_print() ? Value() : unless_empty(request.batch().log.path)},
+                              {"priority", options.priority},
+                              {"sequence", options.sequence},
+                              {"account", unless_empty(options.account)},
+                              {"key", unless_empty(request.origin.key)},
+                              {"submitted", iso(progress.submitted)},
+                              {"after", iso(options.after)},
+                              {"deadline", iso(options.deadline)},
+                              {"deadline_missed", progress.deadline_missed},
+                              {"started", iso(progress.started)},
+                              {"finished", iso(progress.finished)},
+                              {"depend", options.depend},
+                              {"needs", to_value(request.prerequisites.needs)},
+                              {"follows", to_value(request.prerequisites.follows)},
+                              {"notify", options.notify},
+                              {"station", progress.attempt ? Value(progress.attempt->station) : Value()}});
+  if (request.is_print()) {
+    const PrintOrder& order = request.printing().order;
     Words files;
-    for (const PrintFile& file : order->files) files.push_back(file.name);
-    json.add("printer", order->printer)
-        .add("forms", order->forms)
+    for (const PrintFile& file : order.files) files.push_back(file.name);
+    json.add("printer", order.printer)
+        .add("forms", order.forms)
         .add("files", files)
-        .add("note", unless_empty(order->note));
-    json.add("page_limit", order->page_limit > 0 ? Value(order->page_limit) : Value())
-        .add("log_of", id_or_null(request.log_of));
+        .add("note", unless_empty(order.note));
+    json.add("page_limit", order.page_limit > 0 ? Value(order.page_limit) : Value())
+        .add("log_of", id_or_null(request.printing().log_of));
   } else {
     add_job_fields(request, json);
   }
-  if (request.used.pages > 0 || !request.printouts.empty())
-    json.add("pages", request.used.pages).add("output", request.printouts);
+  if (progress.used.pages > 0 || !progress.printouts.empty())
+    json.add("pages", progress.used.pages).add("output", progress.printouts);
   return json;
 }
 
@@ -132,10 +138,10 @@ std::string describe(const Request& request) {
   std::string text;
   const Value json = request_json(request);
   for (const auto& [name, value] : json.members()) {
-    const bool as_usual = (name == "sequence" && request.sequence == number_of(request.id)) ||
-                          (name == "cores" && request.cores == 1);
-    const bool one_line = name == "command" && request.job.form == JobForm::shell_line;
-    const std::string shown = one_line ? join(request.job.command, " ") : plain_text(name, value);
+    const bool as_usual = (name == "sequence" && request.options.sequence == number_of(request.id)) ||
+                          (name == "cores" && request.batch().options.cores == 1);
+    const bool one_line = name == "command" && request.batch().job.form == JobForm::shell_line;
+    const std::string shown = one_line ? join(request.batch().job.command, " ") : plain_text(name, value);
     std::string label = name + ":";
     std::replace(label.begin(), label.end(), '_', ' ');
     if (!shown.empty() && !as_usual) text += format("{:17}{}\n", label, printable(shown));
@@ -144,11 +150,11 @@ std::string describe(const Request& request) {
 }
 
 std::string outcome_line(const Request& request) {
-  return format("request {} ({}) {}{}", number_of(request.id), request.name,
-                request.state == State::failed || request.state == State::succeeded
-                    ? std::string(name_of(request.state))
-                    : format("is {}", name_of(request.state)),
-                request.reason.empty() ? "" : ": " + request.reason);
+  return format("request {} ({}) {}{}", number_of(request.id), request.options.name,
+                request.state() == State::failed || request.state() == State::succeeded
+                    ? std::string(name_of(request.state()))
+                    : format("is {}", name_of(request.state())),
+                request.progress.reason.empty() ? "" : ": " + request.progress.reason);
 }
 
 }  // namespace galaxy

@@ -51,16 +51,19 @@ std::string station_status_table(Connection& connection, const std::vector<Stati
       continue;
     }
     const Request& request = found->second;
-    const auto says = [&](const char* words) { return request.reason.find(words) != std::string::npos; };
-    std::string detail = format("for {}", format_duration(now() - request.started.value_or(now())));
-    if (request.used.pages > 0 && request.print) detail += ", " + counted(request.used.pages, "page");
+    const auto says = [&](const char* words) {
+      return request.progress.reason.find(words) != std::string::npos;
+    };
+    std::string detail = format("for {}", format_duration(now() - request.progress.started.value_or(now())));
+    if (request.progress.used.pages > 0 && request.is_print())
+      detail += ", " + counted(request.progress.used.pages, "page");
     table.add({station.title(),
                says("waiting for the operator") ? "Opr Resp Wait"
                : says("is off line")            ? "Offline"
                : says("stopped by")             ? "Stopped"
                                                 : status_of(station),
-               std::to_string(number_of(request.id)), request.name, request.owner,
-               detail + (request.reason.empty() ? "" : "; " + request.reason)});
+               std::to_string(number_of(request.id)), request.options.name, request.origin.owner,
+               detail + (request.progress.reason.empty() ? "" : "; " + request.progress.reason)});
   }
   return table.text(width);
 }

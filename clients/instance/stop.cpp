@@ -58,7 +58,8 @@ ExitStatus stop_command(const Words& words) {
   std::string text = was_running ? "GALAXY is stopped.\n" : "GALAXY is not running.\n";
   for (const Request& request : running) {
     listed.push(request_json(request));
-    text += format("Request {} ({}) is still running.\n", number_of(request.id), printable(request.name));
+    text +=
+        format("Request {} ({}) is still running.\n", number_of(request.id), printable(request.options.name));
   }
   if (!running.empty())
     text += "The next start collects the outcomes. To end running jobs, use: galaxy stop --cancel\n";

@@ -78,12 +78,11 @@ void OperatorSession::show_control_file(const OperatorCommand& command) {
   for (const Station& station : stations_named(command)) {
     if (station.running == RequestId::none) fail("{} has no request running", station.title());
     const Request request = connection_.list({{station.running}}).at(0);
-    if (request.job.form != JobForm::control_file)
-      fail("request {} is no control file", number_of(request.id));
+    if (!request.is_control_file()) fail("request {} is no control file", number_of(request.id));
     std::string bytes;
     connection_.fetch(request.id, 0, [&](std::string_view chunk) { bytes += chunk; });
-    const int64_t first = std::max<int64_t>(1, request.attempt.value_or(Attempt()).line);
-    TextReader reader(bytes, request.job.file);
+    const int64_t first = std::max<int64_t>(1, request.progress.attempt.value_or(Attempt()).line);
+    TextReader reader(bytes, request.batch().job.file);
     for (std::string line; reader.next(line);) {
       const auto number = static_cast<int64_t>(reader.line_number());
       if (number >= first && number < first + command.number)

@@ -31,7 +31,7 @@ PrintingConfig configuration() {
                               parent_path(path));
 }
 
-Progress render(const Ticket& ticket, const std::vector<Descriptor>& contents, const std::string& path) {
+PrintProgress render(const Ticket& ticket, const std::vector<Descriptor>& contents, const std::string& path) {
   const PrintingConfig config = configuration();
   const FormsConfig& forms = config.require_forms(ticket.order.forms.empty() ? "NORMAL" : ticket.order.forms);
   const auto document = make_document(file_extension(path) == ".txt" ? OutputFormat::text : OutputFormat::pdf,
@@ -75,7 +75,7 @@ ExitStatus run(const Words& words) {
   }
   ticket.name = arguments.value("name").value_or(file_stem(ticket.order.files.front().name));
 
-  const Progress progress = render(ticket, contents, path);
+  const PrintProgress progress = render(ticket, contents, path);
   if (!progress.failure.empty()) fail("{}; {} holds what was printed", progress.failure, path);
   if (arguments.has("json")) {
     print_text(to_json(Value::object({{"pages", progress.pages}, {"output", Words{absolute_path(path)}}})));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arguments.h"
-#include "protocol/request.h"
+#include "protocol/switches.h"
 
 namespace galaxy {
 

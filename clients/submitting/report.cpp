@@ -13,14 +13,14 @@ namespace galaxy {
 ExitStatus report_submission(Connection& connection, const Submitted& submitted,
                              const AfterSubmission& after) {
   const Request& first = submitted.first;
-  const bool array = first.array != RequestId::none;
-  const RequestId id = array ? first.array : first.id;
+  const bool array = first.array() != RequestId::none;
+  const RequestId id = array ? first.array() : first.id;
   for (const std::string& notice : submitted.notices) warn("{}", notice);
   const std::string what = !array               ? "request"
                            : submitted.existing ? "array"
                                                 : format("{}, array", counted(submitted.count, "member"));
   const std::string line =
-      format("[{} job {} {}, {} {}]\n", first.print ? "Printer" : "Batch", printable(first.name),
+      format("[{} job {} {}, {} {}]\n", first.is_print() ? "Printer" : "Batch", printable(first.options.name),
              submitted.existing ? "was already queued" : "queued", what, number_of(id));
   if (after.follow) {
     if (isatty(2) != 0) write_all(2, line, "standard error");
@@ -32,7 +32,7 @@ ExitStatus report_submission(Connection& connection, const Submitted& submitted,
     flush_output();
     const ExitStatus status = await_requests(connection, {{{id}}}, std::nullopt, after.json, !array);
     for (const std::string& path :
-         first.print && !after.json ? one_request(connection, {{id}}).printouts : Words())
+         first.is_print() && !after.json ? one_request(connection, {{id}}).progress.printouts : Words())
       print("{}\n", printable(path));
     return status;
   }
@@ -42,7 +42,7 @@ ExitStatus report_submission(Connection& connection, const Submitted& submitted,
     connection.for_each({{id}}, [&](const Request& request) { list.add(request_json(request)); });
     list.end();
   }
-  if (is_finished(first.state)) warn("{}", outcome_line(first));
+  if (is_finished(first.state())) warn("{}", outcome_line(first));
   return ExitStatus::done;
 }
 

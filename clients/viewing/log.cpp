@@ -27,31 +27,32 @@ int64_t copy_part(const Descriptor& file, int64_t from, std::optional<int64_t> t
 
 void copy_log(Connection& connection, Request request, bool follow) {
   const std::string id = std::to_string(number_of(request.id));
-  if (request.print) fail("request {} is a print request, whose run log is on its trailer page", id);
-  if (request.log.empty()) fail("request {} belongs to {}, and so does its log", id, request.owner);
+  if (request.is_print()) fail("request {} is a print request, whose run log is on its trailer page", id);
+  const auto log = [&]() -> const LogFile& { return request.batch().log; };
+  if (log().path.empty()) fail("request {} belongs to {}, and so does its log", id, request.origin.owner);
   const auto refresh = [&](Duration patience, bool until_started) {
     connection.call(Wait{{{request.id}}, patience, until_started});
     request = connection.list({{request.id}}).at(0);
   };
   // A job that has just been given a stream says within moments where its log begins.
   const Duration patience = uptime() + seconds(1);
-  while (!request.log_start && !is_finished(request.state) &&
-         (follow || (request.attempt && uptime() < patience))) {
-    request.attempt ? refresh(milliseconds(10), false) : refresh(long_patience, true);
+  while (!log().start && !is_finished(request.state()) &&
+         (follow || (request.progress.attempt && uptime() < patience))) {
+    request.progress.attempt ? refresh(milliseconds(10), false) : refresh(long_patience, true);
   }
-  if (!request.log_start) return warn("there is no log, as {}", outcome_line(request));
-  const Descriptor file = try_open_file(request.log, O_RDONLY | O_NONBLOCK);
-  if (!file && request.delete_log && errno == ENOENT)
+  if (!log().start) return warn("there is no log, as {}", outcome_line(request));
+  const Descriptor file = try_open_file(log().path, O_RDONLY | O_NONBLOCK);
+  if (!file && request.batch().options.delete_log && errno == ENOENT)
     fail("the log of request {} has been deleted, as was asked", id);
-  if (!file) fail_errno("cannot read {}, the log of request {}", request.log, id);
+  if (!file) fail_errno("cannot read {}, the log of request {}", log().path, id);
   flush_output();
   Duration pause = milliseconds(10);
-  for (int64_t offset = lseek(file.get(), 0, SEEK_END) < *request.log_start ? 0 : *request.log_start;;) {
-    const int64_t reached = copy_part(file, offset, request.log_end);
-    if (!follow || is_finished(request.state)) return;
+  for (int64_t offset = lseek(file.get(), 0, SEEK_END) < *log().start ? 0 : *log().start;;) {
+    const int64_t reached = copy_part(file, offset, log().end);
+    if (!follow || is_finished(request.state())) return;
     pause =
         reached > std::exchange(offset, reached) ? milliseconds(10) : std::min(pause * 2, milliseconds(200));
-    request.attempt ? refresh(pause, false) : refresh(long_patience, true);
+    request.progress.attempt ? refresh(pause, false) : refresh(long_patience, true);
   }
 }
 
@@ -67,8 +68,8 @@ ExitStatus log_command(const Words& words) {
   const Selection selection = read_selections(arguments).at(0);
   for (const Request& request :
        selection.ids.empty() ? std::vector{one_request(connection, selection)} : connection.list(selection)) {
-    const bool member = !selection.ids.empty() && request.array == selection.ids[0];
-    if (member) print("==> request {}, index {} <==\n", number_of(request.id), request.array_index);
+    const bool member = !selection.ids.empty() && request.array() == selection.ids[0];
+    if (member) print("==> request {}, index {} <==\n", number_of(request.id), request.batch().member.index);
     copy_log(connection, request, arguments.has("follow"));
   }
   return ExitStatus::done;

@@ -10,24 +10,24 @@ namespace {
 
 void show_array(Connection& connection, Request first, bool json) {
   const auto counts = count_by_state(
-      connection.call(List{.selection = {{first.array}}, .most = 1, .fold = true}).arrays.at(0).tallies);
-  const RequestIds members = connection.call(Wait{{{first.array}}}).ids;
+      connection.call(List{.selection = {{first.array()}}, .most = 1, .fold = true}).arrays.at(0).tallies);
+  const RequestIds members = connection.call(Wait{{{first.array()}}}).ids;
   const Value tally = [&] {
     Value object = Value::object();
     for (const auto& [state, count] : counts) object.add(std::string(name_of(state)), count);
     return object;
   }();
   Request whole = std::move(first);
-  whole.id = std::exchange(whole.array, RequestId::none);
-  whole.sequence = number_of(whole.id);
-  whole.state = overall_state(counts);
-  whole.reason = describe_counts(counts);
-  whole.log.clear();
-  whole.attempt.reset();
-  whole.exit_code.reset();
-  whole.finished.reset();
-  whole.used = {};
-  if (whole.job.form == JobForm::shell_line) whole.job.command.clear();
+  whole.id = std::exchange(whole.batch().member.array, RequestId::none);
+  whole.options.sequence = number_of(whole.id);
+  whole.progress.state = overall_state(counts);
+  whole.progress.reason = describe_counts(counts);
+  whole.batch().log.path.clear();
+  whole.progress.attempt.reset();
+  whole.progress.exit_code.reset();
+  whole.progress.finished.reset();
+  whole.progress.used = {};
+  if (whole.batch().job.form == JobForm::shell_line) whole.batch().job.command.clear();
   if (json)
     return print_text(to_json(request_json(whole).add("counts", tally).add("members", to_value(members))));
   print("{}{:17}requests {} to {}\n", describe(whole), "members:", number_of(members.front()),
@@ -44,7 +44,8 @@ Request one_request(Connection& connection, Selection selection) {
       fail("{} is an array; name one of its members, which begin at request {}", number_of(selection.ids[0]),
            number_of(latest->id));
     }
-    if (request.log_of == RequestId::none || !latest) latest = std::move(request);
+    if (!request.is_print() || request.printing().log_of == RequestId::none || !latest)
+      latest = std::move(request);
   });
   if (!latest) fail("there is no request named {}", selection.name);
   return *latest;
@@ -63,7 +64,7 @@ ExitStatus show_command(const Words& words) {
   const Request request = selection.ids.empty()
                               ? one_request(connection, selection)
                               : connection.call(List{selection, RequestId::none, 1}).requests.at(0);
-  if (!selection.ids.empty() && request.array == selection.ids[0]) {
+  if (!selection.ids.empty() && request.array() == selection.ids[0]) {
     show_array(connection, request, arguments.has("json"));
   } else {
     print_text(arguments.has("json") ? to_json(request_json(request)) : describe(request));

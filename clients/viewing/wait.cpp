@@ -14,9 +14,9 @@ namespace {
 
 constexpr int most_failures_told = 10;
 
-class Progress {
+class ProgressBar {
  public:
-  ~Progress() {
+  ~ProgressBar() {
     if (drawn_) write_to_terminal("\r\x1b[K");
   }
   bool wanted() const { return wanted_; }
@@ -42,7 +42,7 @@ class Progress {
 
 // Returns what the selection came to, and how much of it is unfinished at the deadline.
 Waited wait_until(Connection& connection, const Selection& selection, std::optional<Duration> deadline) {
-  Progress progress;
+  ProgressBar progress;
   for (Wait call{selection};;) {
     call.patience = progress.wanted() ? milliseconds(500) : long_patience;
     if (deadline) call.patience = std::clamp(*deadline - uptime(), Duration(), call.patience);
@@ -80,7 +80,7 @@ ExitStatus await_requests(Connection& connection, const std::vector<Selection>& 
   JsonList list;
   const auto take = [&](const Request& request) {
     if (json) single ? print_text(to_json(request_json(request))) : list.add(request_json(request));
-    if (request.state > State::succeeded && ++unsuccessful <= most_failures_told)
+    if (is_unsuccessful(request.state()) && ++unsuccessful <= most_failures_told)
       report('?', outcome_line(request));
   };
   for (Selection& selection : awaited) {

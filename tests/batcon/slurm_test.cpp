@@ -7,9 +7,10 @@ namespace galaxy {
 namespace {
 
 TEST(Slurm, LimitsBecomeOptionsAndUsersTextStaysOneWord) {
-  Request request{
-      .account = "a b;c", .memory = (1 << 30) + 1, .cores = 4, .wall = hours(1), .resources = {{"gpu", 2}}};
-  request.attempt.emplace();
+  Request request{.options = {.account = "a b;c"}};
+  request.batch().options = {
+      .memory = (1 << 30) + 1, .cores = 4, .wall = hours(1), .resources = {{"gpu", 2}}};
+  request.progress.attempt.emplace();
   const Words words = sbatch_words(request, {"main"});
   for (const char* option : {"--no-requeue", "--cpus-per-task=4", "--mem=1025M", "--time=67", "--gres=gpu:2",
                              "--account=a b;c", "--partition=main"}) {

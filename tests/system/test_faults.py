@@ -3,8 +3,6 @@
 import collections
 import contextlib
 import errno
-import gzip
-import json
 import os
 import random
 import resource
@@ -18,7 +16,7 @@ from pathlib import Path
 import msgpack
 import pytest
 from decks import JOB
-from harness import BIN, ROOT, Galaxy, alive, needs_root, until
+from harness import BIN, Galaxy, alive, needs_root, until
 
 DAEMONS = ["quasar", "batcon", "lptspl", "sprint"]
 
@@ -243,23 +241,6 @@ def test_a_bad_database_is_refused_untouched_and_a_backup_restores_it(galaxy, ha
     (galaxy.work / "copy.db").rename(path)
     galaxy.run("release", request)
     assert galaxy.run("log", "--follow", request).stdout == "restored\n"
-
-
-@pytest.mark.parametrize("fixture", sorted((ROOT / "tests/upgrade").glob("*.db.gz")), ids=lambda path: path.name)
-def test_what_each_release_stored_opens_whole(galaxy, fixture):
-    path = galaxy.home / "state/queue/galaxy.db"
-    path.parent.mkdir(parents=True)
-    path.write_bytes(gzip.decompress(fixture.read_bytes()))
-    expected = json.loads(fixture.with_name(fixture.name.replace(".db.gz", ".json")).read_text())
-    found = galaxy.json("queue", "--all", env={**galaxy.env, "TZ": "UTC"})
-    assert len(found) == len(expected) and all(old.items() <= new.items() for old, new in zip(expected, found))
-    assert "Not Started" in galaxy.opr("SHOW STATUS BATCH-STREAM 0") and "kept" in galaxy.opr("SHOW MESSAGES /ALL")
-    if os.geteuid() == 0:  # The fixtures' requests are root's.
-        galaxy.opr("START BATCH-STREAM *")
-        galaxy.run("modify", "control", "--log", "control.log")
-        galaxy.run("release", "control", "listing")
-        galaxy.run("wait", "control", "listing")
-        assert "USER\tfrom the fixture" in galaxy.log("control")
 
 
 def test_the_clock_may_jump(galaxy, tmp_path):

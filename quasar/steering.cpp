@@ -1,15 +1,11 @@
-#include "quasar/operator_desk.h"
+#include "quasar/steering.h"
 
 #include "base/log/log.h"
-#include "base/privilege.h"
-#include "base/strings.h"
+#include "quasar/attempts.h"
+#include "quasar/stations.h"
 
 namespace galaxy {
 namespace {
-
-void require_operator(const Caller& caller) {
-  if (!caller.is_operator) fail("only an operator may do that");
-}
 
 Range checked(const Range& range, const Range& bounds, std::string_view what) {
   if (range.least > range.most || !bounds.holds(range.least) || !bounds.holds(range.most)) {
@@ -21,8 +17,8 @@ Range checked(const Range& range, const Range& bounds, std::string_view what) {
 std::vector<size_t> positions_named(const Queues& queues, const Steer& steer) {
   std::vector<size_t> positions;
   Words known;
-  for (size_t at = 0; at < queues.stations().size(); ++at) {
-    const Station& station = queues.stations()[at];
+  for (size_t at = 0; at < queues.scheduler.stations().size(); ++at) {
+    const Station& station = queues.scheduler.stations()[at];
     if (station.kind != steer.kind) continue;
     known.push_back(station.name.empty() ? std::to_string(station.number) : station.name);
     if (steer.names(station)) positions.push_back(at);
@@ -50,13 +46,17 @@ void order_running(Queues& queues, const Station& station, Order order) {
   if (station.running == RequestId::none) return;
   Request request = queues.get(station.running);
   order.by_operator = true;
-  queues.give_order(request, std::move(order));
+  give_order(queues, request, std::move(order));
 }
 
 std::string order_station(Queues& queues, const Caller& caller, const Order& order, const Station& station) {
   const bool reader = station.kind == StationKind::reader;
   if (reader && !station.status.starts_with("Reading")) fail("{} is reading no deck", station.title());
-  queues.order_station(station, order, caller.uid);
+  const bool connected = queues.outbox.daemons.contains(reader ? "sprint" : "lptspl");
+  if (reader && !connected) fail("SPRINT is not running");
+  const StationOrder message{station.name, order, caller.uid()};
+  connected ? queues.outbox.send(reader ? "sprint" : "lptspl", message)
+            : queues.early_alignments.push_back(message);
   return reader ? "aborting its job" : order.option == "STOP" ? "alignment stopped" : "aligning";
 }
 
@@ -86,13 +86,13 @@ std::string act(Queues& queues, const Caller& caller, const Steer& steer, Statio
       station.stop_after_each = true;
       return "will stop after every request";
     case StationAction::set:
-      set_parameters(queues.config(), steer, station);
+      set_parameters(queues.config, steer, station);
       return "set";
     case StationAction::next: {
       const Request request = queues.get(steer.next);
-      if (request.state != State::waiting)
-        fail("request {} is {}, not waiting", number_of(request.id), name_of(request.state));
-      if (request.print ? request.print->printer != station.name : !station.name.empty()) {
+      if (request.state() != State::waiting)
+        fail("request {} is {}, not waiting", number_of(request.id), name_of(request.state()));
+      if (request.is_print() ? request.printing().order.printer != station.name : !station.name.empty()) {
         fail("request {} is not for {}", number_of(request.id), station.title());
       }
       station.next = request.id;
@@ -102,8 +102,7 @@ std::string act(Queues& queues, const Caller& caller, const Steer& steer, Statio
       if (station.kind == StationKind::reader || steer.order.kind == OrderKind::align)
         return order_station(queues, caller, steer.order, station);
       if (!busy) fail("{} has no request running", station.title());
-      if (steer.order.kind == OrderKind::send &&
-          queues.get(station.running).job.form != JobForm::control_file) {
+      if (steer.order.kind == OrderKind::send && !queues.get(station.running).is_control_file()) {
         fail("request {} is no control file, so it has no terminal to send to", number_of(station.running));
       }
       order_running(queues, station, steer.order);
@@ -116,55 +115,16 @@ std::string act(Queues& queues, const Caller& caller, const Steer& steer, Statio
 }  // namespace
 
 Steered steer(Queues& queues, const Caller& caller, const Steer& steer) {
-  require_operator(caller);
   Steered result;
   for (const size_t position : positions_named(queues, steer)) {
-    Station station = queues.stations()[position];
+    Station station = queues.scheduler.stations()[position];
     result.lines.push_back(format("{}: {}", station.title(), act(queues, caller, steer, station)));
-    queues.set_station(position, station);
-    log_info("{}, by {}", result.lines.back(), user_name(caller.uid));
+    set_station(queues, position, station);
+    log_info("{}, by {}", result.lines.back(), queues.machine.user_name(caller.uid()));
   }
-  queues.publish_stations();
+  for (const char* daemon : {"lptspl", "sprint"})
+    queues.outbox.send(daemon, Stations{queues.scheduler.stations()});
   return result;
-}
-
-std::vector<OperatorMessage> listen(Queues& queues, const Caller& caller, std::optional<int64_t> beyond) {
-  auto messages = beyond ? queues.store().messages_beyond(*beyond) : queues.store().open_questions();
-  std::erase_if(messages, [&](const OperatorMessage& message) {
-    return !caller.is_operator && message.uid != caller.uid;
-  });
-  return messages;
-}
-
-OperatorMessage tell(Queues& queues, const Caller& caller, const Tell& tell) {
-  const std::string key = format("{}:{}", caller.uid, utf8_prefix(tell.key, 255));
-  if (auto earlier = queues.store().message(key)) return *earlier;
-  OperatorMessage message{
-      .uid = caller.uid, .source = user_name(caller.uid), .text = tell.text, .open = tell.question};
-  if (queues.live_state(tell.request) == State::running) {
-    if (const Request request = queues.get(tell.request); request.uid == caller.uid) {
-      message.request = request.id;
-      message.source =
-          format("batch request {} ({}) for {}", number_of(request.id), request.name, request.owner);
-    }
-  }
-  return queues.post(message, key);
-}
-
-void respond(Queues& queues, const Caller& caller, const Respond& response) {
-  require_operator(caller);
-  auto question = queues.store().message(response.id);
-  if (!question || !question->open)
-    fail("there is no open question {}; SHOW MESSAGES lists them", response.id);
-  question->open = false;
-  question->answer = response.text;
-  queues.store().save(*question);
-  log_info("question {} is answered by {}", response.id, user_name(caller.uid));
-  // One that came by Tell has its own caller waiting.
-  if (queues.store().has_key(question->id)) return;
-  if (Request request = queues.get(question->request); request.attempt) {
-    queues.give_order(request, {OrderKind::respond, response.text, "", 0, true});
-  }
 }
 
 }  // namespace galaxy

@@ -1,4 +1,4 @@
-#include "quasar/schema.h"
+#include "quasar/storage/schema.h"
 
 #include <unistd.h>
 
@@ -7,15 +7,16 @@
 #include "base/descriptor.h"
 #include "base/files.h"
 #include "base/path.h"
+#include "quasar/storage/version_2.h"
 
 namespace galaxy {
 namespace {
 
 constexpr int64_t application_id = 0x474c5859;  // GLXY
 
-// Element N takes the schema from version N to N + 1. A released one is never edited.
-// Each `record` is a struct of protocol/ in MessagePack; the other columns serve to find it.
-constexpr std::array migrations = {R"(
+// Each `record` is a struct in MessagePack; the other columns serve to find it.
+void make_version_1(Database& database) {
+  database.run_script(R"(
 CREATE TABLE requests (id INTEGER PRIMARY KEY, kind INTEGER NOT NULL, state INTEGER NOT NULL,
                        uid INTEGER NOT NULL, name BLOB NOT NULL, sequence INTEGER NOT NULL, array INTEGER,
                        key BLOB, payload INTEGER NOT NULL, finished INTEGER, record BLOB NOT NULL);
@@ -41,7 +42,11 @@ CREATE TABLE ledger (day INTEGER NOT NULL, uid INTEGER NOT NULL, account BLOB NO
                      cpu INTEGER NOT NULL, elapsed INTEGER NOT NULL, peak_memory INTEGER NOT NULL,
                      pages INTEGER NOT NULL, PRIMARY KEY (day, uid, account)) WITHOUT ROWID;
 CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL);
-)"};
+)");
+}
+
+// Element N takes the schema from version N to N + 1. A released one is never edited.
+constexpr std::array migrations = {make_version_1, migrate_to_version_2};
 
 void move_into_place(const std::string& from, const std::string& to) {
   if (rename(from.c_str(), to.c_str()) != 0) fail_errno("cannot make {}", to);
@@ -55,20 +60,27 @@ void create_database(const std::string& path) {
   make_folders(staging, 0700);
   {
     Database database(join_path(staging, file_name(path)), Database::Access::create);
-    database.run_script("PRAGMA auto_vacuum = INCREMENTAL");
+    database.run_script("PRAGMA page_size = 4096; PRAGMA auto_vacuum = INCREMENTAL");
     migrate(database, 0);
   }
   sync_folder(staging);
   move_into_place(staging, parent_path(path));
 }
 
+// sqlite3's .recover may drop the stated version, which the tables then tell.
+int64_t version_of(Database& database) {
+  if (const int64_t stated = database.integer("PRAGMA user_version").value_or(0); stated != 0) return stated;
+  return database.integer("SELECT 1 FROM sqlite_schema WHERE name = 'arrays'") ? 2 : 1;
+}
+
 }  // namespace
 
 void migrate(Database& database, int64_t version) {
-  for (; version < std::ssize(migrations); ++version) {
-    database.run_script(format("BEGIN; {} PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT",
-                               migrations[version], application_id, version + 1));
-  }
+  if (version == std::ssize(migrations)) return;
+  database.run("BEGIN");
+  for (; version < std::ssize(migrations); ++version) migrations.at(version)(database);
+  database.run_script(
+      format("PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT", application_id, version));
 }
 
 std::unique_ptr<Database> open_queue_database(const std::string& path) {
@@ -84,7 +96,7 @@ std::unique_ptr<Database> open_queue_database(const std::string& path) {
       fail("{}", damage_report(path, "it is not a GALAXY database"));
     }
   }
-  const int64_t version = std::max<int64_t>(1, database->integer("PRAGMA user_version").value_or(0));
+  const int64_t version = version_of(*database);
   if (version > std::ssize(migrations)) {
     fail(
         "the database {} is from a newer release: its version is {}, and this release knows up to {}. It has "
@@ -100,7 +112,7 @@ std::unique_ptr<Database> open_queue_database(const std::string& path) {
   database->checkpoint_on_close(true);
   database->run_script(
       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY;"
-      "PRAGMA journal_size_limit = 8388608");
+      "PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = ON");
   migrate(*database, version);
   return database;
 }

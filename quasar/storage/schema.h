@@ -1,7 +1,7 @@
 // The database's tables, its version, and the making and copying of its file.
 #pragma once
 
-#include "quasar/database.h"
+#include "quasar/storage/database.h"
 
 namespace galaxy {
 
@@ -9,7 +9,7 @@ namespace galaxy {
 // untouched. A new one is made only where none has ever been.
 std::unique_ptr<Database> open_queue_database(const std::string& path);
 
-// From `version`, which is 0 for an empty database, to this release's.
+// From `version`, which is 0 for an empty database, to this release's, in one transaction.
 void migrate(Database& database, int64_t version);
 
 // A consistent copy in one file, made while QUASAR may be writing.

@@ -1,4 +1,4 @@
-#include "quasar/database.h"
+#include "quasar/storage/database.h"
 
 #include <sqlite3.h>
 

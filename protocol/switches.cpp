@@ -1,0 +1,125 @@
+#include "protocol/switches.h"
+
+#include "base/strings.h"
+#include "protocol/limits.h"
+
+namespace galaxy {
+
+template Value to_value(const Switches&);
+template Switches from_value(const Value&);
+
+namespace {
+
+template <class T, class Target>
+void take(const std::optional<T>& given, Target& target) {
+  if (given) target = *given;
+}
+
+void require_range(std::string_view what, int64_t value, int64_t least, int64_t most) {
+  if (value < least || value > most) fail("{} must be from {} to {}, not {}", what, least, most, value);
+}
+
+// QUASAR will open the zone's file, so it must be one of the system's.
+std::string zone_name(std::string zone) {
+  if (zone.starts_with(':')) zone.erase(0, 1);
+  if (zone == "/etc/localtime") return "";
+  if (zone.find_first_of("/:") == 0 || zone.find("..") != zone.npos || zone.size() > longest_name) {
+    fail("--cron needs TZ to name a zone, such as Europe/Paris, and not a file");
+  }
+  return zone;
+}
+
+void apply_to_job(const Switches& given, Batch& batch) {
+  JobOptions& options = batch.options;
+  if (!to_value(given.print).members().empty()) fail("a batch request takes no printing options");
+  if ((given.tag || given.begin) && batch.job.form != JobForm::control_file) {
+    fail("only a control file can begin at a label or a line");
+  }
+  take(given.log, batch.log.path);
+  if (given.log) batch.log.in_spool = false;
+  take(given.tag, options.tag);
+  take(given.begin, options.begin);
+  take(given.partition, options.partition);
+  take(given.pages, options.pages);
+  take(given.memory, options.memory);
+  take(given.cores, options.cores);
+  take(given.retries, options.retries);
+  take(given.time, options.time);
+  take(given.wall, options.wall);
+  take(given.retry_delay, options.retry_delay);
+  take(given.restart, options.restart);
+  take(given.unique, options.unique);
+  take(given.assistance, options.assistance);
+  take(given.delete_log, options.delete_log);
+  take(given.supersede, options.supersede);
+  take(given.output, options.output);
+  take(given.on, options.on);
+  take(given.resources, options.resources);
+  if (given.zone) options.zone = zone_name(*given.zone);
+  if (given.every && given.cron) fail("a job recurs by an interval or by a cron expression, not by both");
+  if (given.every || given.cron) {
+    options.every = given.every.value_or(Duration());
+    options.cron = given.cron.value_or("");
+  }
+
+  require_range("the number of cores", options.cores, 1, 1'000'000);
+  require_range("the number of retries", options.retries, 0, 1'000'000);
+  require_range("the page limit", options.pages, 0, 1'000'000'000);
+  require_range("the first line", options.begin, 0, 1'000'000'000);
+  require_range("the memory limit", options.memory, 0, int64_t{1} << 60);
+  for (const Demand& demand : options.resources) require_range(demand.name, demand.count, 1, 1'000'000);
+  for (const Duration span : {options.time, options.wall, options.retry_delay, options.every}) {
+    require_range("a time in seconds", span.whole_seconds(), 0, hours(24 * 3650).whole_seconds());
+  }
+}
+
+void apply_to_print(const Switches& given, PrintOrder& order) {
+  const Words shared = {"name",     "account", "priority", "sequence", "depend",  "depend_change", "after",
+                        "deadline", "hold",    "notify",   "needs",    "follows", "print",         "begin"};
+  const Value all = to_value(given);
+  for (const auto& [name, value] : all.members()) {
+    if (std::count(shared.begin(), shared.end(), name) == 0) fail("a print request has no {} option", name);
+  }
+  apply(given.print, order);
+  apply(PrintChanges{.begin_page = given.begin}, order);
+  validate(order);
+}
+
+}  // namespace
+
+void apply(const Switches& switches, Request& request) {
+  RequestOptions& options = request.options;
+  take(switches.name, options.name);
+  take(switches.account, options.account);
+  take(switches.priority, options.priority);
+  take(switches.sequence, options.sequence);
+  take(switches.depend, options.depend);
+  take(switches.after, options.after);
+  take(switches.deadline, options.deadline);
+  take(switches.notify, options.notify);
+  if (switches.after) request.progress.not_before.reset();
+  if (switches.deadline) request.progress.deadline_missed = false;
+
+  const int64_t change = switches.depend_change.value_or(0);
+  if (options.depend < 0) fail("the dependency count cannot be negative");
+  if (options.depend > most_dependencies || change > most_dependencies - options.depend) {
+    fail("QUESVT Switch value too large: the dependency count stops at {}", most_dependencies);
+  }
+  options.depend = std::max<int64_t>(0, options.depend + change);
+  require_range("the priority", options.priority, lowest_priority, highest_priority);
+  require_range("the sequence number", options.sequence, 0, int64_t{1} << 53);
+  if (options.name.empty()) fail("the name is empty");
+  for (const std::string* text : {&options.name, &options.account, &request.origin.key}) {
+    if (text->size() > longest_name) fail("a name, account or key may have {} bytes at most", longest_name);
+  }
+  const std::optional<Time> after = request.earliest_start();
+  if ((switches.after || switches.deadline) && after && options.deadline && *after >= *options.deadline) {
+    fail("the AFTER time, {}, is not before the DEADLINE, {}", format_time(*after),
+         format_time(*options.deadline));
+  }
+  if (request.is_print()) return apply_to_print(switches, request.printing().order);
+  apply_to_job(switches, request.batch());
+  if (request.recurs() && options.deadline) fail("a recurring job cannot have a deadline");
+}
+
+}  // namespace galaxy

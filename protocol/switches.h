@@ -1,0 +1,34 @@
+// The options of a request as a user gives them, to submit or to modify.
+#pragma once
+
+#include "protocol/request.h"
+
+namespace galaxy {
+
+// One that is absent keeps its default or its present value. A limit of 0 is no limit.
+struct Switches {
+  std::optional<std::string> name, account, log, tag, partition, cron, zone;
+  std::optional<int64_t> priority, sequence, depend, depend_change, begin, pages, memory, cores, retries;
+  std::optional<Time> after, deadline;
+  std::optional<Duration> time, wall, retry_delay, every;
+  std::optional<bool> hold, restart, unique, assistance, delete_log, supersede, notify;
+  std::optional<LogOutput> output;
+  std::optional<Venue> on;
+  std::optional<std::vector<Demand>> resources;
+  RequestIds needs, follows;  // These add to the present ones.
+  PrintChanges print;
+  GALAXY_FIELDS(name, account, log, tag, partition, cron, zone, priority, sequence, depend, depend_change,
+                begin, pages, memory, cores, retries, after, deadline, time, wall, retry_delay, every, hold,
+                restart, unique, assistance, delete_log, supersede, notify, output, on, resources, needs,
+                follows, print)
+};
+
+// Compiled once: it is large.
+extern template Value to_value(const Switches&);
+extern template Switches from_value(const Value&);
+
+// Sets the request's options. `hold`, `needs` and `follows` are left to QUASAR, as they change more than the
+// request. Throws Error for a value that is out of range, or that does not apply to this kind of request.
+void apply(const Switches& switches, Request& request);
+
+}  // namespace galaxy

@@ -1,0 +1,15 @@
+// Finished requests: how long they are kept, and pruning them.
+#pragma once
+
+#include "quasar/queues.h"
+
+namespace galaxy {
+
+// For a request that has just finished, and for a finished one that is to run again.
+void join_history(Queues& queues, const Request& request);
+void leave_history(Queues& queues);
+
+// Removes some of those that are too old or too many, and sets when to go on.
+void prune(Queues& queues);
+
+}  // namespace galaxy

@@ -1,0 +1,163 @@
+#include "quasar/life_cycle.h"
+
+#include <deque>
+
+#include "quasar/dependencies.h"
+#include "quasar/history.h"
+#include "quasar/notices.h"
+#include "quasar/operator_messages.h"
+#include "quasar/requirements.h"
+
+namespace galaxy {
+namespace {
+
+bool is_unstarted(State state) {
+  return state == State::waiting || state == State::held;
+}
+
+size_t position_of_station(const std::vector<Station>& stations, const Attempt& attempt) {
+  const auto found = std::find_if(stations.begin(), stations.end(), [&](const Station& station) {
+    return (station.number == attempt.stream || !station.name.empty()) && station.title() == attempt.station;
+  });
+  return found - stations.begin();
+}
+
+// Makes the index and the scheduler agree with the request.
+void index(Queues& queues, const Request& request) {
+  const bool was_running = queues.unfinished.running().contains(request.id);
+  const auto& attempt = request.progress.attempt;
+  if (is_finished(request.state())) {
+    queues.unfinished.remove(request.id);
+  } else {
+    const int64_t payload = request.origin.payload;
+    const bool size_wanted = queues.config.limits.spool > 0 && !queues.unfinished.has_payload(payload);
+    queues.unfinished.put(request, size_wanted ? queues.store.payloads.bytes_of(payload) : 0);
+  }
+
+  Scheduler& scheduler = queues.scheduler;
+  if (was_running && !attempt) scheduler.vacate(request.id);
+  if (!was_running && attempt) {
+    scheduler.occupy({request.id, position_of_station(scheduler.stations(), *attempt), attempt->grants},
+                     requirements_of(request), attempt->on_slurm);
+  }
+  if (request.state() == State::waiting && !waits_for_others(queues, request)) {
+    scheduler.add(candidate_of(request, queues.config), requirements_of(request), queues.time);
+  } else {
+    scheduler.remove(request.id);
+  }
+}
+
+void store(Queues& queues, const Request& request) {
+  queues.store.requests.save(request);
+  index(queues, request);
+}
+
+// The request itself, or an array's members, as far as they have not started.
+RequestIds unstarted_in(Queues& queues, RequestId waiter) {
+  const Array* array =
+      queues.unfinished.find(waiter) == nullptr ? queues.store.requests.find_array(waiter) : nullptr;
+  RequestIds ids = array == nullptr ? RequestIds{waiter} : queues.unfinished_members(*array);
+  std::erase_if(ids, [&](RequestId id) {
+    const Unfinished::Entry* entry = queues.unfinished.find(id);
+    return entry == nullptr || !is_unstarted(entry->state);
+  });
+  return ids;
+}
+
+// Returns the waiters whose waiting this ends.
+std::vector<EndOfWait> take_step(Queues& queues, Request& request, State state, std::string reason) {
+  Progress& progress = request.progress;
+  const State before = progress.state;
+  if (state != State::running) progress.attempt.reset();
+  if (!is_legal_change(before, state) || (state == State::running && !progress.attempt)) {
+    throw std::logic_error(
+        format("request {} cannot go from {} to {}", number_of(request.id), name_of(before), name_of(state)));
+  }
+  progress.state = state;
+  progress.reason = std::move(reason);
+  progress.finished = is_finished(state) ? std::optional(queues.time) : std::nullopt;
+  if (state == State::running) progress.started = queues.time;
+  const Array* array = request.array() == RequestId::none
+                           ? nullptr
+                           : &queues.store.requests.count_move(request.array(), before, state);
+  store(queues, request);
+  if (is_finished(before)) leave_history(queues);
+  if (!is_finished(state)) return {};
+
+  join_history(queues, request);
+  notify(queues, request, state, progress.reason);
+  if (request.is_print() && state == State::succeeded) delete_originals(queues, request);
+  return end_waits(queues, request, array);
+}
+
+// A loop rather than recursion, as a chain of dependants may be of any length.
+void follow_through(Queues& queues, const std::vector<EndOfWait>& first) {
+  for (std::deque<EndOfWait> ends(first.begin(), first.end()); !ends.empty(); ends.pop_front()) {
+    const EndOfWait end = ends.front();
+    for (const RequestId id : unstarted_in(queues, end.waiter)) {
+      Request request = queues.get(id);
+      if (!end.failure) {
+        index(queues, request);
+        continue;
+      }
+      for (EndOfWait& next : take_step(queues, request, State::failed, *end.failure))
+        ends.push_back(std::move(next));
+    }
+  }
+}
+
+}  // namespace
+
+bool is_legal_change(State from, State to) {
+  if (from == to) return false;
+  if (is_finished(from)) return to == State::waiting;
+  if (to == State::running) return from == State::waiting;
+  return to != State::succeeded || from == State::running;
+}
+
+void change_state(Queues& queues, Request& request, State state, std::string reason) {
+  const std::vector<EndOfWait> ends = take_step(queues, request, state, std::move(reason));
+  if (!ends.empty()) follow_through(queues, ends);
+}
+
+void enter(Queues& queues, const Request& request) {
+  if (!is_unstarted(request.state())) throw std::logic_error("a new request must be waiting or held");
+  store(queues, request);
+}
+
+void update(Queues& queues, const Request& request) {
+  const Unfinished::Entry* entry = queues.unfinished.find(request.id);
+  if (entry == nullptr ? !is_finished(request.state()) : entry->state != request.state())
+    throw std::logic_error(format("the state of request {} was changed in passing", number_of(request.id)));
+  store(queues, request);
+}
+
+void await(Queues& queues, RequestId waiter, const Prerequisites& prerequisites) {
+  if (prerequisites.empty()) return;
+  const bool was_waiting = queues.store.waits.is_waiting(waiter);
+  if (auto failure = begin_waits(queues, waiter, prerequisites))
+    return follow_through(queues, {{waiter, std::move(failure)}});
+  if (was_waiting || !queues.store.waits.is_waiting(waiter)) return;
+  for (const RequestId id : unstarted_in(queues, waiter)) queues.scheduler.remove(id);
+}
+
+void set_aside(Queues& queues, Request& damaged) {
+  const std::string copy = format("{}/damaged-request-{}", queues.config.spool, number_of(damaged.id));
+  queues.store.requests.set_aside(damaged.id, copy);
+  post_about(queues, damaged, format("{}; it is set aside as {}", damaged.progress.reason, copy));
+  change_state(queues, damaged, State::failed, damaged.progress.reason);
+}
+
+void recover(Queues& queues) {
+  RequestIds damaged;
+  for (const RequestId id : queues.store.requests.unfinished()) {
+    const Request request = queues.get(id);
+    index(queues, request);
+    if (is_damaged(request)) damaged.push_back(id);
+  }
+  for (const RequestId id : damaged) {
+    if (Request request = queues.get(id); !is_finished(request.state())) set_aside(queues, request);
+  }
+}
+
+}  // namespace galaxy

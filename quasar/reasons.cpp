@@ -1,0 +1,47 @@
+#include "quasar/reasons.h"
+
+#include "quasar/dependencies.h"
+#include "quasar/requirements.h"
+
+namespace galaxy {
+namespace {
+
+Words doings_of(Queues& queues, const Request& request) {
+  const Attempt& attempt = *request.progress.attempt;
+  Words parts;
+  if (attempt.find_order(OrderKind::cancel) != nullptr) parts.emplace_back("being cancelled");
+  for (const OperatorMessage& question : queues.store.messages.open_questions(request.id))
+    parts.push_back(format("waiting for the operator to answer question {}: {}", question.id, question.text));
+  if (!attempt.status.empty()) parts.push_back(attempt.status);
+  return parts;
+}
+
+std::string obstacle_to(Queues& queues, const Request& request) {
+  if (request.state() == State::held) return "held until it is released";
+  if (request.options.depend > 0)
+    return format("waiting for its dependency count, {}, to reach 0", request.options.depend);
+  if (const RequestIds awaited = awaited_by(queues, request, 4); !awaited.empty()) {
+    Words ids;
+    for (const RequestId id : awaited)
+      ids.push_back(ids.size() == 3 ? "others" : std::to_string(number_of(id)));
+    return format("waiting for request {} to end", join(ids, ", "));
+  }
+  if (const auto start = request.earliest_start(); start > queues.time) {
+    return format("{} {}", request.recurs() ? "next run at" : "not to start until after",
+                  format_time(*start, "%Y-%m-%d %H:%M:%S %Z"));
+  }
+  return queues.scheduler.obstacle(requirements_of(request));
+}
+
+}  // namespace
+
+std::string reason_of(Queues& queues, const Request& request) {
+  const Progress& progress = request.progress;
+  if (is_finished(progress.state)) return progress.reason;
+  Words parts = progress.attempt ? doings_of(queues, request) : Words{obstacle_to(queues, request)};
+  if (!progress.attempt && !progress.reason.empty()) parts.push_back(progress.reason);
+  if (progress.deadline_missed) parts.emplace_back("its deadline has been missed");
+  return join(parts, "; ");
+}
+
+}  // namespace galaxy

@@ -1,0 +1,106 @@
+#include "quasar/rules.h"
+
+#include "protocol/limits.h"
+#include "quasar/operator_messages.h"
+#include "quasar/recurrence.h"
+
+namespace galaxy {
+namespace {
+
+void check_resources(const Config& config, const JobOptions& options) {
+  if (options.on == Venue::slurm) {
+    if (!config.slurm) fail("--on slurm needs a slurm: section in the configuration");
+    return;
+  }
+  const bool may_overflow = options.on == Venue::any && config.slurm && config.slurm->overflow;
+  if (!options.partition.empty() && !may_overflow) fail("--partition needs --on slurm");
+  if (options.cores > std::max<int64_t>(config.streams, 1) && !may_overflow) {
+    fail("the job can never run: it needs {} cores, and there {} {}, each of one core", options.cores,
+         config.streams == 1 ? "is" : "are", counted(config.streams, "stream"));
+  }
+  std::set<std::string> seen;
+  for (const Demand& demand : options.resources) {
+    const auto resource = std::find_if(config.resources.begin(), config.resources.end(),
+                                       [&](const ResourceConfig& each) { return each.name == demand.name; });
+    if (resource == config.resources.end())
+      fail("the job can never run: the configuration has no resource {}", demand.name);
+    if (!seen.insert(demand.name).second) fail("the resource {} is asked for twice", demand.name);
+    if (const int64_t total = std::ssize(resource->devices) * resource->shares; demand.count > total) {
+      fail("the job can never run: it needs {} of the resource {}, which has only {}", demand.count,
+           demand.name, total);
+    }
+  }
+}
+
+void settle_printer(const PrintingConfig& printing, PrintOrder& order) {
+  if (printing.printers.empty()) fail("the configuration has no printer");
+  const PrinterConfig* printer =
+      order.printer.empty() ? &printing.printers.front() : printing.find_printer(order.printer);
+  if (const auto unit = parse_integer(order.printer);
+      unit && *unit >= 0 && *unit < std::ssize(printing.printers)) {
+    printer = &printing.printers[*unit];
+  }
+  if (printer == nullptr) {
+    Words names;
+    for (const PrinterConfig& each : printing.printers) names.push_back(each.name);
+    fail("there is no printer {}; the printers are {}", order.printer, join(names, ", "));
+  }
+  order.printer = printer->name;
+  order.forms = printing.require_forms(order.forms.empty() ? printer->forms : order.forms).name;
+  order.estimated_pages = estimate_pages(order);
+}
+
+}  // namespace
+
+void apply_within_rules(Queues& queues, const Caller& caller, const Switches& switches, Request& request,
+                        Words& notices) {
+  const Config& config = queues.config;
+  apply(switches, request);
+  if (switches.priority > config.priority_cap && !caller.is_operator) {
+    request.options.priority = config.priority_cap;
+    notices.push_back(format("the priority is lowered to {}, the most that an ordinary user may have",
+                             config.priority_cap));
+  }
+  if (switches.deadline && *switches.deadline <= queues.time)
+    fail("the deadline, {}, has passed", format_time(*switches.deadline));
+  if (switches.notify == true && config.notify.empty())
+    fail("--notify needs a notify: command in the configuration");
+  request.prerequisites.add({switches.needs, switches.follows});
+  if (request.prerequisites.size() > largest_array)
+    fail("a request may wait for {} others at most", largest_array);
+  if (request.is_print()) return settle_printer(config.printing, request.printing().order);
+  begin_series(switches, request, queues.time);
+  check_resources(config, request.batch().options);
+}
+
+void check_limits(const Queues& queues, uid_t uid, Load more) {
+  const UserLimits& limits = queues.config.limits;
+  const Load load = queues.unfinished.load_of(uid);
+  if (limits.waiting > 0 && load.requests + more.requests > limits.waiting) {
+    fail("the limit is {} for each user, and you have {}", counted(limits.waiting, "unfinished request"),
+         load.requests);
+  }
+  if (limits.spool > 0 && load.bytes + more.bytes > limits.spool) {
+    fail("the limit of spool space is {} for each user; you hold {}, and this needs {}",
+         format_size(limits.spool), format_size(load.bytes), format_size(more.bytes));
+  }
+}
+
+void ask_for_forms(Queues& queues, const Switches& switches, const Request& request) {
+  const bool is_new = queues.unfinished.find(request.id) == nullptr;
+  if (!request.is_print() || !(is_new || switches.print.forms || switches.print.printer)) return;
+  const PrintOrder& order = request.printing().order;
+  for (const Station& station : queues.scheduler.stations()) {
+    if (station.kind != StationKind::printer || station.name != order.printer || station.forms == order.forms)
+      continue;
+    const std::string& note = queues.config.printing.require_forms(order.forms).note;
+    post(queues, {.uid = request.origin.uid,
+                  .source = "QUASAR",
+                  .text = format(
+                      "{} for {} waits for the forms {}; mount them, and type SET PRINTER {} FORMS-TYPE {}{}",
+                      request.options.name, request.origin.owner, order.forms, station.name, order.forms,
+                      note.empty() ? "" : ". " + note)});
+  }
+}
+
+}  // namespace galaxy

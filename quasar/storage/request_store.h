@@ -1,0 +1,57 @@
+// Requests, arrays and their attempts in the database.
+#pragma once
+
+#include <map>
+
+#include "protocol/messages.h"
+#include "quasar/storage/array.h"
+#include "quasar/storage/database.h"
+
+namespace galaxy {
+
+// Whether this stands in for a record that could not be read. It then has only its id, kind, owner, name and
+// state, and a reason that tells of the damage.
+bool is_damaged(const Request& request);
+
+class RequestStore {
+ public:
+  explicit RequestStore(Database& database) : database_(database) {}
+
+  // The highest id ever given.
+  RequestId last_id();
+  void save(const Request& request);
+  std::optional<Request> find(RequestId id);
+  std::optional<State> state_of(RequestId id);
+  RequestIds unfinished();
+  std::optional<RequestId> holder_of_key(uid_t uid, const std::string& key);
+  // Tests all but the selection's ids and users, for which `uid` stands.
+  bool matches(RequestId id, const Selection& selection, std::optional<uid_t> uid);
+  RequestIds search(const Selection& selection, std::optional<uid_t> uid, RequestId beyond, int64_t most);
+  // Copies the stored bytes to a file.
+  void set_aside(RequestId id, const std::string& path);
+
+  // Arrays stay in memory once they are read. Pointers to them hold until trim_cache().
+  const Array* find_array(RequestId id);
+  const Array& save(Array array);
+  const Array& count_move(RequestId array, State from, State to);
+  void trim_cache();
+  // Those that have not been pruned.
+  RequestIds members(RequestId array, RequestId beyond = RequestId::none, int64_t most = -1);
+  std::optional<RequestId> unsuccessful_member(RequestId array);
+
+  void add_attempt(RequestId id, const PastAttempt& attempt);
+  std::vector<PastAttempt> attempts(RequestId id);
+
+  int64_t count_finished();
+  std::vector<std::pair<RequestId, Time>> oldest_finished(int64_t most);
+  // With its attempts, and with its array if it is the last member.
+  void erase(const Request& request);
+
+ private:
+  void save_tallies(const Array& array);
+
+  Database& database_;
+  std::map<RequestId, Array> arrays_;
+};
+
+}  // namespace galaxy
