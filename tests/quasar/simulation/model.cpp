@@ -1,0 +1,304 @@
+#include "tests/quasar/simulation/model.h"
+
+#include <set>
+
+namespace galaxy::simulation {
+namespace {
+
+int64_t demand_for(const ModelRequest& request, const std::string& resource) {
+  for (const Demand& demand : request.resources) {
+    if (demand.name == resource) return demand.count;
+  }
+  return 0;
+}
+
+bool is_running_job(const ModelRequest& request) {
+  return request.state == State::running && request.kind == Kind::batch;
+}
+
+// The simulation's only cron expression is "*/15 * * * *", which is the same in every real time zone.
+Time next_quarter_hour(Time time) {
+  constexpr int64_t quarter = minutes(15).milliseconds;
+  return {(time.milliseconds / quarter + 1) * quarter};
+}
+
+}  // namespace
+
+RequestIds Model::members_of(RequestId id) const {
+  return arrays.contains(id) ? arrays.at(id).members : RequestIds{id};
+}
+
+bool Model::is_unfinished(RequestId id) const {
+  return std::ranges::any_of(members_of(id),
+                             [&](RequestId each) { return !is_finished(requests.at(each).state); });
+}
+
+bool Model::has_failure(RequestId id) const {
+  return std::ranges::any_of(members_of(id),
+                             [&](RequestId each) { return is_unsuccessful(requests.at(each).state); });
+}
+
+bool Model::recurs(RequestId id) const {
+  return std::ranges::any_of(members_of(id), [&](RequestId each) {
+    return requests.at(each).recurs() && !is_finished(requests.at(each).state);
+  });
+}
+
+bool Model::is_in_cycle(const ModelRequest& request) const {
+  std::set<RequestId> seen;
+  for (RequestIds open{request.id}; !open.empty();) {
+    const ModelRequest& waiter = requests.at(open.back());
+    open.pop_back();
+    for (const auto& [awaited, must_succeed] : waiter.pending) {
+      for (const RequestId each : members_of(awaited)) {
+        if (each == request.id) return true;
+        if (seen.insert(each).second) open.push_back(each);
+      }
+    }
+  }
+  return false;
+}
+
+int64_t Model::total_of(const std::string& resource) const {
+  for (const ResourceConfig& each : config.resources) {
+    if (each.name == resource) return std::ssize(each.devices) * each.shares;
+  }
+  return 0;
+}
+
+bool Model::is_ready(const ModelRequest& request) const {
+  return request.state == State::waiting && request.depend == 0 && request.pending.empty() &&
+         request.arrival <= time;
+}
+
+bool Model::can_ever_fit(const ModelRequest& request) const {
+  return request.cores <= config.streams && std::ranges::all_of(request.resources, [&](const Demand& each) {
+           return each.count <= total_of(each.name);
+         });
+}
+
+bool Model::is_limited(const ModelRequest& request) const {
+  const auto running = [&](auto&& test) {
+    return count([&](const ModelRequest& other) {
+      return is_running_job(other) && other.uid == request.uid && test(other);
+    });
+  };
+  // The simulation's /link is another name for /work.
+  const auto shares_directory = [&](const ModelRequest& other) {
+    return (other.unique || request.unique) &&
+           (other.directory == "/other") == (request.directory == "/other");
+  };
+  return (config.limits.running > 0 && running([](auto&) { return true; }) >= config.limits.running) ||
+         (request.array_limit > 0 &&
+          running([&](auto& other) { return other.array == request.array; }) >= request.array_limit) ||
+         running(shares_directory) > 0;
+}
+
+int64_t Model::free_streams() const {
+  int64_t free = config.streams;
+  for (const auto& [id, request] : requests) free -= is_running_job(request) ? request.cores : 0;
+  return free;
+}
+
+bool Model::has_room(const ModelRequest& request) const {
+  return request.cores <= free_streams() && std::ranges::all_of(request.resources, [&](const Demand& demand) {
+           int64_t taken = demand.count;
+           for (const auto& [id, other] : requests)
+             taken += is_running_job(other) ? demand_for(other, demand.name) : 0;
+           return taken <= total_of(demand.name);
+         });
+}
+
+std::pair<int64_t, int64_t> Model::load_of(uid_t uid) const {
+  std::set<RequestId> submissions;
+  std::pair<int64_t, int64_t> load;
+  for (const auto& [id, request] : requests) {
+    if (request.uid != uid || is_finished(request.state)) continue;
+    ++load.first;
+    if (submissions.insert(request.submission).second) load.second += request.bytes;
+  }
+  return load;
+}
+
+void Model::apply(const Switches& switches, ModelRequest& request) {
+  request.name = switches.name.value_or(request.name);
+  request.priority = switches.priority.value_or(request.priority);
+  request.depend =
+      std::max<int64_t>(0, switches.depend.value_or(request.depend) + switches.depend_change.value_or(0));
+  request.cores = switches.cores.value_or(request.cores);
+  request.retries = switches.retries.value_or(request.retries);
+  request.restart = switches.restart.value_or(request.restart);
+  request.unique = switches.unique.value_or(request.unique);
+  request.notify = switches.notify.value_or(request.notify);
+  request.supersede = switches.supersede.value_or(request.supersede);
+  request.resources = switches.resources.value_or(request.resources);
+  if (switches.hold) request.state = *switches.hold ? State::held : State::waiting;
+  if (switches.after) request.arrival = *switches.after;
+  if (switches.cron) request.arrival = next_quarter_hour(std::max(time, switches.after.value_or(time)));
+  if (switches.cron || switches.every) {
+    request.by_cron = switches.cron.has_value();
+    request.every = switches.every.value_or(Duration());
+  }
+  request.prerequisites.add({switches.needs, switches.follows});
+}
+
+void Model::await(ModelRequest& request, const Prerequisites& prerequisites) {
+  if (!request.is_unstarted()) return;
+  for (const RequestId id : prerequisites.follows) {
+    if (is_unfinished(id)) request.pending.emplace(id, false);
+  }
+  for (const RequestId id : prerequisites.needs) {
+    if (has_failure(id)) return finish(request, State::failed);
+    if (is_unfinished(id)) request.pending[id] = true;
+  }
+}
+
+void Model::finish(ModelRequest& request, State state) {
+  request.state = state;
+  request.pending.clear();
+  const bool array_notifies = request.array != RequestId::none && arrays.at(request.array).notify;
+  if (request.notify && !array_notifies) ++notices_due[request.id];
+  if (array_notifies && !is_unfinished(request.array)) ++notices_due[request.array];
+  for (auto& [id, waiter] : requests) {
+    for (const RequestId ended : {request.id, request.array}) {
+      const auto wait = waiter.pending.find(ended);
+      if (wait == waiter.pending.end()) continue;
+      if (wait->second && state != State::succeeded) {
+        finish(waiter, State::failed);
+      } else if (!is_unfinished(ended)) {
+        waiter.pending.erase(wait);
+      }
+    }
+  }
+}
+
+void Model::submit(uid_t uid, const Submit& call, int64_t bytes) {
+  const RequestId first = last_id() + 1;
+  const RequestId array = call.indexes.empty() ? RequestId::none : first;
+  RequestIds ids;
+  for (size_t at = 0; at < std::max<size_t>(1, call.indexes.size()); ++at) {
+    const RequestId id = ids.emplace_back(first + static_cast<int64_t>(at + (call.indexes.empty() ? 0 : 1)));
+    ModelRequest& request = requests[id] = {id,
+                                            array,
+                                            first,
+                                            uid,
+                                            call.print ? Kind::print : Kind::batch,
+                                            "",
+                                            call.job.directory,
+                                            call.context.environment,
+                                            bytes,
+                                            call.array_limit};
+    request.arrival = time;
+    apply(call.switches, request);
+  }
+  if (array != RequestId::none) arrays[array] = {ids, call.switches.notify.value_or(false)};
+  for (const RequestId id : ids) await(requests.at(id), {call.switches.needs, call.switches.follows});
+}
+
+void Model::change(const Change& call, const RequestIds& changed) {
+  const Switches switches =
+      call.verb == Verb::modify ? call.switches : Switches{.hold = call.verb == Verb::hold};
+  for (const RequestId id : changed) {
+    ModelRequest& request = requests.at(id);
+    if (call.verb == Verb::cancel) {
+      request.cancel_ordered = request.state == State::running;
+      request.pending.clear();  // Those that are cancelled together do not fail for each other.
+    } else if (call.verb == Verb::rerun) {
+      request.state = State::waiting;
+      request.arrival = request.by_cron ? next_quarter_hour(time) : time;
+      request.failures = 0;
+      request.checkpointed = request.has_run = false;
+    } else {
+      apply(switches, request);
+    }
+  }
+  for (const RequestId id : changed) {
+    ModelRequest& request = requests.at(id);
+    if (call.verb == Verb::cancel && request.is_unstarted()) finish(request, State::cancelled);
+    if (call.verb == Verb::rerun) await(request, request.prerequisites);
+    if (call.verb == Verb::modify) await(request, {switches.needs, switches.follows});
+  }
+}
+
+void Model::end_run(ModelRequest& request, State state) {
+  if (!request.recurs()) return finish(request, state);
+  request.state = State::waiting;
+  request.failures = 0;
+  request.checkpointed = request.has_run = false;
+  if (request.by_cron) request.arrival = next_quarter_hour(time);
+  if (request.notify) ++notices_due[request.id];
+}
+
+void Model::end_attempt(ModelRequest& request, const Outcome& outcome) {
+  const Ending ending = outcome.ending;
+  const bool cancelled = std::exchange(request.cancel_ordered, false);
+  const bool aborted = std::exchange(request.aborted, false);
+  if (ending == Ending::cancelled || (cancelled && (ending != Ending::succeeded || request.recurs()))) {
+    finish(request, State::cancelled);
+  } else if (ending == Ending::requeued) {
+    request.state = outcome.hold ? State::held : State::waiting;
+  } else if (ending == Ending::lost &&
+             (request.restart || request.checkpointed || request.kind == Kind::print)) {
+    request.state = State::waiting;
+  } else if (ending == Ending::failed && !aborted && request.failures < request.retries) {
+    request.state = State::waiting;
+    request.arrival = time + config.retry_delay * (1 << request.failures++);
+    request.checkpointed = false;
+  } else {
+    end_run(request, ending == Ending::succeeded ? State::succeeded : State::failed);
+  }
+}
+
+// Others that are ready and could fit must not be passed over without end.
+void Model::check_turn(const ModelRequest& started) {
+  const bool served_again = std::exchange(last_served_, started.uid) == started.uid;
+  for (const auto& [id, other] : requests) {
+    if (id == started.id || other.kind != Kind::batch || !is_ready(other) || !can_ever_fit(other) ||
+        is_limited(other))
+      continue;
+    const bool behind_unique =
+        count([&](const ModelRequest& each) {
+          return each.id != id && each.uid == other.uid && each.state == State::waiting && each.unique;
+        }) > 0;
+    if (behind_unique || other.recurs() || started.recurs()) continue;
+    if (other.uid == started.uid && other.priority >= started.priority && other.arrival < started.arrival &&
+        !started.checkpointed) {
+      for (const Demand& demand : other.resources) {
+        require(demand_for(started, demand.name) == 0, "reservations: no starving",
+                "request {} took the {} that the earlier {} waits for", number_of(started.id), demand.name,
+                number_of(id));
+      }
+    }
+    const Duration owed = config.aging * (std::max<int64_t>(0, started.priority - other.priority) + 2);
+    require(other.uid == started.uid || !served_again || time - other.arrival < owed || !has_room(other) ||
+                !other.resources.empty() || other.unique,
+            "reservations: users take turns",
+            "request {} is its owner's second in a row, though {} has waited long", number_of(started.id),
+            number_of(id));
+  }
+}
+
+void Model::start(const Request& assigned) {
+  const int64_t id = number_of(assigned.id);
+  ModelRequest& request = requests.at(assigned.id);
+  require(request.state != State::failed || request.has_run, "verdicts: prerequisites",
+          "request {} starts, though what it needs has failed", id);
+  require(request.state == State::waiting && assigned.progress.attempts == request.attempts + 1, "runs once",
+          "attempt {} of request {} starts while it is {}", assigned.progress.attempts, id,
+          name_of(request.state));
+  require(request.pending.empty(), "verdicts: prerequisites",
+          "request {} starts before what it waits for has ended", id);
+  require(is_ready(request), "options: not too early", "request {} starts before its time", id);
+  if (request.kind == Kind::batch) {
+    require(has_room(request), "reservations: room", "request {} starts without room for it", id);
+    require(!is_limited(request), "options: limits on running",
+            "request {} starts past a limit, or beside a unique job", id);
+    check_turn(request);
+  }
+  request.state = State::running;
+  request.token = assigned.progress.attempt.value().token;
+  request.has_run = true;
+  ++request.attempts;
+}
+
+}  // namespace galaxy::simulation

@@ -1,0 +1,250 @@
+// What users do.
+#include "tests/quasar/simulation/world.h"
+
+namespace galaxy::simulation {
+namespace {
+
+constexpr int64_t script_size = 1000;
+
+bool is_refusal(const Value& reply) {
+  return !reply["error"].is_null();
+}
+
+bool suits(Verb verb, const ModelRequest& request) {
+  if (verb == Verb::rerun) return is_finished(request.state) && !request.pruned;
+  return verb == Verb::cancel ? !is_finished(request.state) : request.is_unstarted();
+}
+
+}  // namespace
+
+// Any that has been given, with a leaning to the latest.
+RequestId World::any_id() {
+  const int64_t last = number_of(model_.last_id());
+  return RequestId{last == 0 ? 1 : last - below(one_in(2) ? std::min<int64_t>(last, 4) : last)};
+}
+
+uid_t World::mostly_owner_of(RequestId id) {
+  if (id > model_.last_id() || one_in(5)) return users[below(3)];
+  return model_.requests.at(model_.members_of(id)[0]).uid;
+}
+
+Switches World::any_switches(int64_t rarity) {
+  Switches switches;
+  if (one_in(rarity)) switches.needs = {any_id()};
+  if (one_in(rarity * 2)) switches.follows = {any_id()};
+  if (one_in(rarity)) switches.priority = 9 + below(3);
+  if (one_in(rarity * 2)) switches.hold = true;
+  if (one_in(rarity * 2)) switches.notify = true;
+  if (one_in(rarity * 2)) switches.retries = 1;
+  if (one_in(rarity * 2)) switches.restart = true;
+  if (one_in(rarity * 2)) switches.unique = true;
+  if (one_in(rarity * 2)) switches.supersede = true;
+  if (one_in(rarity * 3)) switches.cores = 2;
+  if (one_in(rarity * 3)) switches.after = model_.time + minutes(below(2) * 20);
+  if (one_in(rarity * 6)) switches.depend = below(2);
+  if (one_in(rarity * 4)) switches.every = one_in(2) ? hours(24) : minutes(5);
+  if (one_in(rarity * 10) && !switches.every) switches.cron = "*/15 * * * *";
+  if (one_in(rarity)) {
+    switches.resources.emplace();
+    if (!one_in(3)) switches.resources->push_back({"gpu", 1 + below(2)});
+    if (!one_in(3)) switches.resources->push_back({"seat", 1});
+  }
+  return switches;
+}
+
+Submit World::any_submit() {
+  Submit call;
+  if (one_in(12)) {
+    call.print = PrintOrder{.files = {{"listing", 1}}};
+    call.chunks = {{0, 0, "x"}};
+  } else {
+    const char* const directories[] = {"/work", "/link", "/other"};
+    call.job = {JobForm::command, {"secret"}, "", directories[below(3)]};
+    call.switches = any_switches(4);
+    call.context.environment = {format("TOKEN=secret{}", below(3))};
+    for (int64_t left = one_in(4) ? 1 + below(4) : 0; left > 0; --left) call.indexes.push_back(left);
+    call.array_limit = call.indexes.empty() ? 0 : below(3);
+    if (model_.config.limits.spool > 0 && one_in(2)) {
+      call.job.form = JobForm::script;
+      call.chunks = {{0, 0, std::string(script_size, '#')}};
+    }
+  }
+  call.switches.name = format("job{}", number_of(model_.last_id()) + 1);
+  return call;
+}
+
+void World::submit() {
+  const uid_t uid = users[one_in(3) ? 1 : 0];
+  const Submit call = any_submit();
+  const std::string frame = pack_call(call, std::to_string(++tokens_));
+  const Value reply = exchange({"client", uid}, frame);
+  if (is_refusal(reply)) {
+    const UserLimits& limits = model_.config.limits;
+    const Switches& given = call.switches;
+    return require(limits.waiting + limits.spool > 0 || given.cores || given.resources ||
+                       !given.needs.empty() || !given.follows.empty(),
+                   "accepts sound requests", "{}", reply["error"].text());
+  }
+  const auto submitted = from_value<Submitted>(reply["body"]);
+  model_.submit(uid, call, call.job.form == JobForm::script ? script_size : 0);
+  ++coverage_["submissions"];
+  require(submitted.first.id + (submitted.count - 1) == model_.last_id(), "keeps requests",
+          "the ids are out of step");
+  const ModelRequest& first = model_.requests.at(submitted.first.id);
+  if (first.state == State::waiting) check_reason(first, submitted.first.progress.reason);
+  check_limits(uid);
+  if (!one_in(15)) return;
+  // The reply was lost with QUASAR, so the same frame is sent again.
+  take_letters();
+  restart();
+  require(pack(exchange({"client", uid}, frame)) == pack(reply), "runs once",
+          "a repeated call got another reply");
+}
+
+void World::check_change(uid_t uid, const Change& call, const Changed& result) {
+  const Switches& given = call.switches;
+  for (const RequestId id : result.ids) {
+    const ModelRequest& request = model_.requests.at(id);
+    require(suits(call.verb, request), "changes what it may", "request {} is {}", number_of(id),
+            name_of(request.state));
+    if (request.uid == uid) continue;
+    require(uid == Machine::operator_user, "rights: only one's own", "a stranger changed request {}",
+            number_of(id));
+    require(call.verb != Verb::rerun && !given.restart && !given.retries && !given.every && !given.cron &&
+                !given.notify && !given.supersede && !(given.after && request.recurs()),
+            "rights: an operator adds no run", "an operator did that to request {}", number_of(id));
+  }
+  for (const RequestId named : call.selection.ids) {
+    for (const RequestId id : model_.members_of(named)) {
+      const ModelRequest& request = model_.requests.at(id);
+      const bool forbidden = request.uid != uid && uid != Machine::operator_user && !request.pruned;
+      require(!forbidden || result.ids.empty(), "rights: a refusal changes nothing",
+              "request {} was refused, but others were changed", number_of(id));
+      if (call.verb == Verb::cancel && call.selection.ids.size() == 1 && !forbidden &&
+          suits(call.verb, request)) {
+        require(std::ranges::count(result.ids, id) == 1, "control: cancel", "request {} was not cancelled",
+                number_of(id));
+      }
+    }
+  }
+}
+
+void World::change() {
+  const Verb verbs[] = {Verb::cancel, Verb::hold,   Verb::release, Verb::rerun,
+                        Verb::rerun,  Verb::modify, Verb::modify};
+  Change call{verbs[below(std::size(verbs))], {{any_id()}}};
+  const uid_t uid = mostly_owner_of(call.selection.ids[0]);
+  while (one_in(call.verb == Verb::rerun ? 2 : 4)) call.selection.ids.push_back(any_id());
+  if (call.verb == Verb::modify) call.switches = any_switches(3);
+  const Value reply = this->call(uid, call);
+  if (is_refusal(reply)) return;
+  const auto result = from_value<Changed>(reply["body"]);
+  check_change(uid, call, result);
+  model_.change(call, result.ids);
+  coverage_[name_of(call.verb)] += std::ssize(result.ids);
+  if (call.verb == Verb::rerun && !result.ids.empty()) check_limits(uid);
+  if (!call.switches.every || call.switches.after) return;
+  // The old interval no longer holds it back. When it does run is checked with its reason.
+  for (const RequestId id : result.ids) {
+    const auto stored = service_->queues()->find(id);
+    if (!stored || model_.requests.at(id).arrival > model_.time) continue;
+    require(stored->earliest_start().value_or(model_.time) <= model_.time + *call.switches.every,
+            "options: --every", "request {} still waits out its old interval", number_of(id));
+  }
+}
+
+// As `galaxy wait` does it, by id or by name.
+void World::wait() {
+  const RequestId id = any_id();
+  if (id > model_.last_id() || model_.is_unfinished(id)) return;
+  const ModelRequest& first = model_.requests.at(model_.members_of(id)[0]);
+  if (std::ranges::all_of(model_.members_of(id),
+                          [&](RequestId each) { return model_.requests.at(each).pruned; }))
+    return;
+  Selection selection{{id}};
+  if (id == first.submission && one_in(2)) {
+    const Value named = call(first.uid, List{{.name = first.name, .finished = true, .mine = true}});
+    selection.ids = {from_value<Listing>(named["body"]).requests.back().id};
+  }
+  selection.unsuccessful = true;
+  const bool failed = !from_value<Listing>(call(first.uid, List{selection})["body"]).requests.empty();
+  ++coverage_["verdicts"];
+  require(failed == model_.has_failure(id), "verdicts: wait", "waiting for {} tells the wrong verdict",
+          number_of(id));
+}
+
+void World::look() {
+  const uid_t uid = users[below(3)];
+  const Value reply = call(uid, List{.selection = {.finished = true}});
+  for (const Request& seen : from_value<Listing>(reply["body"]).requests) {
+    require(seen.origin.uid == uid || pack_record(seen).find("secret") == std::string::npos,
+            "rights: privacy", "request {} shows its command to another user", number_of(seen.id));
+  }
+  const RequestId id = any_id();
+  if (!model_.requests.contains(id) || model_.requests.at(id).uid == uid) return;
+  require(is_refusal(call(uid, Fetch{id})), "rights: privacy", "request {} gives its file to another user",
+          number_of(id));
+}
+
+void World::pose_as_daemon() {
+  const ModelRequest* running = any_running();
+  const uid_t uid = users[below(3)];
+  const Report report{running == nullptr ? any_id() : running->id,
+                      running == nullptr ? 1 : running->attempts,
+                      std::nullopt,
+                      {{.kind = EventKind::outcome, .outcome = Outcome{Ending::succeeded}}}};
+  for (const Value& reply :
+       {call(uid, report), call(uid, Hello{"batcon"}), call(uid, ErrandTaken{1}), call(uid, StationNews())})
+    require(!reply.is_null() && is_refusal(reply), "rights: only daemons", "a user was taken for a daemon");
+}
+
+// A job asks the operator something, and now and then floods them.
+void World::tell() {
+  const ModelRequest* job = any_running();
+  if (job == nullptr || job->kind != Kind::batch) return;
+  const auto count_messages = [&] {
+    return *database_.integer("SELECT count(*) FROM messages WHERE request = ?", job->id);
+  };
+  if (one_in(40)) {
+    const int64_t before = count_messages();
+    note(format("request {} sends 1,010 messages", number_of(job->id)));
+    std::vector<Envelope> flood;
+    for (int count = 0; count < 1010; ++count)
+      flood.push_back({{"flood", job->uid}, pack_call(Tell{std::to_string(++tokens_), "again", job->id})});
+    for (Envelope& envelope : service_->process(flood)) {
+      if (envelope.peer.uid == Machine::service) letters_.push_back(std::move(envelope));
+    }
+    return require(count_messages() - before <= 1001, "options: operator messages",
+                   "one job got past 1,000 messages");
+  }
+  const Value asked = call(job->uid, Tell{std::to_string(++tokens_), "secret", job->id, true});
+  if (is_refusal(asked)) return;
+  const Respond answer{asked["body"]["id"].integer(), "yes"};
+  const uid_t stranger = users[job->uid == users[0] ? 1 : 0];
+  require(pack(call(stranger, Listen())).find("secret") == std::string::npos &&
+              is_refusal(call(job->uid, answer)),
+          "rights: only operators", "a question is open to an ordinary user");
+  require(!is_refusal(call(Machine::operator_user, answer)), "accepts sound requests",
+          "the operator cannot answer");
+}
+
+// The operator aborts a job, or tries to do so on every stream at once.
+void World::steer() {
+  const uid_t uid = users[one_in(4) ? 0 : 2];
+  const int64_t stream = below(model_.config.streams);
+  const Steer order{.action = StationAction::order,
+                    .numbers = {one_in(3) ? 0 : stream, stream},
+                    .order = {OrderKind::abort}};
+  const std::vector<Station> before = service_->queues()->scheduler.stations();
+  const bool refused = is_refusal(call(uid, order));
+  require(refused || uid == Machine::operator_user, "rights: only operators", "a user steered a stream");
+  for (const Envelope& letter : letters_) {
+    require(!refused || unpack(letter.frame)["op"].text() != Orders::op, "rights: a refusal changes nothing",
+            "an order was refused, but given");
+  }
+  for (const Station& station : before) {
+    if (!refused && order.names(station)) model_.requests.at(station.running).aborted = true;
+  }
+}
+
+}  // namespace galaxy::simulation
