@@ -4,8 +4,10 @@
 #include <unistd.h>
 
 #include <array>
+#include <charconv>
 
 #include "base/error.h"
+#include "base/system_calls.h"
 
 namespace galaxy {
 
@@ -43,6 +45,19 @@ Pipe make_pipe() {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) fail_errno("cannot make a pipe");
   return {Descriptor(ends[0]), Descriptor(ends[1])};
+}
+
+bool close_descriptors_from(int first) {
+  if (syscall(SYS_close_range, first, ~0U, 0) == 0) return true;
+  close(first);  // So that there is a number to spare.
+  const Descriptor folder(open("/proc/self/fd", O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!folder) return false;
+  visit_names(folder.get(), [&](std::string_view name) {
+    int number = -1;
+    std::from_chars(name.data(), name.data() + name.size(), number);
+    if (number >= first && number != folder.get()) close(number);
+  });
+  return true;
 }
 
 void set_nonblocking(int descriptor) {

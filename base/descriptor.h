@@ -43,6 +43,8 @@ Descriptor try_open_file(const std::string& path, int flags = O_RDONLY, mode_t m
 Descriptor memory_file(std::string_view content = {});
 Pipe make_pipe();
 void set_nonblocking(int descriptor);
+// It allocates nothing, so may follow a vfork(). False, with errno set, if some may be left open.
+bool close_descriptors_from(int first);
 
 // One read. Returns 0 only at the end of the file.
 size_t read_some(int descriptor, void* buffer, size_t size, std::string_view name);

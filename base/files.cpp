@@ -1,6 +1,5 @@
 #include "base/files.h"
 
-#include <dirent.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,22 +11,14 @@
 #include "base/error.h"
 #include "base/path.h"
 #include "base/staged_file.h"
+#include "base/system_calls.h"
 
 namespace galaxy {
 namespace {
 
 std::vector<std::string> names_in(const Descriptor& folder) {
   std::vector<std::string> names;
-  alignas(dirent64) std::array<char, 8192> buffer;
-  ssize_t size = 0;
-  while ((size = getdents64(folder.get(), buffer.data(), buffer.size())) > 0) {
-    for (ssize_t at = 0; at < size;) {
-      const auto* entry = reinterpret_cast<const dirent64*>(buffer.data() + at);
-      const std::string_view name = entry->d_name;
-      if (name != "." && name != "..") names.emplace_back(name);
-      at += entry->d_reclen;
-    }
-  }
+  visit_names(folder.get(), [&](std::string_view name) { names.emplace_back(name); });
   return names;
 }
 

@@ -13,6 +13,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "base/process.h"
+#include "base/program.h"
 
 namespace galaxy {
 namespace {
@@ -95,6 +96,8 @@ Launcher::Launcher(std::vector<std::string> program, std::string root, Folders f
 }
 
 void Launcher::start(uid_t user, int input) const {
+  Words words = program_;
+  words[0] = sibling_program(words[0]);
   if (shared_with_) {
     const auto account = find_account(user);
     if (!account) fail("the user {} has no account", user);
@@ -104,15 +107,14 @@ void Launcher::start(uid_t user, int input) const {
     if (user != geteuid()) fail("this instance cannot act for the user {}", user_name(user));
     for (const std::string& folder : folders_(root_, user)) make_folders(folder, 0700);
   }
-  spawn(
-      {program_, std::vector<std::string>(), "/", {input, Command::null_device, Command::null_device}, true});
+  spawn({words, std::vector<std::string>(), "/", {input, Command::null_device, Command::null_device}, true});
 }
 
 void Launcher::serve(int requests) const {
   dup2(requests, 0);
   // galaxyd reads a daemon's standard error until it ends.
   dup2(try_open_file("/dev/null", O_WRONLY).get(), 2);
-  close_range(3, ~0U, 0);
+  close_descriptors_from(3);
   signal(SIGCHLD, SIG_IGN);
   for (;;) {
     Parcel parcel;

@@ -35,6 +35,7 @@ void become(const Account& account);
 // id. Without root it starts the program directly, and for this process's own user only.
 class Launcher {
  public:
+  // `program` is the name of one of GALAXY's, and its arguments.
   // For each user, `folders` are made first: theirs, and open to the group `shared_with`.
   using Folders = std::vector<std::string> (*)(const std::string& root, uid_t user);
   Launcher(std::vector<std::string> program, std::string root, Folders folders,

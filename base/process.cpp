@@ -1,8 +1,6 @@
 #include "base/process.h"
 
 #include <poll.h>
-#include <spawn.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,37 +14,8 @@
 namespace galaxy {
 namespace {
 
-std::vector<char*> pointers_to(const std::vector<std::string>& texts) {
-  std::vector<char*> pointers;
-  pointers.reserve(texts.size() + 1);
-  for (const std::string& text : texts) pointers.push_back(const_cast<char*>(text.c_str()));
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 bool defines(std::string_view entry, std::string_view name) {
   return entry.size() > name.size() && entry[name.size()] == '=' && entry.starts_with(name);
-}
-
-// By way of numbers above all sources, so that placing one descriptor cannot overwrite another's source.
-void arrange_descriptors(posix_spawn_file_actions_t& actions, const std::vector<int>& sources) {
-  const int count = static_cast<int>(sources.size());
-  std::vector<int> parked = sources;
-  int spare = count;
-  for (int target = 0; target < count; ++target) {
-    if (sources[target] == Command::null_device || sources[target] >= target) continue;
-    while (std::find(sources.begin(), sources.end(), spare) != sources.end()) ++spare;
-    parked[target] = spare++;
-    posix_spawn_file_actions_adddup2(&actions, sources[target], parked[target]);
-  }
-  for (int target = 0; target < count; ++target) {
-    if (parked[target] == Command::null_device) {
-      posix_spawn_file_actions_addopen(&actions, target, "/dev/null", O_RDWR, 0);
-    } else {
-      posix_spawn_file_actions_adddup2(&actions, parked[target], target);
-    }
-  }
-  posix_spawn_file_actions_addclosefrom_np(&actions, count);
 }
 
 std::string content_of(const Descriptor& file, const std::string& program) {
@@ -55,37 +24,6 @@ std::string content_of(const Descriptor& file, const std::string& program) {
 }
 
 }  // namespace
-
-pid_t spawn(const Command& command) {
-  const std::vector<char*> words = pointers_to(command.words);
-  const std::vector<char*> environment =
-      command.environment ? pointers_to(*command.environment) : std::vector<char*>();
-
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  if (!command.folder.empty()) posix_spawn_file_actions_addchdir_np(&actions, command.folder.c_str());
-  arrange_descriptors(actions, command.descriptors);
-
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  sigset_t signals;
-  sigemptyset(&signals);
-  posix_spawnattr_setsigmask(&attributes, &signals);
-  sigfillset(&signals);
-  posix_spawnattr_setsigdefault(&attributes, &signals);
-  const int session = command.new_session ? POSIX_SPAWN_SETSID : 0;
-  posix_spawnattr_setflags(&attributes,
-                           static_cast<short>(POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF | session));
-
-  pid_t child = 0;
-  const std::string& program = command.program.empty() ? command.words.at(0) : command.program;
-  const int code = posix_spawnp(&child, program.c_str(), &actions, &attributes, words.data(),
-                                command.environment ? environment.data() : environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
-  if (code != 0) throw SystemError("cannot run " + command.words[0], code);
-  return child;
-}
 
 int exit_code_of(int wait_status) {
   return WIFSIGNALED(wait_status) ? 128 + WTERMSIG(wait_status) : WEXITSTATUS(wait_status);
@@ -97,8 +35,19 @@ int wait_for_exit(pid_t child) {
   return exit_code_of(status);
 }
 
-Descriptor open_process(pid_t process) {
-  return Descriptor(static_cast<int>(syscall(SYS_pidfd_open, process, 0)));
+std::string_view signal_name(int number) {
+  constexpr std::pair<int, std::string_view> names[] = {
+      {SIGHUP, "HUP"},       {SIGINT, "INT"},   {SIGQUIT, "QUIT"},   {SIGILL, "ILL"},   {SIGTRAP, "TRAP"},
+      {SIGABRT, "ABRT"},     {SIGBUS, "BUS"},   {SIGFPE, "FPE"},     {SIGKILL, "KILL"}, {SIGUSR1, "USR1"},
+      {SIGSEGV, "SEGV"},     {SIGUSR2, "USR2"}, {SIGPIPE, "PIPE"},   {SIGALRM, "ALRM"}, {SIGTERM, "TERM"},
+      {SIGSTKFLT, "STKFLT"}, {SIGCHLD, "CHLD"}, {SIGCONT, "CONT"},   {SIGSTOP, "STOP"}, {SIGTSTP, "TSTP"},
+      {SIGTTIN, "TTIN"},     {SIGTTOU, "TTOU"}, {SIGURG, "URG"},     {SIGXCPU, "XCPU"}, {SIGXFSZ, "XFSZ"},
+      {SIGVTALRM, "VTALRM"}, {SIGPROF, "PROF"}, {SIGWINCH, "WINCH"}, {SIGPOLL, "POLL"}, {SIGPWR, "PWR"},
+      {SIGSYS, "SYS"}};
+  for (const auto& [known, name] : names) {
+    if (known == number) return name;
+  }
+  return {};
 }
 
 Captured capture(Command command, Duration limit) {

@@ -32,6 +32,8 @@ pid_t spawn(const Command& command);
 // Waits for a child. Its exit code is the shell's: 128 and the signal's number for one that was killed.
 int wait_for_exit(pid_t child);
 int exit_code_of(int wait_status);
+// As "TERM". Empty if it has none.
+std::string_view signal_name(int number);
 
 // Becomes readable when the process ends. Empty if there is no such process.
 Descriptor open_process(pid_t process);

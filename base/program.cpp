@@ -40,8 +40,7 @@ int run_program(int argc, char** argv, ExitStatus (*body)(const Words&)) {
 }
 
 std::string sibling_program(std::string_view name) {
-  static const std::string folder = parent_path(read_link("/proc/self/exe").value_or(""));
-  return join_path(folder, name);
+  return join_path(parent_path(read_link("/proc/self/exe").value_or("")), name);
 }
 
 std::string_view galaxy_version() {

@@ -17,7 +17,7 @@ int run_program(int argc, char** argv, ExitStatus (*body)(const Words&));
 // Thrown to end the program quietly, as after --help.
 struct Finished {};
 
-// The path of one of GALAXY's programs, which all share a folder.
+// The path of one of GALAXY's programs, which all share a folder. That may be renamed while they run.
 std::string sibling_program(std::string_view name);
 
 std::string_view galaxy_version();

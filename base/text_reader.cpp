@@ -1,12 +1,11 @@
 #include "base/text_reader.h"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <cstdint>
 
 #include "base/descriptor.h"
 #include "base/error.h"
+#include "base/iconv.h"
 #include "base/strings.h"
 
 namespace galaxy {

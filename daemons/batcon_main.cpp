@@ -14,7 +14,7 @@ ExitStatus run(const Words& words) {
   Daemon daemon("batcon", words);
   signal(SIGCHLD, SIG_IGN);
   const auto& service = daemon.service_account();
-  Launcher launcher({sibling_program("galaxy-runner"), "--tasks"}, daemon.config().spool, spool_folders,
+  Launcher launcher({"galaxy-runner", "--tasks"}, daemon.config().spool, spool_folders,
                     service ? std::optional(service->gid) : std::nullopt);
   daemon.give_up_root();
   Link link(daemon);

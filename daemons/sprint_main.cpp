@@ -29,7 +29,7 @@ ExitStatus run(const Words& words) {
   const std::string root = daemon.config().reading.decks.directory;
   daemon.provide_folder(root);
   for (const ReaderConfig& reader : daemon.config().reading.readers) daemon.provide_folder(reader.directory);
-  Launcher launcher({sibling_program("galaxy-deck"), "--task"}, root, user_folders,
+  Launcher launcher({"galaxy-deck", "--task"}, root, user_folders,
                     service ? std::optional(service->gid) : std::nullopt);
   daemon.give_up_root();
   Link link(daemon);

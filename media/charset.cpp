@@ -1,12 +1,11 @@
 #include "media/charset.h"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <cstring>
 #include <list>
 
 #include "base/error.h"
+#include "base/iconv.h"
 #include "base/strings.h"
 #include "media/bcd.h"
 #include "media/byte_stream.h"

@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include <csignal>
+#include <ctime>
 
 #include "base/strings.h"
 #include "protocol/limits.h"

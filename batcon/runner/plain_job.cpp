@@ -11,8 +11,6 @@
 namespace galaxy {
 namespace {
 
-constexpr const char* bash = "/bin/bash";
-
 std::optional<std::string> find_program(const std::string& name, const Supervisor& supervisor) {
   if (name.find('/') != std::string::npos) return name;
   for (const std::string& folder :
@@ -33,11 +31,14 @@ Command command_of_line(const std::string& line, const Supervisor& supervisor) {
                       std::count(differ_in_bash.begin(), differ_in_bash.end(), words[0]) == 0 &&
                       !environment_value(supervisor.environment(), format("BASH_FUNC_{}%%", words[0]));
   const auto program = simple ? find_program(words[0], supervisor) : std::nullopt;
-  return program ? Command{.words = words, .program = *program} : Command{{bash, "-c", line}};
+  return program ? Command{.words = words, .program = *program}
+                 : Command{{find_bash(supervisor), "-c", line}};
 }
 
 // The #! line is read here, as the spool may be mounted noexec.
-Words words_of_script(std::string_view text, const std::string& path, const Words& arguments) {
+Words words_of_script(std::string_view text, const std::string& path, const Supervisor& supervisor) {
+  const Words& arguments = supervisor.request().batch().job.command;
+  const std::string bash = find_bash(supervisor);
   std::string_view line = text.starts_with("#!") ? trim(text.substr(2, text.find('\n') - 2)) : bash;
   Words words = {std::string(take_while(line, [](char c) { return !is_blank(c); }))};
   if (!line.empty()) words.emplace_back(trim(line));
@@ -58,19 +59,24 @@ void start(Supervisor& supervisor, Command command, int log) {
     if (error.code() != ENOEXEC)
       throw JobEnd{{Ending::failed, error.what(), error.code() == ENOENT ? 127 : 126}};
     command.words[0] = std::exchange(command.program, "");
-    command.words.insert(command.words.begin(), bash);
+    command.words.insert(command.words.begin(), find_bash(supervisor));
     supervisor.start(command);
   }
 }
 
 Outcome outcome_of(int status) {
   if (status == 0) return {Ending::succeeded, "", 0};
-  const char* signal = status > 128 ? sigabbrev_np(status - 128) : nullptr;
+  const std::string_view signal = signal_name(status - 128);
   return {Ending::failed,
-          format("exit status {}{}", status, signal == nullptr ? "" : format(" (SIG{})", signal)), status};
+          format("exit status {}{}", status, signal.empty() ? "" : format(" (SIG{})", signal)), status};
 }
 
 }  // namespace
+
+std::string find_bash(const Supervisor& supervisor) {
+  const std::string usual = "/bin/bash";
+  return access(usual.c_str(), X_OK) == 0 ? usual : find_program("bash", supervisor).value_or(usual);
+}
 
 std::string script_path(const Request& request, const std::string& stem) {
   return stem + ".script" +
@@ -88,7 +94,7 @@ JobResult run_plain_job(Supervisor& supervisor, int log, const std::string& stem
   if (job.form == JobForm::script) {
     write_file(script_path(request, stem), supervisor.brief().assignment.file, 0700);
     command.words =
-        words_of_script(supervisor.brief().assignment.file, script_path(request, stem), job.command);
+        words_of_script(supervisor.brief().assignment.file, script_path(request, stem), supervisor);
   }
   JobResult result;
   try {

@@ -5,6 +5,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
+#include "batcon/runner/jobs.h"
 
 namespace galaxy {
 namespace {
@@ -70,7 +71,7 @@ void Shell::start() {
   Pipe commands = make_pipe(), statuses = make_pipe();
   const Descriptor screen = terminal_.open_for_job();
   supervisor_.start(
-      {{"/bin/bash", "--norc", "-s"},
+      {{find_bash(supervisor_), "--norc", "-s"},
        environment,
        request.batch().job.directory,
        {commands.read_end.get(), screen.get(), screen.get(), statuses.write_end.get(), state_.get()}});

@@ -118,9 +118,11 @@ void Streams::open_journal(Job& job) {
   // A journal is not synced, so its absence shows that the job never began only within one boot.
   const Attempt& attempt = *job.unwritten->request.progress.attempt;
   const bool may_have_begun = attempt.runner != 0 || (job.unwritten->resumed && attempt.boot != boot_id());
+  std::vector<Event> events;
+  if (may_have_begun) events.push_back({EventKind::claim});
   job.journal.create({*job.unwritten, instance_.home, instance_.config, host_name(), config_.cgroup,
                       config_.extra_time_percent, config_.requeue_delay},
-                     may_have_begun ? std::vector{Event{EventKind::claim}} : std::vector<Event>());
+                     events);
   if (may_have_begun && attempt.on_slurm && !job.verdict)
     job.verdict = {Ending::lost, "its journal has gone"};
   if (may_have_begun) job.reported = 1;

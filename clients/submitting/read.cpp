@@ -100,9 +100,9 @@ ExitStatus read_command(const Words& words) {
   }
   if (json && !single && (!wait || receipt.requests.empty())) list.end();
   flush_output();
-  const ExitStatus status = wait && !receipt.requests.empty()
-                                ? await_requests(connection, {{receipt.requests}}, std::nullopt, json, single)
-                                : ExitStatus::done;
+  ExitStatus status = ExitStatus::done;
+  if (wait && !receipt.requests.empty())
+    status = await_requests(connection, {{receipt.requests}}, std::nullopt, json, single);
   return receipt.set_aside.empty() ? status : ExitStatus::failed;
 }
 

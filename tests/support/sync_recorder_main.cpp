@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -23,7 +24,7 @@ int record(int descriptor) {
   const char* folder = std::getenv("SYNC_RECORD");
   bool is_folder = false;
   const std::string path = std::string(folder) + "/" + identity(descriptor, "", is_folder);
-  const std::string staging = path + "." + std::to_string(gettid());
+  const std::string staging = path + "." + std::to_string(syscall(SYS_gettid));
   const int copy = open(staging.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
   if (is_folder) {
     DIR* entries = fdopendir(openat(descriptor, ".", O_RDONLY | O_CLOEXEC));

@@ -1,6 +1,7 @@
 // COMDK: source cards with their blanks squeezed out, on binary cards.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
