@@ -1,5 +1,4 @@
-pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
-find_package(Threads REQUIRED)
+galaxy_find(edit HEADER editline/readline.h LIBRARIES edit REQUIRED)
 
 add_subdirectory(verbs)
 
@@ -11,7 +10,7 @@ target_sources(galaxy_clients PRIVATE ${families})
 
 galaxy_program(galaxy main.cpp galaxy_clients)
 galaxy_quick_start(galaxy)
-galaxy_program(galaxy-console operator/console_main.cpp galaxy_clients PkgConfig::libedit Threads::Threads)
+galaxy_program(galaxy-console operator/console_main.cpp galaxy_clients found::edit)
 galaxy_program(galaxy-render printing/render_main.cpp galaxy_clients galaxy_lptspl)
 
 foreach(name SUBMIT PRINT QUEUE OPR)

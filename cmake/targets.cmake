@@ -4,12 +4,14 @@
 # moved, have one layout.
 set(GALAXY_PROGRAM_DIR ${PROJECT_BINARY_DIR}/bin)
 set(GALAXY_INSTALL_DIR lib/galaxy)
+# An installed program goes on using the libraries that it was built with, wherever those are.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include_directories(${PROJECT_SOURCE_DIR})
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
                     -Wnon-virtual-dtor -Woverloaded-virtual -Wimplicit-fallthrough
                     -Wno-missing-field-initializers -ffunction-sections -fdata-sections)
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 reports overlaps inside std::string that are not there (GCC bug 105329).
   add_compile_options(-Wno-restrict)
 endif()
@@ -18,13 +20,24 @@ if(GALAXY_WERROR)
 endif()
 add_link_options(-Wl,--gc-sections -Wl,--as-needed)
 
-# galaxy_library(NAME [LIBRARY...]): every source of the current folder but main.cpp and *_main.cpp.
+# galaxy_library(NAME [LIBRARY...]): every source of the current folder but main.cpp, *_main.cpp and
+# *_absent.cpp.
 function(galaxy_library name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-  list(FILTER sources EXCLUDE REGEX "[/_]main\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "([/_]main|_absent)\\.cpp$")
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC ${ARGN})
   set_property(GLOBAL APPEND PROPERTY GALAXY_LIBRARIES ${name})
+endfunction()
+
+# galaxy_optional_source(NAME STEM LIBRARY): STEM.cpp needs LIBRARY, and STEM_absent.cpp stands in without it.
+function(galaxy_optional_source name stem library)
+  if(TARGET ${library})
+    target_link_libraries(${name} PRIVATE ${library})
+  else()
+    set_source_files_properties(${stem}.cpp PROPERTIES HEADER_FILE_ONLY ON)
+    target_sources(${name} PRIVATE ${stem}_absent.cpp)
+  endif()
 endfunction()
 
 # galaxy_program(NAME MAIN [LIBRARY...])
@@ -35,14 +48,17 @@ function(galaxy_program name main)
   install(TARGETS ${name} DESTINATION ${GALAXY_INSTALL_DIR})
 endfunction()
 
-# For what starts once a command or once a job: loading libstdc++ would double its start-up time.
+# For what starts once a command or once a job: loading libstdc++ would double its start-up time. Some
+# systems have the static library in a package of its own, which may be missing.
+include(CheckLinkerFlag)
+check_linker_flag(CXX "-static-libstdc++;-static-libgcc" GALAXY_HAS_STATIC_RUNTIME)
 function(galaxy_quick_start name)
-  if(CMAKE_BUILD_TYPE STREQUAL Release)
+  if(CMAKE_BUILD_TYPE STREQUAL Release AND GALAXY_HAS_STATIC_RUNTIME)
     target_link_options(${name} PRIVATE -static-libstdc++ -static-libgcc)
   endif()
 endfunction()
 
-# galaxy_link(LINK TARGET): a symbolic link among the programs, with a relative target.
+# galaxy_link(LINK TARGET): a symbolic link among the programs.
 function(galaxy_link link target)
   get_filename_component(folder ${link} DIRECTORY)
   file(MAKE_DIRECTORY ${GALAXY_PROGRAM_DIR}/${folder})

@@ -138,6 +138,17 @@ PrinterConfig read_printer(const Setting& entry, const std::string& home, const 
 
 }  // namespace
 
+std::string PrinterConfig::missing_support() const {
+  constexpr bool has_cups = GALAXY_HAS_CUPS;
+  if (has_cups || (device != DeviceKind::cups && device != DeviceKind::ipp)) return {};
+  return galaxy::format(
+      "the printer {} needs the CUPS library, which this GALAXY was built without: give it the device "
+      "\"command:lp -d {}\", or install the library's headers (libcups2-dev or cups-devel) and build with "
+      "the "
+      "system's compiler",
+      name, device == DeviceKind::cups ? target : "QUEUE");
+}
+
 const PrinterConfig* PrintingConfig::find_printer(std::string_view name) const {
   return find_named(printers, name);
 }

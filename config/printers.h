@@ -1,6 +1,7 @@
 // The configuration's `printers` and `forms`.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,9 +25,9 @@ struct FormsConfig {
   int banners = 1;
   int headers = 1;
   int trailers = 1;
-  std::string font = "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf";
+  std::optional<std::string> font;  // Unset for the standard one.
   // For the characters that `font` lacks. It need not exist.
-  std::string fallback_font = "/usr/share/fonts/truetype/droid/DroidSansFallbackFull.ttf";
+  std::optional<std::string> fallback_font;
   std::string note;  // For the operator who mounts them.
 };
 
@@ -47,6 +48,9 @@ struct PrinterConfig {
   std::string forms = "NORMAL";  // Mounted until the operator says otherwise.
   LimitAction limit_action = LimitAction::abort;
   int64_t pages_per_minute = 0;  // 0: as fast as they can be made.
+
+  // What this build lacks to reach the device, and the remedy. Empty if it lacks nothing.
+  std::string missing_support() const;
 };
 
 struct PrintingConfig {

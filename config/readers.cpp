@@ -15,6 +15,7 @@ std::vector<LanguageConfig> standard_languages() {
        .compile =
            split_words("gfortran -std=legacy -nocpp -fdiagnostics-color=never -c {source} -o {object}"),
        .libraries = {"-lgfortran", "-lm"},
+       .linker = "gfortran",
        .package = "gfortran"},
       {.name = "COBOL",
        .types = {".CBL", ".COB"},

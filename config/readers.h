@@ -31,7 +31,9 @@ struct LanguageConfig {
   Words cref;       // Added for /CREF, after `list`.
   Words main;       // Added for the first program of a load.
   Words libraries;  // For the linker.
-  Words run;        // An interpreter. Such a language has no object files.
+  // Drives the linker, where it is installed. Only a compiler is sure to know where its own libraries are.
+  std::string linker;
+  Words run;  // An interpreter. Such a language has no object files.
   bool suppress =
       false;            // Whether its source cards lose their trailing blanks unless the card says otherwise.
   std::string package;  // Named when the compiler is missing.

@@ -1,7 +1,6 @@
-find_package(cppzmq REQUIRED)
-pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
+galaxy_find(zmq HEADER zmq.hpp LIBRARIES zmq REQUIRED)
 
-galaxy_library(galaxy_daemons galaxy_protocol galaxy_config galaxy_log cppzmq PkgConfig::systemd)
+galaxy_library(galaxy_daemons galaxy_protocol galaxy_config galaxy_log found::zmq)
 
 galaxy_program(quasar quasar_main.cpp galaxy_quasar galaxy_daemons)
 galaxy_program(batcon batcon_main.cpp galaxy_streams galaxy_daemons)

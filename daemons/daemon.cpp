@@ -2,7 +2,6 @@
 
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -12,6 +11,7 @@
 #include "base/files.h"
 #include "base/log/log.h"
 #include "base/process.h"
+#include "daemons/systemd.h"
 
 namespace galaxy {
 namespace {
@@ -76,8 +76,7 @@ Daemon::Daemon(std::string name, const Words& arguments)
   open_log(name_, to_journal ? "" : log);
   raise_descriptor_limit();
   signals_ = take_signals();
-  if (uint64_t period = 0; sd_watchdog_enabled(0, &period) > 0)
-    watchdog_period_ = milliseconds(static_cast<int64_t>(period / 3000));
+  if (const auto limit = watchdog_limit()) watchdog_period_ = *limit / 3;
 }
 
 void Daemon::provide_folder(const std::string& path) const {
@@ -101,7 +100,7 @@ void Daemon::give_up_root() {
 
 void Daemon::announce_ready() {
   log_info("{} {} is ready, as process {}", name_, galaxy_version(), getpid());
-  sd_notify(0, "READY=1");
+  notify_systemd("READY=1");
   // galaxyd reads standard error until it ends.
   if (environment_value("GALAXY_SUPERVISED")) dup2(open_file("/dev/null", O_WRONLY).get(), 2);
 }
@@ -113,7 +112,7 @@ int Daemon::patience(std::optional<Duration> due) const {
 
 Daemon::Signals Daemon::attend(bool readable) {
   if (watchdog_period_ && uptime() >= next_watchdog_) {
-    sd_notify(0, "WATCHDOG=1");
+    notify_systemd("WATCHDOG=1");
     next_watchdog_ = uptime() + *watchdog_period_;
   }
   Signals signals;
@@ -132,7 +131,7 @@ Daemon::Signals Daemon::attend(bool readable) {
       log_warning("the configuration is not reloaded: {}", error.what());
     }
   }
-  if (signals.stop) sd_notify(0, "STOPPING=1");
+  if (signals.stop) notify_systemd("STOPPING=1");
   return signals;
 }
 

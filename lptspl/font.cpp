@@ -25,7 +25,7 @@ Font::Font(hb_font_t* font) : font_(font, hb_font_destroy) {}
 
 Font Font::load(const std::string& path) {
   const auto file = owned(hb_blob_create_from_file_or_fail(path.c_str()), hb_blob_destroy);
-  if (!file) fail("cannot read the font {}; the standard one is in the package fonts-dejavu-core", path);
+  if (!file) fail("cannot read the font {}", path);
   const auto face = owned(hb_face_create(file.get(), 0), hb_face_destroy);
   const auto outlines =
       owned(hb_face_reference_table(face.get(), HB_TAG('g', 'l', 'y', 'f')), hb_blob_destroy);

@@ -4,8 +4,9 @@
 #include <mutex>
 #include <vector>
 
+#include "base/error.h"
 #include "base/files.h"
-#include "base/format.h"
+#include "lptspl/font_files.h"
 #include "lptspl/page.h"
 
 namespace galaxy {
@@ -94,14 +95,27 @@ size_t add_ascii(PdfFile& pdf, size_t descriptor, double advance) {
              main_name, widths, descriptor));
 }
 
+std::string required_font_file(const FormsConfig& forms) {
+  std::string file = main_font_file(forms);
+  if (file.empty()) {
+    fail(
+        "no monospaced font was found: install DejaVu Sans Mono or Source Code Pro, or give the forms {} a "
+        "font",
+        forms.name);
+  }
+  return file;
+}
+
 }  // namespace
 
-PdfFonts::PdfFonts(const FormsConfig& forms) : forms_(forms), main_(Font::load(forms.font)) {}
+PdfFonts::PdfFonts(const FormsConfig& forms)
+    : forms_(forms), main_file_(required_font_file(forms)), main_(Font::load(main_file_)) {}
 
 bool PdfFonts::needs_fallback(char32_t character) {
   if (main_.glyph(character) != 0) return false;
-  if (!std::exchange(fallback_sought_, true) && file_exists(forms_.fallback_font))
-    fallback_ = Font::load(forms_.fallback_font);
+  if (!std::exchange(fallback_sought_, true)) {
+    if (const std::string file = fallback_font_file(forms_); file_exists(file)) fallback_ = Font::load(file);
+  }
   return fallback_ && fallback_->glyph(character) != 0;
 }
 
@@ -130,7 +144,7 @@ std::string PdfFonts::embed(PdfFile& pdf, const std::set<char32_t>& others) {
   };
   if (!borrowed.empty()) add_planes(fallback_name, fallback_->subset(borrowed), borrowed);
   const size_t descriptor = own.empty()
-                                ? add_descriptor(pdf, main_name, main_, ascii_subset(forms_.font, main_))
+                                ? add_descriptor(pdf, main_name, main_, ascii_subset(main_file_, main_))
                                 : add_planes(main_name, main_.subset(with_ascii(own)), own);
   return format("/A {} 0 R{}", add_ascii(pdf, descriptor, main_.advance()), entries);
 }

@@ -27,6 +27,7 @@ class PdfFonts {
   bool needs_fallback(char32_t character);
 
   const FormsConfig& forms_;
+  std::string main_file_;
   Font main_;
   std::optional<Font> fallback_;  // Loaded when it is first wanted.
   bool fallback_sought_ = false;

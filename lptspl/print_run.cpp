@@ -4,6 +4,7 @@
 
 #include "lptspl/device.h"
 #include "lptspl/document.h"
+#include "lptspl/font_files.h"
 
 namespace galaxy {
 namespace {
@@ -32,7 +33,7 @@ std::string layout_of(const PrintJob& job) {
   const FormsConfig& forms = job.forms;
   return format("{} {}x{} {} {} {} {} {} {} {}", forms.name, forms.paper_width, forms.paper_height,
                 forms.width, forms.lines, forms.length, forms.wrap, forms.holes,
-                forms.font + forms.fallback_font, pack(to_value(job.ticket.order.files)));
+                main_font_file(forms) + fallback_font_file(forms), pack(to_value(job.ticket.order.files)));
 }
 
 class PrintRun : private Attendant {

@@ -1,4 +1,5 @@
 #include "sprint/deck_run.h"
+#include "sprint/password.h"
 
 #include <poll.h>
 #include <sys/socket.h>
@@ -22,6 +23,10 @@ constexpr Duration password_penalty = seconds(2);
 constexpr size_t most_problems = 1000;
 constexpr size_t longest_account = 1 << 20;
 constexpr std::string_view wrong_password = "?SPTIDP Incorrect directory or password";
+constexpr std::string_view no_passwords =
+    "?SPTNPC No password can be checked, as this GALAXY was built without PAM: have that user put the deck "
+    "in, "
+    "or install PAM's headers (libpam0g-dev or pam-devel) and build with the system's compiler";
 
 // Why nothing may be done in the name of this file's owner, if that is so.
 std::string reason_to_distrust(const ReaderServices& services, const struct stat& deck) {
@@ -177,6 +182,7 @@ class DeckRun {
 
   // A deck gets one wrong guess. Every refusal takes as long, and says as little, as a wrong password.
   Note submit_for_another(const Note& job, const std::string& packed) {
+    if (!can_check_passwords()) return submit(owner_, {.refusal = std::string(no_passwords)}, packed);
     if (!job.password) return submit(owner_, {.refusal = "?SPTPWR Password is required"}, packed);
     std::optional<Account> user = find_account(job.user);
     if (!user) user = find_account(to_lower(job.user));

@@ -20,6 +20,10 @@ int answer(int count, const pam_message** questions, pam_response** answers, voi
 
 }  // namespace
 
+bool can_check_passwords() {
+  return true;
+}
+
 bool is_own_password(const std::string& user, const std::string& password) {
   const pam_conv conversation{answer, const_cast<char*>(password.c_str())};
   pam_handle_t* pam = nullptr;

@@ -73,6 +73,8 @@ ExitStatus run(const Words&) {
   std::thread(relay_messages, earlier.empty() ? 0 : earlier.back().id, news.write_end.release()).detach();
 
   OperatorSession session;
+  // A terminfo library that has been moved, as the portable archive's is, would find no terminal.
+  setenv("TERMINFO_DIRS", "/etc/terminfo:/lib/terminfo:/usr/share/terminfo", 0);
   rl_attempted_completion_function = complete;
   rl_callback_handler_install(prompt, take_line);
   while (!session.has_exited() && !input_ended) {

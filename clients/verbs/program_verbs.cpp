@@ -246,25 +246,35 @@ class Loader {
     return plain;
   }
 
-  // An object file's language is unknown, so it gets the libraries of all that are installed.
+  // An object file's language is unknown, so it counts as of all that are installed.
+  bool uses(const LanguageConfig& language) const {
+    return std::any_of(programs_.begin(), programs_.end(), [&language](const Program& program) {
+      return program.language == &language || (program.language == nullptr && !language.compile.empty() &&
+                                               is_installed(language.compile.front()));
+    });
+  }
+
   Words libraries() const {
     Words words;
     for (const LanguageConfig& language : languages_) {
-      const auto needs = [&language](const Program& program) {
-        return program.language == &language || (program.language == nullptr && !language.compile.empty() &&
-                                                 is_installed(language.compile.front()));
-      };
-      if (std::any_of(programs_.begin(), programs_.end(), needs)) append(words, language.libraries);
+      if (uses(language)) append(words, language.libraries);
     }
     return words;
   }
 
+  std::string linker() const {
+    for (const LanguageConfig& language : languages_) {
+      if (!language.linker.empty() && uses(language) && is_installed(language.linker)) return language.linker;
+    }
+    return "cc";
+  }
+
   void link(const std::string& name) const {
-    require_installed("cc", "gcc");
+    require_installed(linker(), "gcc");
     print("LINK:\tLoading\n");
     const std::string map_path = join_path(scratch_, "map");
     // Assembler programs use absolute addresses, and may have their own entry point in place of main.
-    Words command = {"cc", "-no-pie", "-Wl,--as-needed", "-o", "./" + name + ".EXE"};
+    Words command = {linker(), "-no-pie", "-Wl,--as-needed", "-o", "./" + name + ".EXE"};
     const bool map =
         std::any_of(programs_.begin(), programs_.end(), [](auto& program) { return program.has("MAP"); });
     if (map) append(command, {"-Xlinker", "-Map=" + map_path});

@@ -1,4 +1,4 @@
-find_package(SQLite3 REQUIRED)
+galaxy_find(sqlite HEADER sqlite3.h LIBRARIES sqlite3 REQUIRED)
 find_package(ZLIB REQUIRED)
 
-galaxy_library(galaxy_storage galaxy_protocol SQLite::SQLite3 ZLIB::ZLIB)
+galaxy_library(galaxy_storage galaxy_protocol found::sqlite ZLIB::ZLIB)

@@ -1,0 +1,31 @@
+# Finding a library by its files. pkg-config would split a path that has a blank, and not every system installs
+# the libraries' own CMake packages.
+
+# galaxy_find(NAME HEADER FILE [IN SUBFOLDER] LIBRARIES NAME... [REQUIRED]) makes the target found::NAME.
+function(galaxy_find name)
+  cmake_parse_arguments(PARSE_ARGV 1 wanted REQUIRED "HEADER;IN" LIBRARIES)
+  set(missing)
+  set(files)
+  find_path(${name}_INCLUDE_DIR ${wanted_HEADER} PATH_SUFFIXES ${wanted_IN})
+  if(NOT ${name}_INCLUDE_DIR)
+    list(APPEND missing ${wanted_HEADER})
+  endif()
+  foreach(library ${wanted_LIBRARIES})
+    find_library(${library}_LIBRARY ${library})
+    list(APPEND files ${${library}_LIBRARY})
+    if(NOT ${library}_LIBRARY)
+      list(APPEND missing lib${library})
+    endif()
+  endforeach()
+
+  list(JOIN missing " and " missing)
+  if(NOT missing)
+    add_library(found::${name} INTERFACE IMPORTED GLOBAL)
+    target_include_directories(found::${name} INTERFACE ${${name}_INCLUDE_DIR})
+    target_link_libraries(found::${name} INTERFACE ${files})
+  elseif(wanted_REQUIRED)
+    message(FATAL_ERROR "Cannot find ${missing}. Install the development package, or set CMAKE_PREFIX_PATH.")
+  else()
+    message(STATUS "Building without ${name}: cannot find ${missing}")
+  endif()
+endfunction()

@@ -1,0 +1,14 @@
+// Stands in for password.cpp in a build without PAM.
+#include "sprint/password.h"
+
+namespace galaxy {
+
+bool can_check_passwords() {
+  return false;
+}
+
+bool is_own_password(const std::string& /*user*/, const std::string& /*password*/) {
+  return false;
+}
+
+}  // namespace galaxy
