@@ -6,6 +6,7 @@ import json
 import os
 import pty
 import select
+import shutil
 import signal
 import struct
 import subprocess
@@ -21,6 +22,24 @@ SAMPLES = ROOT.parent / "shared" / "samples"
 
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="../shared/samples is missing")
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs root")
+
+# The system's own programs come first, as a user's may be wrappers that need the user's environment.
+SYSTEM_PATH = f"/usr/local/bin:/usr/bin:/bin:{os.environ.get('PATH', '')}"
+
+
+def require(present, what):
+    """Skips the test for want of `what`; but fails it where scripts/test has installed all that tests need."""
+    if not present:
+        (pytest.fail if os.environ.get("GALAXY_PACKAGES") == "apt" else pytest.skip)(f"needs {what}")
+
+
+def require_programs(*names):
+    for name in names:
+        require(shutil.which(name, path=f"{SYSTEM_PATH}:/usr/sbin:/sbin"), f"the program {name}")
+
+
+def require_library(program, library):
+    require(f"{library}.so".encode() in (BIN / program).read_bytes(), f"a build with {library}")
 
 
 def until(condition, what="the condition", timeout=60):
@@ -51,7 +70,7 @@ class Galaxy:
         self.env = {
             "GALAXY_HOME": str(self.home),
             "HOME": str(folder),
-            "PATH": f"{BIN}:/usr/local/bin:/usr/bin:/bin",
+            "PATH": f"{BIN}:{SYSTEM_PATH}",
             "LANG": "C.UTF-8",
         }
         self.env.update({name: value for name, value in os.environ.items() if name.endswith("SAN_OPTIONS")})
@@ -71,7 +90,11 @@ class Galaxy:
         if "input" not in options:
             options.setdefault("stdin", subprocess.DEVNULL)
         options = {"cwd": self.work, "env": self.env, "errors": "surrogateescape", **options}
-        done = subprocess.run([str(word) for word in words], capture_output=True, timeout=timeout, **options)
+        try:
+            done = subprocess.run([str(word) for word in words], capture_output=True, timeout=timeout, **options)
+        except FileNotFoundError:
+            require("/" in str(words[0]), f"the program {words[0]}")
+            raise
         assert status is None or done.returncode == status, f"{words}: {done.returncode}\n{done.stdout}{done.stderr}"
         return done
 

@@ -108,7 +108,7 @@ def peak_megabytes(galaxy, worker, *words, status=0):
     """Measured by GNU time, since a child of Python would inherit Python's peak."""
     if "ASAN_OPTIONS" in galaxy.env:
         pytest.skip("the sanitizers' own memory would be measured")
-    galaxy.command("/usr/bin/time", "-o", "peak", "-f", "%M", *command_of(worker), *words, status=status)
+    galaxy.command("time", "-o", "peak", "-f", "%M", *command_of(worker), *words, status=status)
     return int((galaxy.work / "peak").read_text().split()[-1]) / 1024
 
 

@@ -11,11 +11,17 @@ from pathlib import Path
 import pytest
 
 from decks import requests
-from harness import needs_root, until
+from harness import needs_root, require_library, until
 from throwaway_site import administer
 
 pytestmark = needs_root
 PASSWORD = "Pass " + secrets.token_hex(8)
+needs_pam = pytest.mark.usefixtures("pam")
+
+
+@pytest.fixture
+def pam():
+    require_library("galaxy-deck", "libpam")
 
 
 @pytest.fixture
@@ -45,6 +51,7 @@ def test_a_dropped_deck_is_its_owners_and_so_is_its_printout(galaxy, site):
         assert f"Uid:\t{pwd.getpwnam(site.service).pw_uid}\t" in Path(f"/proc/{galaxy.pid(daemon)}/status").read_text()
 
 
+@needs_pam
 def test_the_right_password_runs_a_job_as_another_user(galaxy, site):
     site.first.run("read", "--wait", "-", input=job(site.second.name, PASSWORD))
     assert (galaxy.home / "decks" / site.second.name / "WHO").read_text() == site.second.name + "\n"
@@ -53,6 +60,7 @@ def test_the_right_password_runs_a_job_as_another_user(galaxy, site):
 
 
 @pytest.mark.parametrize("case", ["missing", "wrong", "root", "unknown"])
+@needs_pam
 def test_without_it_nothing_is_made(galaxy, site, case):
     user = {"root": "root", "unknown": "gxnobody"}.get(case, site.second.name)
     password = {"missing": None, "wrong": "guess"}.get(case, PASSWORD)
@@ -65,12 +73,14 @@ def test_without_it_nothing_is_made(galaxy, site, case):
         assert can_read(site.first, kept) and not can_read(site.second, kept)
 
 
+@needs_pam
 def test_a_deck_gets_one_guess(galaxy, site):
     cards = job(site.second.name, "guess") + job(site.second.name, PASSWORD) + job(site.first.name)
     assert site.first.run("read", "-", input=cards, status=1).stderr.count("SPTIDP") == 2
     assert [request["owner"] for request in requests(galaxy)] == [site.first.name]
 
 
+@needs_pam
 def test_a_files_only_directory_takes_files_and_no_job(galaxy, site):
     administer("usermod", "-s", "/usr/sbin/nologin", site.second.name)
     cards = job(site.second.name, PASSWORD, "$CREATE KEPT\n") + job(site.second.name, PASSWORD)

@@ -24,6 +24,12 @@ def test_fortran_calls_c_with_a_listing_cross_reference_and_map(galaxy):
     assert "00001 int itwice_" in listings and "Memory Configuration" in listings
 
 
+def test_fortran_needs_no_c_compiler_that_knows_its_library(galaxy):
+    galaxy.write("programs/cc", "#!/bin/sh\nexit 1\n").chmod(0o755)
+    galaxy.env["PATH"] = f"{galaxy.work}/programs:{galaxy.env['PATH']}"
+    assert "LINKED" in run(galaxy, deck("$FORTRAN\n      PRINT *, 'LIN', 'KED'\n      END\n$EXECUTE\n"))
+
+
 def test_a_deck_runs_where_there_is_no_printer(galaxy):
     galaxy.configure("printers: []")
     log = run(galaxy, deck("$PYTHON\nprint(6 * 7)\n$EXECUTE\n"))

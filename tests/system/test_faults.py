@@ -16,7 +16,7 @@ from pathlib import Path
 import msgpack
 import pytest
 from decks import JOB
-from harness import BIN, Galaxy, alive, needs_root, until
+from harness import BIN, Galaxy, alive, needs_root, require, until
 
 DAEMONS = ["quasar", "batcon", "lptspl", "sprint"]
 
@@ -249,7 +249,8 @@ def test_the_clock_may_jump(galaxy, tmp_path):
         (tmp_path / "next").rename(tmp_path / "clock")
 
     set_clock("+0")
-    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
+    library = next((path for place in ("lib*", "lib/*") for path in Path("/usr").glob(f"{place}/faketime/libfaketimeMT.so.1")), None)
+    require(library, "libfaketime")
     galaxy.run("start", env={**galaxy.env, "LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(tmp_path / "clock"),
                              "FAKETIME_NO_CACHE": "1", "FAKETIME_DONT_FAKE_MONOTONIC": "1"})
     limited = galaxy.submit("--wall", "10m", *galaxy.blocker())

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from harness import BIN, ROOT, SAMPLES, needs_root, needs_samples, until
+from harness import BIN, ROOT, SAMPLES, SYSTEM_PATH, needs_root, needs_samples, require, require_programs, until
 
 pytestmark = [pytest.mark.xdist_group("package"), pytest.mark.skipif(BIN != ROOT / "build/bin", reason="not the usual build")]
 START = SAMPLES.parent / "tools/start-systemd"
@@ -27,6 +27,8 @@ INSTALL = "dpkg --force-depends -i /run/galaxy.deb"
 
 @pytest.fixture(scope="module")
 def package():
+    require("GALAXY_ENVIRONMENT" not in (ROOT / "build/CMakeCache.txt").read_text(), "a build with Debian's libraries")
+    require_programs("dh", "lintian")
     return ROOT / subprocess.run([ROOT / "scripts/package"], check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
 
@@ -41,6 +43,7 @@ def machine(package, tmp_path):
         assert status is None or done.returncode == status, done.stdout + done.stderr
         return done.stdout
 
+    require_programs("systemctl")
     subprocess.run([START, "start", tmp_path, ROOT / "systemd/galaxy.target"], check=True)
     try:
         with package.open("rb") as content:
@@ -103,7 +106,7 @@ def test_the_user_unit_runs_a_personal_instance(machine):
 def test_an_installed_tree_can_be_moved(galaxy, tmp_path):
     subprocess.run(["cmake", "--install", ROOT / "build", "--prefix", tmp_path / "first"], check=True, stdout=subprocess.DEVNULL)
     tree = (tmp_path / "first").rename(tmp_path / "moved tree")
-    galaxy.env["PATH"] = f"{tree}/bin:/usr/bin:/bin"
+    galaxy.env["PATH"] = f"{tree}/bin:{SYSTEM_PATH}"
     shutil.copytree(tree / "share/doc/galaxy-batch/examples/first", galaxy.work, dirs_exist_ok=True)
     galaxy.command("SUBMIT", "first", "--wait")
     assert str(tree) in galaxy.command("readlink", f"/proc/{galaxy.pid('quasar')}/exe").stdout

@@ -3,7 +3,7 @@
 import pytest
 
 from cups_server import Printers
-from harness import needs_root, until
+from harness import needs_root, require_library, require_programs, until
 from printouts import pdf_pages
 
 pytestmark = needs_root
@@ -11,6 +11,8 @@ pytestmark = needs_root
 
 @pytest.fixture
 def printers(galaxy):
+    require_library("lptspl", "libcups")
+    require_programs("cupsd", "ippeveprinter", "lpadmin", "dbus-daemon")
     servers = Printers()
     galaxy.env["CUPS_SERVER"] = servers.server
     galaxy.configure(f"printers: [{{name: lp0, device: 'cups:office'}}, {{name: direct, device: '{servers.uri}'}}]")

@@ -2,11 +2,13 @@
 
 import os
 import re
+import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from harness import BIN, SAMPLES, needs_samples
+from harness import BIN, SAMPLES, needs_samples, require
 from printouts import numbered_pages, pages_of, pdf_pages
 
 sanitized = "ASAN_OPTIONS" in os.environ
@@ -88,7 +90,21 @@ def test_any_text_stays_searchable_text_in_a_pdf(galaxy):
     text = r"Привет αβγ ┌─┐ 日本語 ) Tj \( endstream"
     pages = render(galaxy, text + "\n", "--note", "a) b\\", "--name", "(x\n", to="out.pdf", banner=True)
     assert pages[2].split() == text.split()
+    require(list(Path("/usr/share/fonts").rglob("DroidSansFallback*.ttf")), "the font Droid Sans Fallback")
     assert "Fallback" in galaxy.command("pdffonts", "out.pdf").stdout
+
+
+def test_a_font_is_found_in_the_users_folder_when_the_builds_is_gone(galaxy, tmp_path):
+    (tmp_path / "alone").mkdir()
+    render_alone = shutil.copy(BIN / "galaxy-render", tmp_path / "alone")
+    galaxy.write("in.txt", "a\n")
+    font = tmp_path / ".local/share/fonts/mine/DejaVuSansMono.ttf"
+    font.parent.mkdir(parents=True)
+    font.write_text("not a font")
+    assert str(font) in galaxy.command(render_alone, "--to", "out.pdf", "in.txt", status=1).stderr
+    shutil.copy(next(path for path in (BIN / "fonts").iterdir() if "Fallback" not in path.name), font)
+    galaxy.command(render_alone, "--to", "out.pdf", "--no-banner", "in.txt")
+    assert pdf_pages(galaxy.work / "out.pdf")[0].split() == ["a"]
 
 
 def test_banner_header_and_trailer(galaxy):
@@ -115,7 +131,7 @@ def test_the_input_is_never_the_output(galaxy):
 def test_ten_thousand_pages_take_little_memory(galaxy):
     galaxy.write("in.txt", lines(600_000, " " + "x" * 60 + "\n"))
     words = [BIN / "galaxy-render", "--to", "out.pdf", "--no-banner", "in.txt"]
-    peak = int(galaxy.command("/usr/bin/time", "-f", "%M", *words).stderr)
+    peak = int(galaxy.command("time", "-f", "%M", *words).stderr)
     assert peak < 200 * 1024 or sanitized
     assert re.search(r"Pages: +10000\n", galaxy.command("pdfinfo", "out.pdf").stdout)
 

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from harness import SAMPLES, alive, needs_root, needs_samples, until
+from harness import SAMPLES, alive, needs_root, needs_samples, require_programs, until
 
 pytestmark = [needs_root, needs_samples, pytest.mark.xdist_group("slurm")]
 START = SAMPLES.parent / "tools/start-slurm"
@@ -37,6 +37,7 @@ def free_ports():
 
 @pytest.fixture(scope="module")
 def cluster():
+    require_programs("slurmctld", "slurmd", "sbatch", "munged")
     with tempfile.TemporaryDirectory(prefix="galaxy-slurm-") as folder:
         os.chmod(folder, 0o755)
         extra = "MessageTimeout=2\nKillWait=5\nSchedulerParameters=batch_sched_delay=0,sched_interval=1"

@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from harness import BIN, Galaxy
+from harness import BIN, SYSTEM_PATH, Galaxy, require
 
 
 def administer(*words):
@@ -28,7 +28,7 @@ class User(Galaxy):
         super().__init__(site.folder / name, site.folder / "home")
         for path in (self.work.parent, self.work):
             os.chown(path, self.uid, self.gid)
-        self.env["PATH"] = f"{self.programs}:/usr/bin:/bin"
+        self.env["PATH"] = f"{self.programs}:{SYSTEM_PATH}"
 
     def command(self, *words, **options):
         return super().command(*words, user=self.uid, group=self.gid, extra_groups=[], **options)
@@ -38,11 +38,14 @@ class User(Galaxy):
 
 
 class Site:
-    def __init__(self):
+    def __init__(self, programs=BIN):
+        cache = programs.parent / "CMakeCache.txt"
+        if cache.exists() and "GALAXY_ENVIRONMENT" in cache.read_text():
+            require(all(folder.stat().st_mode & 1 for folder in programs.parents), "libraries that other users can read")
         self.folder = Path(tempfile.mkdtemp(prefix="galaxy-site-"))
         self.folder.chmod(0o755)
         # The checkout may be closed to other users.
-        shutil.copytree(BIN, self.folder / "bin", symlinks=True)
+        shutil.copytree(programs, self.folder / "bin", symlinks=True)
         prefix = "gx" + secrets.token_hex(3)
         self.service, self.operators = prefix + "svc", prefix + "ops"
         administer("groupadd", self.operators)

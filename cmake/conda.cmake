@@ -1,0 +1,13 @@
+# The toolchain file for the conda environment in GALAXY_ENVIRONMENT. Its compiler has a C library of its own to
+# link against, so nothing may be found outside it.
+list(APPEND CMAKE_TRY_COMPILE_PLATFORM_VARIABLES GALAXY_ENVIRONMENT)
+if(NOT CMAKE_CXX_COMPILER)
+  set(CMAKE_CXX_COMPILER ${GALAXY_ENVIRONMENT}/bin/g++)
+endif()
+set(CMAKE_PREFIX_PATH ${GALAXY_ENVIRONMENT})
+file(GLOB sysroot ${GALAXY_ENVIRONMENT}/*-conda-linux-gnu/sysroot)
+set(CMAKE_FIND_ROOT_PATH ${GALAXY_ENVIRONMENT} ${sysroot})
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
+foreach(kind INCLUDE LIBRARY PACKAGE)
+  set(CMAKE_FIND_ROOT_PATH_MODE_${kind} ONLY)
+endforeach()
