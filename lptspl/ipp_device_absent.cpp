@@ -1,5 +1,5 @@
-// Stands in for ipp_device.cpp in a build without libcups. QUASAR takes no request for such a printer, but
-// one may have been queued under another build. It waits until the printer is configured otherwise.
+// Stands in for ipp_device.cpp in a build without libcups. What reaches such a printer, as a job's log does,
+// waits there until the printer is given another device.
 #include "base/error.h"
 #include "lptspl/device.h"
 

@@ -59,6 +59,11 @@ void take_job_defaults(const Config& config, Request& request, bool is_array) {
   options.output = is_array ? LogOutput::nolog : from_value<LogOutput>(defaults.output);
 }
 
+void check_support(const Config& config, const PrintOrder& order) {
+  const std::string missing = config.printing.find_printer(order.printer)->missing_support();
+  if (!missing.empty()) fail("{}", missing);
+}
+
 // The request before its switches are applied.
 Request draft_of(Queues& queues, const Caller& caller, const Submit& submit, RequestId log_of) {
   Request request{queues.last_id + 1};
@@ -168,6 +173,8 @@ Submitted admit(Queues& queues, const Caller& caller, const Submit& submit, Requ
   apply_within_rules(queues, caller, submit.switches, request, result.notices);
   check_prerequisites(queues, RequestId::none, request.prerequisites);
   if (!request.is_print()) choose_log(request);
+  // A job's log has nobody to be refused to, so it waits at such a printer.
+  if (request.is_print() && log_of == RequestId::none) check_support(queues.config, request.printing().order);
   const int64_t bytes = store_files(queues, submit, request);
   if (log_of == RequestId::none) check_limits(queues, caller.uid(), {result.count, bytes});
 

@@ -45,7 +45,6 @@ void settle_printer(const PrintingConfig& printing, PrintOrder& order) {
     for (const PrinterConfig& each : printing.printers) names.push_back(each.name);
     fail("there is no printer {}; the printers are {}", order.printer, join(names, ", "));
   }
-  if (const std::string missing = printer->missing_support(); !missing.empty()) fail("{}", missing);
   order.printer = printer->name;
   order.forms = printing.require_forms(order.forms.empty() ? printer->forms : order.forms).name;
   order.estimated_pages = estimate_pages(order);

@@ -56,9 +56,15 @@ def test_a_deck_gives_its_listing(galaxy):
     assert "THE REPAYMENT OF A LOAN" in text and "PRINCIPAL" in text
 
 
-@pytest.mark.parametrize("worker", ["tcopy", "merge", "bmc", "cosy"])
+@pytest.mark.parametrize("worker", ["tcopy", "bmc", "cosy"])
 def test_the_workers_examples_run(galaxy, worker):
     assert "Job succeeded" in galaxy.run("submit", "--follow", f"{worker}.ctl").stdout
+
+
+def test_a_merge_with_exits_in_lua_asks_the_operator(galaxy):
+    request = galaxy.submit("merge.ctl")
+    galaxy.opr(f"RESPOND {galaxy.question()['id']} continue")
+    assert galaxy.finish(request)["state"] == "succeeded"
 
 
 def test_it_loads_its_own_libraries_and_the_c_library_only(archive):
@@ -128,14 +134,15 @@ def test_a_cups_printer_is_refused_with_a_remedy_that_works(galaxy):
     galaxy.configure("printers: [{name: office, device: 'cups:laser'}]")
     errors = galaxy.run("print", "payroll.txt", status=1).stderr
     assert "without" in errors and "libcups2-dev" in errors
-    galaxy.run("submit", "--wait", "tcopy.ctl")
+    log = galaxy.finish(galaxy.submit("tcopy.ctl"))["id"] + 1
+    until(lambda: "libcups2-dev" in (galaxy.show(log)["reason"] or ""), "the log to say what it waits for")
 
     galaxy.write("programs/lp", f'#!/bin/sh\ncat >"{galaxy.work}/$2.pdf"\n').chmod(0o755)
     galaxy.env["PATH"] = f"{galaxy.work}/programs:{galaxy.env['PATH']}"
     remedy = re.search('"command:.*"', errors)[0]
     galaxy.configure(f"printers: [{{name: office, device: {remedy}}}]")
     galaxy.run("stop")
-    galaxy.run("print", "--wait", "payroll.txt")
+    assert galaxy.finish(log)["state"] == "succeeded"
     assert "ASSEMBLY" in "".join(pdf_pages(galaxy.work / "laser.pdf"))
 
 
