@@ -18,6 +18,7 @@ dependencies:
   - libacl
   - libedit
   - libharfbuzz-devel
+  - liblzma-devel
   - libsqlite
   - lua=5.4
   - nlohmann_json
@@ -26,5 +27,6 @@ dependencies:
   - yaml-cpp
   - zeromq
   - zlib
+  - zstd
   - gtest
   - rapidcheck

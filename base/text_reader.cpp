@@ -64,14 +64,15 @@ class TextReader::Converter {
 };
 
 TextReader::TextReader(int descriptor, std::string name)
-    : name_(std::move(name)), descriptor_(descriptor), raw_(chunk_size, '\0') {
-  raw_.resize(read_fully(descriptor, raw_.data(), raw_.size(), name_));
-  if (raw_.size() < chunk_size) descriptor_ = -1;
+    : name_(std::move(name)), rest_([descriptor, name = name_](char* buffer, size_t size) {
+        return read_some(descriptor, buffer, size, name);
+      }) {
+  read_chunk();
   recognise();
 }
 
-TextReader::TextReader(std::string_view start, int descriptor, std::string name)
-    : name_(std::move(name)), descriptor_(descriptor), raw_(start) {
+TextReader::TextReader(std::string_view start, ByteSource rest, std::string name)
+    : name_(std::move(name)), rest_(std::move(rest)), raw_(start) {
   recognise();
 }
 
@@ -89,14 +90,20 @@ void TextReader::recognise() {
   if (start.find('\n') == start.npos && start.find('\r') != start.npos) line_end_ = '\r';
 }
 
+void TextReader::read_chunk() {
+  size_t held = raw_.size();
+  raw_.resize(held + chunk_size);
+  while (rest_ && held < raw_.size()) {
+    const size_t got = rest_(raw_.data() + held, raw_.size() - held);
+    held += got;
+    if (got == 0) rest_ = nullptr;
+  }
+  raw_.resize(held);
+}
+
 bool TextReader::fill() {
   text_.erase(0, std::exchange(position_, 0));
-  if (descriptor_ >= 0) {
-    const size_t kept = raw_.size();
-    raw_.resize(kept + chunk_size);
-    raw_.resize(kept + read_fully(descriptor_, raw_.data() + kept, chunk_size, name_));
-    if (raw_.size() < kept + chunk_size) descriptor_ = -1;
-  }
+  if (rest_) read_chunk();
   const size_t before = text_.size();
   if (!wide_) {
     text_ += std::exchange(raw_, {});

@@ -5,11 +5,15 @@
 // first 64 KB hold no LF, as elsewhere it overprints. Byte-order marks and a final Ctrl-Z are dropped.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
 
 namespace galaxy {
+
+// Reads up to `size` bytes, and returns 0 only at the end.
+using ByteSource = std::function<size_t(char* buffer, size_t size)>;
 
 class TextReader {
  public:
@@ -17,8 +21,8 @@ class TextReader {
 
   // Reads in flat memory from a descriptor that stays the caller's. Errors call the text `name`.
   TextReader(int descriptor, std::string name);
-  // The same, where the caller has already read the text's `start` from the descriptor.
-  TextReader(std::string_view start, int descriptor, std::string name);
+  // The same, where the caller has already read the text's `start`. `rest` is empty if that is all.
+  TextReader(std::string_view start, ByteSource rest, std::string name);
   TextReader(std::string_view bytes, std::string name);
   TextReader(TextReader&&) noexcept;
   ~TextReader();
@@ -32,11 +36,12 @@ class TextReader {
   class Converter;
 
   void recognise();
+  void read_chunk();
   bool fill();
   void clean(std::string& line);
 
   std::string name_;
-  int descriptor_ = -1;
+  ByteSource rest_;
   std::string raw_;
   std::string text_;
   size_t position_ = 0;

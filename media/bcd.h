@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace galaxy::media {
@@ -40,6 +41,21 @@ constexpr bool has_odd_parity(uint8_t frame) {
 
 constexpr uint8_t with_parity(uint8_t code, bool odd) {
   return has_odd_parity(code) == odd ? code : code | frame_parity;
+}
+
+// Puts the bare codes of frames that have kept their parity bits in `codes`. Returns how many frames differ
+// from the parity of most. Bytes that are no frames stay as they are.
+inline size_t strip_parity(std::string_view frames, std::string& codes) {
+  codes = frames;
+  size_t odd = 0;
+  uint8_t bits = 0;
+  for (const char frame : frames) bits |= static_cast<uint8_t>(frame);
+  if ((bits & (frame_first | frame_parity)) != frame_parity) return 0;
+  for (char& code : codes) {
+    odd += has_odd_parity(code) ? 1 : 0;
+    code &= frame_data;
+  }
+  return odd * 2 > frames.size() ? frames.size() - odd : odd;
 }
 
 }  // namespace galaxy::media

@@ -17,11 +17,17 @@ ByteReader ByteReader::open(const std::string& path, size_t buffer_size) {
   return reader;
 }
 
-ByteReader::ByteReader(int descriptor, std::string name, size_t buffer_size)
-    : name_(std::move(name)), descriptor_(descriptor), usual_capacity_(buffer_size) {
+ByteReader::ByteReader(int descriptor, const std::string& name, size_t buffer_size)
+    : ByteReader(
+          [descriptor, name](char* buffer, size_t size) { return read_some(descriptor, buffer, size, name); },
+          name, buffer_size) {
+  descriptor_ = descriptor;
   struct stat status {};
   if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
 }
+
+ByteReader::ByteReader(ByteSource source, std::string name, size_t buffer_size)
+    : name_(std::move(name)), source_(std::move(source)), usual_capacity_(buffer_size) {}
 
 ByteReader::ByteReader(std::string_view bytes, std::string name)
     : name_(std::move(name)), unread_(bytes), size_(bytes.size()) {}
@@ -37,23 +43,34 @@ void ByteReader::move_to_buffer_of(size_t capacity) {
 }
 
 void ByteReader::fill(size_t count) {
-  while (descriptor_ >= 0 && unread_.size() < count) {
+  while (source_ && unread_.size() < count) {
     size_t capacity = std::max(capacity_, usual_capacity_);
     if (unread_.size() == capacity) capacity = std::min(capacity * 4, count + usual_capacity_);
     move_to_buffer_of(capacity);
     const size_t held = unread_.size();
     const size_t wanted = std::min(capacity_ - held, std::max(count - held, usual_capacity_));
-    const size_t got = read_some(descriptor_, buffer_.get() + held, wanted, name_);
+    size_t got = 0;
+    try {
+      got = source_(buffer_.get() + held, wanted);
+    } catch (const DamagedImage& damage) {
+      damage_ = damage.what();
+    }
     unread_ = {buffer_.get(), held + got};
-    if (got == 0) descriptor_ = -1;
+    if (got == 0) source_ = nullptr;
     if (watcher_ != nullptr) watcher_(got);
   }
+  if (unread_.empty() && !damage_.empty()) throw DamagedImage(damage_);
+}
+
+TextReader ByteReader::lines() {
+  peek(65536);
+  if (!damage_.empty()) throw DamagedImage(damage_);
+  return {unread_, source_, name_};
 }
 
 std::string ByteReader::bytes_at(uint64_t offset, size_t count) const {
   const uint64_t ahead = std::min<uint64_t>(offset - offset_, unread_.size());
-  if (ahead + count <= unread_.size() || descriptor_ < 0 || !size_)
-    return std::string(unread_.substr(ahead, count));
+  if (ahead + count <= unread_.size() || !source_ || !size_) return std::string(unread_.substr(ahead, count));
   std::string bytes(count, '\0');
   const ssize_t got = pread(descriptor_, bytes.data(), count, static_cast<off_t>(offset));
   if (got < 0) fail_errno("cannot read {}", name_);
@@ -66,22 +83,21 @@ void ByteReader::trim() {
     move_to_buffer_of(usual_capacity_);
 }
 
-ByteWriter::ByteWriter(int descriptor, std::string name, size_t buffer_size)
+ByteWriter::ByteWriter(ByteSink sink, std::string name, size_t buffer_size)
     : name_(std::move(name)),
-      descriptor_(descriptor),
+      sink_(std::move(sink)),
       capacity_(buffer_size),
       buffer_(std::make_unique_for_overwrite<char[]>(buffer_size)) {}
 
-ByteWriter::ByteWriter(std::string& memory, std::string name) : ByteWriter(-1, std::move(name)) {
-  memory_ = &memory;
-}
+ByteWriter::ByteWriter(int descriptor, const std::string& name, size_t buffer_size)
+    : ByteWriter([descriptor, name](std::string_view bytes) { write_all(descriptor, bytes, name); }, name,
+                 buffer_size) {}
+
+ByteWriter::ByteWriter(std::string& memory, std::string name)
+    : ByteWriter([&memory](std::string_view bytes) { memory.append(bytes); }, std::move(name)) {}
 
 void ByteWriter::deliver(std::string_view bytes) {
-  if (memory_ != nullptr) {
-    memory_->append(bytes);
-  } else {
-    write_all(descriptor_, bytes, name_);
-  }
+  sink_(bytes);
   flushed_ += bytes.size();
 }
 

@@ -9,17 +9,27 @@
 #include <string_view>
 
 #include "base/descriptor.h"
+#include "base/error.h"
+#include "base/text_reader.h"
 
 namespace galaxy::media {
 
 inline constexpr size_t default_buffer_size = size_t{128} << 10;
+
+// What lies before the damage has been read well.
+class DamagedImage : public Error {
+ public:
+  using Error::Error;
+};
 
 class ByteReader {
  public:
   // "-" is standard input.
   static ByteReader open(const std::string& path, size_t buffer_size = default_buffer_size);
   // The descriptor stays the caller's. Errors call the stream `name`.
-  ByteReader(int descriptor, std::string name, size_t buffer_size = default_buffer_size);
+  ByteReader(int descriptor, const std::string& name, size_t buffer_size = default_buffer_size);
+  // If `source` throws DamagedImage, the stream ends there, and peek() throws that once all before is passed.
+  ByteReader(ByteSource source, std::string name, size_t buffer_size = default_buffer_size);
   // The bytes must outlive the reader.
   ByteReader(std::string_view bytes, std::string name);
 
@@ -48,8 +58,11 @@ class ByteReader {
   uint64_t offset() const { return offset_; }
   // Known for regular files and memory.
   std::optional<uint64_t> size() const { return size_; }
-  // Where the bytes after buffered() come from, or -1 if there are none.
-  int descriptor() const { return descriptor_; }
+  bool is_in_memory() const { return usual_capacity_ == 0; }
+  // Why the stream ends early, once a peek() has reached that place. Otherwise empty.
+  const std::string& damage() const { return damage_; }
+  // The rest, as text. This reader must outlive the result, and is of no other use.
+  TextReader lines();
 
  private:
   void fill(size_t count);
@@ -58,6 +71,8 @@ class ByteReader {
   std::string name_;
   Descriptor owned_;
   int descriptor_ = -1;
+  ByteSource source_;  // Empty at the end.
+  std::string damage_;
   void (*watcher_)(size_t) = nullptr;
   size_t usual_capacity_ = 0;
   size_t capacity_ = 0;
@@ -67,11 +82,14 @@ class ByteReader {
   std::optional<uint64_t> size_;
 };
 
+using ByteSink = std::function<void(std::string_view)>;
+
 // Nothing is flushed on destruction, as a failure there could not be reported.
 class ByteWriter {
  public:
   // The descriptor stays the caller's.
-  ByteWriter(int descriptor, std::string name, size_t buffer_size = default_buffer_size);
+  ByteWriter(int descriptor, const std::string& name, size_t buffer_size = default_buffer_size);
+  ByteWriter(ByteSink sink, std::string name, size_t buffer_size = default_buffer_size);
   // Appends to `memory` at each flush.
   ByteWriter(std::string& memory, std::string name);
 
@@ -98,8 +116,7 @@ class ByteWriter {
   void deliver(std::string_view bytes);
 
   std::string name_;
-  int descriptor_ = -1;
-  std::string* memory_ = nullptr;
+  ByteSink sink_;
   size_t capacity_;
   std::unique_ptr<char[]> buffer_;
   size_t used_ = 0;

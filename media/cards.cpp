@@ -2,18 +2,16 @@
 
 #include <algorithm>
 
-#include "base/path.h"
 #include "base/strings.h"
 #include "media/bcd.h"
 #include "media/charset.h"
+#include "media/recognition.h"
 
 namespace galaxy::media {
 namespace {
 
-using namespace std::string_view_literals;
-
 constexpr size_t binary_card_size = 2 * card_columns;
-constexpr size_t recognition_window = 65536;
+constexpr std::string_view ebcdic_line_ends = "\x15\x25";
 constexpr std::string_view end_of_file_frame = "\x8f";
 
 // SIMH's lines for cards that have only column 1 punched.
@@ -58,69 +56,7 @@ void expand_tabs(std::string& line) {
   line = std::move(expanded);
 }
 
-std::optional<CardContainer> recognise_frames(std::string_view start) {
-  if ((byte_at(start, 0) & frame_first) == 0) return std::nullopt;
-  size_t frames = 0;
-  size_t odd = 0;
-  for (size_t i = 0; i < start.size(); ++i) {
-    if (start[i] == end_of_file_frame[0]) continue;
-    ++frames;
-    odd += has_odd_parity(byte_at(start, i)) ? 1 : 0;
-  }
-  if (frames > 0 && odd * 20 >= frames * 19) return CardContainer::cbn;
-  if (odd * 20 <= frames) return CardContainer::bcd;
-  return std::nullopt;
-}
-
-// The two 160-byte forms leave four bits of each word unused. Wide text can too, but has no zero words, and
-// in UTF-32 every other word is one.
-std::optional<CardContainer> recognise_words(std::string_view start) {
-  uint32_t used = 0;
-  size_t blanks[2] = {};
-  const size_t words = start.size() / 2;
-  for (size_t i = 0; i < words; ++i) {
-    const uint32_t word = little_endian(start.substr(2 * i, 2));
-    used |= word;
-    blanks[i % 2] += word == 0 ? 1 : 0;
-  }
-  const bool has_line_end = start.find("\n\0"sv) != start.npos || start.ends_with("\0\n"sv);
-  const bool wide = blanks[0] + blanks[1] == 0 ? (used & 0xff) == 0 || (used & 0xff00) == 0
-                                               : std::min(blanks[0], blanks[1]) == 0 && has_line_end;
-  const bool plain = std::all_of(start.begin(), start.end(),
-                                 [](char c) { return (c >= ' ' && c <= '~') || c == '\n' || c == '\r'; });
-  if (words < card_columns / 2 || plain || (wide && has_line_end)) return std::nullopt;
-  if ((used & 0x000f) == 0) return CardContainer::binary;
-  if ((used & 0xf000) == 0 && start.find("\0\0"sv) != start.npos) return CardContainer::pcd;
-  return std::nullopt;
-}
-
 }  // namespace
-
-CardContainer recognise_cards(std::string_view start) {
-  start = start.substr(0, 25 * binary_card_size);
-  for (const std::string_view mark : {"\xef\xbb\xbf"sv, "\xff\xfe"sv, "\xfe\xff"sv, "\0\0\xfe\xff"sv}) {
-    if (start.starts_with(mark)) return CardContainer::text;
-  }
-  if (start.empty()) return CardContainer::text;
-  if (start.size() == 3 || (start.size() > 3 && byte_at(start, 3) >= 0x80)) {
-    if (start.starts_with("H80")) return CardContainer::h80;
-    if (start.starts_with("H82")) return CardContainer::h82;
-  }
-  if (const auto container = recognise_words(start)) return *container;
-  return recognise_frames(start).value_or(CardContainer::text);
-}
-
-std::optional<CardContainer> card_container_for_path(std::string_view path) {
-  const std::string extension = file_extension(path);
-  if (extension == ".txt" || extension == ".text") return CardContainer::text;
-  if (extension == ".bin" || extension == ".crd" || extension == ".cb") return CardContainer::binary;
-  if (extension == ".cbn") return CardContainer::cbn;
-  if (extension == ".bcd") return CardContainer::bcd;
-  if (extension == ".h80") return CardContainer::h80;
-  if (extension == ".h82") return CardContainer::h82;
-  if (extension == ".pcd") return CardContainer::pcd;
-  return std::nullopt;
-}
 
 std::string raw_line(const Card& card) {
   std::string line = "~raw";
@@ -132,11 +68,16 @@ bool is_special_line(std::string_view line) {
   return line == "~" || to_lower(line).starts_with("~raw") || to_lower(line).starts_with("~eo");
 }
 
-CardReader::CardReader(ByteReader input, std::optional<CardContainer> container)
+CardReader::CardReader(ByteReader input, std::optional<CardContainer> container, std::string_view option)
     : input_(std::move(input)),
-      container_(container.value_or(recognise_cards(input_.peek(recognition_window)))) {
+      container_(container ? *container : choose_card_container(input_, option)),
+      losses_(input_.is_in_memory() ? "" : input_.name()) {
   if (container_ == CardContainer::text) {
-    lines_.emplace(input_.buffered(), input_.descriptor(), input_.name());
+    lines_.emplace(input_.lines());
+  } else if (container_ == CardContainer::ebcdic) {
+    // An object deck has those codes too, among other controls.
+    const std::string_view start = input_.peek(50 * card_columns);
+    has_line_ends_ = start.find_first_of(ebcdic_line_ends) != start.npos && start.find('\0') == start.npos;
   } else if (container_ == CardContainer::h80 || container_ == CardContainer::h82) {
     const std::string magic = to_upper(name_of(container_));
     if (input_.peek(3) != magic) fail("{}: the file does not start with {}", name(), magic);
@@ -149,7 +90,8 @@ std::string CardReader::place() const {
 }
 
 void CardReader::damaged(std::string_view cause) const {
-  fail("{}, byte {}: {}", place(), input_.offset(), cause);
+  fail("{}, byte {}: {}{}{}", place(), input_.offset(), cause, input_.damage().empty() ? "" : "; ",
+       input_.damage());
 }
 
 std::string_view CardReader::take(size_t size) {
@@ -163,6 +105,10 @@ bool CardReader::next() {
   if (lines_) return next_line();
   if (input_.peek(1).empty()) return false;
   ++number_;
+  if (container_ == CardContainer::ebcdic || container_ == CardContainer::ascii) {
+    read_record();
+    return true;
+  }
   Card& card = image_.emplace();
   if (container_ == CardContainer::binary || container_ == CardContainer::pcd) {
     read_words(card);
@@ -186,6 +132,19 @@ bool CardReader::next_line() {
   }
   if (!keeps_tabs_) expand_tabs(line_);
   return true;
+}
+
+void CardReader::read_record() {
+  std::string_view record = has_line_ends_ ? input_.peek(4096) : take(card_columns);
+  const size_t end = has_line_ends_ ? record.find_first_of(ebcdic_line_ends) : record.npos;
+  if (end == record.npos && record.size() == 4096) damaged("the line has no end");
+  input_.skip(end == record.npos ? record.size() : end + 1);
+  record = record.substr(0, end);
+  if (has_line_ends_ && record.ends_with('\r')) record.remove_suffix(1);
+  const Charset& charset = Charset::named(container_ == CardContainer::ebcdic ? "ebcdic" : "latin1");
+  line_ = charset.decode(charset.without_trailing_blanks(record));
+  if (charset.has_controls(record))
+    losses_.note("a card holds binary data, which is no text", "card", number_);
 }
 
 void CardReader::read_words(Card& card) {
@@ -276,6 +235,7 @@ void CardWriter::write(const Card& card) {
   ++count_;
   if (container_ == CardContainer::text) return write_line(card);
   if (container_ == CardContainer::cbn || container_ == CardContainer::bcd) return write_frames(card);
+  if (container_ == CardContainer::ebcdic || container_ == CardContainer::ascii) return write_record(card);
   Card punched = card;
   if (card.end_of_file) {
     punched = *special_line("~eof");
@@ -295,6 +255,18 @@ void CardWriter::write_line(const Card& card) {
   }
   output_.write(line ? *line : raw_line(card));
   output_.put('\n');
+}
+
+void CardWriter::write_record(const Card& card) {
+  const auto text = card.end_of_file ? std::nullopt : code_.text(card);
+  if (!text) {
+    fail("{}: card {}: the container holds only characters, and this is {}; use the cbn container",
+         output_.name(), count_, card.end_of_file ? "an end-of-file mark" : "a card with other punches");
+  }
+  const Charset& charset = Charset::named(container_ == CardContainer::ebcdic ? "ebcdic" : "latin1");
+  std::string record = charset.encode(*text);
+  record.resize(card_columns, charset.blank());
+  output_.write(record);
 }
 
 void CardWriter::write_frames(const Card& card) {

@@ -13,14 +13,10 @@
 
 namespace galaxy::media {
 
-enum class CardContainer { text, binary, cbn, bcd, h80, h82, pcd };
+enum class CardContainer { text, binary, cbn, bcd, h80, h82, pcd, ebcdic, ascii };
 inline Names names_of(CardContainer) {
-  return "text binary cbn bcd h80 h82 pcd";
+  return "text binary cbn bcd h80 h82 pcd ebcdic ascii";
 }
-
-// From the first few thousand bytes of a deck, or all of a short one. What is nothing else is text.
-CardContainer recognise_cards(std::string_view start);
-std::optional<CardContainer> card_container_for_path(std::string_view path);
 
 // SIMH's line of text for any punches: ~raw, and four octal digits a column.
 std::string raw_line(const Card& card);
@@ -34,7 +30,9 @@ bool is_special_line(std::string_view line);
 // The code is given with each card, since a control card may change it.
 class CardReader {
  public:
-  explicit CardReader(ByteReader input, std::optional<CardContainer> container = std::nullopt);
+  // `option` is the one that sets `container`, for messages.
+  explicit CardReader(ByteReader input, std::optional<CardContainer> container = std::nullopt,
+                      std::string_view option = "");
 
   // Moves to the next card, or returns false. Damage throws an Error with the file, card and byte offset.
   bool next();
@@ -59,6 +57,7 @@ class CardReader {
 
  private:
   bool next_line();
+  void read_record();
   void read_words(Card& card);
   void read_frames(Card& card);
   void read_jones(Card& card);
@@ -71,6 +70,7 @@ class CardReader {
   std::string line_;
   std::optional<Card> image_;
   uint64_t number_ = 0;
+  bool has_line_ends_ = false;  // In EBCDIC.
   bool keeps_tabs_ = false;
   Losses losses_;
 };
@@ -87,6 +87,7 @@ class CardWriter {
 
  private:
   void write_line(const Card& card);
+  void write_record(const Card& card);
   void write_frames(const Card& card);
   void write_jones(const Card& card);
 

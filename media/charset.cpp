@@ -76,9 +76,12 @@ Charset::Charset(const std::string& name) : name_(name) {
   for (int16_t code = 0; code < 256; ++code) {
     const char32_t character = characters_[code];
     ascii_[code] = character < 0x80 ? static_cast<uint8_t>(character) : beyond_ascii;
+    printable_[code] =
+        (character < ' ' && character != '\t') || character == 0x7f ? beyond_ascii : ascii_[code];
     if (character < 0x80) from_ascii_[character] = code;
   }
   for (char c = 'a'; six_bit_ && c <= 'z'; ++c) from_ascii_[c] = from_ascii_[c - 'a' + 'A'];
+  if (name.starts_with("1401")) from_ascii_['^'] = tape_blank;
   blank_ = static_cast<char>(from_ascii_[' ']);
 }
 
@@ -103,6 +106,18 @@ void Charset::load_code_page(const std::string& page) {
 
 bool Charset::decode_as_ascii(std::string_view codes, char* out) const {
   return (translate(ascii_, codes, out) & beyond_ascii) == 0;
+}
+
+bool Charset::decode_as_printable(std::string_view codes, char* out) const {
+  return (translate(printable_, codes, out) & beyond_ascii) == 0;
+}
+
+bool Charset::has_controls(std::string_view codes) const {
+  return std::any_of(codes.begin(), codes.end(), [this](char code) {
+    const char32_t character = characters_[static_cast<uint8_t>(code)];
+    if (character < ' ') return character < '\b' || character > '\r';
+    return character == 0x7f || (!transparent_ && character >= 0x80 && character < 0xa0);
+  });
 }
 
 char* Charset::decode(std::string_view codes, char* out, uint64_t& unknown) const {

@@ -35,6 +35,10 @@ class Charset {
   // Writes a byte for each code. Returns false, having written nothing of use, unless all are ASCII
   // characters.
   bool decode_as_ascii(std::string_view codes, char* out) const;
+  // The same, where a control character other than a tab also gives false.
+  bool decode_as_printable(std::string_view codes, char* out) const;
+  // Whether some code is a control character that text has no use for, as packed and binary fields have.
+  bool has_controls(std::string_view codes) const;
   // Throws an Error that names the column of a character which the set lacks. A six-bit set reads small
   // letters as capitals.
   std::string encode(std::string_view text) const;
@@ -54,6 +58,7 @@ class Charset {
   char blank_ = ' ';
   std::array<char32_t, 256> characters_{};
   std::array<uint8_t, 256> ascii_{};       // Or beyond_ascii.
+  std::array<uint8_t, 256> printable_{};   // Or beyond_ascii.
   std::array<int16_t, 128> from_ascii_{};  // Or -1.
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/strings.h"
+#include "media/bcd.h"
 
 namespace galaxy::media {
 namespace {
@@ -45,6 +46,45 @@ RecordFormat format_of(const Label& label) {
   return result;
 }
 
+// Type B has 80 characters, and type A 120. A tape kept as text may have lost the blanks at the end.
+std::optional<Label> read_iocs_label(std::string_view record) {
+  if (record.size() < 4 || record.size() > 120 || (record[0] & frame_data) != 1) return std::nullopt;
+  std::string codes;
+  strip_parity(record, codes);
+  Label label{LabelStandard::iocs, charset_of(LabelStandard::iocs).decode(codes), std::string(record)};
+  if (label.text.size() != record.size()) return std::nullopt;
+  label.text.resize(record.size() > 84 ? 120 : label_size, ' ');
+  const bool known = label.starts_header() || label.ends_file() || label.ends_reel();
+  return known && label.text[4] == ' ' ? std::optional(label) : std::nullopt;
+}
+
+void add_iocs(const Label& label, FileLabel& file) {
+  const bool type_a = label.text.size() > label_size;
+  if (type_a || !label.starts_header())
+    file.block_count = type_a ? label.number(67, 72) : label.number(6, 10);
+  if (!label.starts_header()) return;
+  file.name = file.short_name = type_a ? label.field(16, 25) : label.field(21, 30);
+  file.reel = (type_a ? label.number(37, 40) : label.number(17, 19)).value_or(1);
+  file.created = date_of(" " + label.text.substr(type_a ? 10 : 30, 5));
+}
+
+// HDR3 has the attributes of RMS in hexadecimal, and HDR4 the rest of a long name. Other systems put other
+// things there.
+void add_vms(const Label& label, FileLabel& file) {
+  if (label.text[3] == '3') {
+    constexpr int64_t with_fixed_control = 3;
+    constexpr int64_t first_stream = 4;
+    constexpr int64_t last_stream = 6;
+    const int64_t kind = parse_integer(label.field(5, 12), 16).value_or(0) & 0x0f;
+    file.is_stream = kind >= first_stream && kind <= last_stream;
+    if (kind == with_fixed_control) file.control_bytes = 2;
+  } else if (label.text[3] == '4' && file.short_name.size() == 17) {
+    const std::string rest = label.field(6, 67);
+    if (const auto count = label.number(68, 69); count || rest.find(' ') == rest.npos)
+      file.name += rest.substr(0, count > 0 ? *count : rest.size());
+  }
+}
+
 std::string encoded(LabelStandard standard, std::string text) {
   text.resize(label_size, ' ');
   return charset_of(standard).encode(text);
@@ -53,10 +93,12 @@ std::string encoded(LabelStandard standard, std::string text) {
 }  // namespace
 
 const Charset& charset_of(LabelStandard standard) {
+  if (standard == LabelStandard::iocs) return Charset::named("1401");
   return Charset::named(standard == LabelStandard::ibm ? "ebcdic" : "ascii");
 }
 
 std::optional<Label> Label::read(std::string_view record) {
+  if (auto label = read_iocs_label(record)) return label;
   // ANSI allows a label's block to be padded.
   if (record.size() < label_size || record.size() > 2 * label_size) return std::nullopt;
   Label label{byte_at(record, 0) >= 0x80 ? LabelStandard::ibm : LabelStandard::ansi, "", std::string(record)};
@@ -96,14 +138,19 @@ std::string VolumeLabel::record() const {
 
 void FileLabel::add(const Label& label) {
   standard = label.standard;
+  if (standard == LabelStandard::iocs) return add_iocs(label, *this);
+  if (standard == LabelStandard::ansi) add_vms(label, *this);
   if (label.text[3] == '2') {
     format = format_of(label);
     if (standard == LabelStandard::ibm) control = label.text[36];
+    own_controls = standard == LabelStandard::ansi && label.text[36] == 'M';
   }
   if (label.text[3] != '1') return;
   name = label.field(5, 21);
   // An initialised tape has an HDR1 of zeros.
   if (name.size() == 17 && name.find_first_not_of('0') == name.npos) name.clear();
+  short_name = name;
+  reel = label.number(28, 31).value_or(1);
   sequence = label.number(32, 35).value_or(0);
   created = date_of(std::string_view(label.text).substr(41, 6));
   expires = date_of(std::string_view(label.text).substr(47, 6));

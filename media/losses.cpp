@@ -1,16 +1,29 @@
 #include "media/losses.h"
 
+#include <exception>
+#include <set>
 #include "base/format.h"
 
 namespace galaxy::media {
 
-void Losses::note(std::string_view what, std::string_view unit, uint64_t number) {
+void report_once(char marker, const std::string& message) {
+  static std::set<std::string> said;
+  if (said.insert(message).second) report(marker, message);
+}
+
+Losses::~Losses() {
+  if (file_.empty() || reported_ >= kinds_.size() || std::uncaught_exceptions() > 0) return;
+  const std::vector<std::string> all = sentences();
+  for (size_t i = reported_; i < all.size(); ++i) report_once('%', format("{}: {}", file_, all[i]));
+}
+
+void Losses::note(std::string_view what, std::string_view unit, uint64_t number, uint64_t count) {
   for (Kind& kind : kinds_) {
     if (kind.what != what) continue;
-    ++kind.count;
+    kind.count += count;
     return;
   }
-  kinds_.push_back({std::string(what), format("{} {}", unit, number), 1});
+  kinds_.push_back({std::string(what), format("{} {}", unit, number), count});
 }
 
 std::vector<std::string> Losses::sentences() const {
@@ -24,7 +37,10 @@ std::vector<std::string> Losses::sentences() const {
 }
 
 void Losses::warn_about(std::string_view file) const {
-  for (const std::string& sentence : sentences()) warn("{}: {}", file, sentence);
+  for (const std::string& sentence : sentences()) {
+    file_.empty() ? warn("{}: {}", file, sentence) : report_once('%', format("{}: {}", file, sentence));
+  }
+  reported_ = kinds_.size();
 }
 
 }  // namespace galaxy::media

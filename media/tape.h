@@ -12,11 +12,10 @@
 
 namespace galaxy::media {
 
-enum class TapeContainer { simh, e11, tpc, aws, het, p7b, text };
+enum class TapeContainer { simh, e11, tpc, aws, het, p7b, text, simh_be };
 inline Names names_of(TapeContainer) {
-  return "simh e11 tpc aws het p7b text";
+  return "simh e11 tpc aws het p7b text simh-be";
 }
-std::optional<TapeContainer> tape_container_for_path(std::string_view path);
 
 // SIMH's standard form can say no more.
 inline constexpr size_t longest_tape_record = 0xffffff;
@@ -44,27 +43,11 @@ struct TapeItem {
   bool is_mark() const { return kind == Kind::mark; }
 };
 
-// What lies before the damage has been read well.
-class DamagedImage : public Error {
- public:
-  using Error::Error;
-};
-
-struct RecognisedTape {
-  TapeContainer container;
-  // False where other kinds of file can look the same, as they can for all but whole SIMH and AWS records.
-  bool certain = true;
-};
-// Looks ahead without moving on.
-std::optional<RecognisedTape> recognise_tape(ByteReader& input);
-
-// For a file that may as well hold other data: whether it is certainly a tape, or has a tape's extension too.
-bool is_tape_image(ByteReader& input);
-
 struct TapeReading {
   std::optional<TapeContainer> container;
   char word_separator = 0;  // Of a text tape: '=', '~' or 'v'. By default it is told from the text.
   bool forgiving = false;   // Passes a wrong backward pointer in AWS, which reading forward does not need.
+  std::string_view option;  // That sets `container`, for messages.
 };
 
 class TapeReader {
@@ -92,6 +75,8 @@ class TapeReader {
   const Losses& notes() const { return notes_; }
 
  private:
+  uint32_t length_word(std::string_view bytes) const;
+  bool starts_stale_bytes();
   void read_simh();
   void read_simh_record(uint32_t word);
   void read_tpc();

@@ -40,17 +40,18 @@ bool TapeFiles::next_file() {
   } else {
     read_labels();
   }
-  if (before.header) check_trailer(before);
+  if (!std::exchange(passed_over_, false)) check_whole(before);
   return inside_;
 }
 
 void TapeFiles::read_labels() {
   while (pending_ != nullptr && pending_->is_record() && file_.labels.size() < most_labels) {
     const auto label = Label::read(pending_->data);
-    if (!label || (file_.labels.empty() && label->text[3] != '1')) break;
+    if (!label || (file_.labels.empty() && label->text[3] != '1' && label->standard != LabelStandard::iocs))
+      break;
     if (label->identifier() == "VOL1" && !volume_) volume_ = VolumeLabel::from(*label);
-    if (label->identifier() == "HDR1") next_header_.emplace();
-    if (label->text.starts_with("HDR") && next_header_) next_header_->add(*label);
+    if (label->starts_header()) next_header_.emplace();
+    if ((label->starts_header() || label->text.starts_with("HDR")) && next_header_) next_header_->add(*label);
     file_.labels.push_back(*label);
     count(*std::exchange(pending_, nullptr));
     pending_ = read();
@@ -59,20 +60,29 @@ void TapeFiles::read_labels() {
   if (pending_ != nullptr && pending_->is_record()) file_.header = std::exchange(next_header_, std::nullopt);
 }
 
-void TapeFiles::check_trailer(const TapeFile& data) {
-  if (file_.labels.empty() || !file_.labels[0].text.starts_with("EO")) {
+void TapeFiles::check_whole(const TapeFile& data) {
+  const Label* const end = file_.labels.empty() ? nullptr : file_.labels.data();
+  if (end != nullptr && end->ends_reel()) notes_.note("a file goes on to another reel", "file", data.number);
+  if (!data.header) return;
+  if (data.header->reel > 1) {
+    notes_.note(
+        format("a file starts on another reel, and this is only its part on reel {}", data.header->reel),
+        "file", data.number);
+  }
+  if (end == nullptr || (!end->ends_file() && !end->ends_reel())) {
     if (data.records > 0)
       notes_.note("a labelled file has no trailer label, and may be incomplete", "file", data.number);
     return;
   }
   FileLabel trailer;
-  trailer.add(file_.labels[0]);
+  trailer.add(*end);
+  const uint64_t modulus = end->standard == LabelStandard::iocs ? 100000 : 1000000;
   const uint64_t blocks = data.records - data.labels.size();
-  if (trailer.block_count && static_cast<uint64_t>(*trailer.block_count) % 1000000 != blocks % 1000000) {
+  if (trailer.block_count && static_cast<uint64_t>(*trailer.block_count) % modulus != blocks % modulus) {
     notes_.note("a trailer label's block count differs from the blocks read", "file", data.number);
   }
-  if (file_.labels[0].identifier() == "EOV1")
-    notes_.note("a file goes on to another reel", "file", data.number);
+  if (!trailer.name.empty() && !data.header->name.empty() && trailer.name != data.header->short_name)
+    notes_.note("a trailer label names another file than the header does", "file", data.number);
 }
 
 const TapeItem* TapeFiles::next_record() {

@@ -30,6 +30,8 @@ class TapeFiles {
   bool next_file();
   // The next data record of this file, or null at its end.
   const TapeItem* next_record();
+  // This file is not wanted, so notes() will say nothing of it.
+  void pass_over() { passed_over_ = true; }
 
   // The counts are those read so far.
   const TapeFile& file() const { return file_; }
@@ -44,12 +46,13 @@ class TapeFiles {
   const TapeItem* read();
   void count(const TapeItem& record);
   void read_labels();
-  void check_trailer(const TapeFile& data);
+  void check_whole(const TapeFile& data);
 
   TapeReader& tape_;
   TapeFile file_;
   const TapeItem* pending_ = nullptr;
   bool inside_ = false;
+  bool passed_over_ = false;
   std::optional<VolumeLabel> volume_;
   std::optional<FileLabel> next_header_;
   Losses notes_;

@@ -4,6 +4,7 @@
 #include "media/bcd.h"
 #include "media/charset.h"
 #include "media/compression.h"
+#include "media/recognition.h"
 #include "media/tape.h"
 #include "media/tape_layout.h"
 
@@ -11,19 +12,6 @@ namespace galaxy::media {
 namespace {
 
 using Kind = TapeItem::Kind;
-
-TapeContainer container_of(ByteReader& input) {
-  const std::string_view start = input.peek(6);
-  for (const char* magic : {"\x1f\x8b\x08", "BZh91A", "\xfd\x37zXZ", "PK\x03\x04", "\x28\xb5\x2f\xfd"}) {
-    if (start.starts_with(magic))
-      fail("{} is a compressed file or an archive; unpack it first", input.name());
-  }
-  if (const auto recognised = recognise_tape(input)) return recognised->container;
-  fail(
-      "{}: record 1, byte 0: this is no SIMH, E11, TPC, AWS, HET, P7B or 1401 text tape, or its start is "
-      "damaged",
-      input.name());
-}
 
 char word_separator_of(std::string_view start) {
   if (start.find('v') != start.npos) return 'v';
@@ -36,12 +24,20 @@ char word_separator_of(std::string_view start) {
 TapeReader::TapeReader(ByteReader input, const TapeReading& reading)
     : input_(std::move(input)),
       reading_(reading),
-      container_(reading.container ? *reading.container : container_of(input_)),
-      padding_known_(reading.container.has_value()) {
+      container_(reading.container ? *reading.container : choose_tape_container(input_, reading.option)),
+      padding_known_(reading.container.has_value()),
+      notes_(input_.is_in_memory() ? "" : input_.name()) {
   if (container_ != TapeContainer::text) return;
   const std::string_view start = input_.peek(65536);
-  if (reading_.word_separator == 0) reading_.word_separator = word_separator_of(start);
-  lines_.emplace(input_.buffered(), input_.descriptor(), input_.name());
+  if (reading_.word_separator == 0) {
+    reading_.word_separator = word_separator_of(start);
+    if (reading_.word_separator == '=')
+      notes_.note(
+          "the text is taken for SIMH's old spelling, where = is the word separator; the option "
+          "--word-separator of 'galaxy tape' states it",
+          "line", 1);
+  }
+  lines_.emplace(input_.lines());
 }
 
 TapeContainer TapeReader::container_ahead() {
@@ -63,6 +59,7 @@ std::string TapeReader::place() const {
 }
 
 void TapeReader::damaged(std::string_view cause) const {
+  if (!input_.damage().empty()) throw DamagedImage(format("{}: {}; {}", place(), cause, input_.damage()));
   const std::string overall = marks_ > 0 ? format("record {} of the image, ", records_ + 1) : "";
   throw DamagedImage(format("{}: {} ({}read as {})", place(), cause, overall, name_of(container_)));
 }
@@ -96,7 +93,8 @@ const TapeItem* TapeReader::next() {
   if (lines_ ? !read_line() : input_.peek(1).empty()) return nullptr;
   if (past_end_) {
     take(Kind::leftover, input_.buffered().size());
-  } else if (container_ == TapeContainer::simh || container_ == TapeContainer::e11) {
+  } else if (container_ == TapeContainer::simh || container_ == TapeContainer::e11 ||
+             container_ == TapeContainer::simh_be) {
     read_simh();
   } else if (container_ == TapeContainer::tpc) {
     read_tpc();
@@ -141,14 +139,29 @@ void TapeReader::read_leftover() {
 
 // A rewritten image keeps old bytes after its closing marks. Anything that may be a real record is damage.
 void TapeReader::not_a_simh_record(uint32_t word, const std::string& cause) {
-  if (marks_in_a_row_ >= 2 && records_ > 0 && word > 0xffff) return read_leftover();
+  if (marks_in_a_row_ >= 2 && word > 0xffff) return read_leftover();
   damaged(marks_in_a_row_ > 0 ? cause + "; these may be stale bytes after the last tape mark" : cause);
 }
 
+uint32_t TapeReader::length_word(std::string_view bytes) const {
+  return container_ == TapeContainer::simh_be ? big_endian(bytes) : little_endian(bytes);
+}
+
+// Small letters look like a private marker, but are not followed by a length or a marker.
+bool TapeReader::starts_stale_bytes() {
+  const std::string_view bytes = input_.peek(8);
+  if (bytes.size() <= 4) return false;
+  return simh::class_of(length_word(bytes.substr(0, 4))) == simh::private_marker_class &&
+         std::none_of(bytes.begin(), bytes.end(), [](char c) { return c == '\0' || c == '\xff'; });
+}
+
 void TapeReader::read_simh() {
-  const uint32_t word = little_endian(need(4, "a length word"));
+  if (marks_in_a_row_ >= 2 && starts_stale_bytes()) return read_leftover();
+  const uint32_t word = length_word(need(4, "a length word"));
   if (word == 0) return take(Kind::mark, 4);
   if (word == simh::end_of_medium) return take(Kind::end_of_medium, 4);
+  if (container_ == TapeContainer::simh_be && (word & ~simh::error_flag) > longest_tape_record)
+    return not_a_simh_record(word, format("{:08X} is no length", word));
   if (word == simh::gap) return take(Kind::gap, 4);
   if (word == simh::half_gap) return take(Kind::gap, 2);
   if (simh::class_of(word) == simh::private_marker_class) return take(Kind::extension, 4);
@@ -162,13 +175,15 @@ void TapeReader::read_simh() {
 
 void TapeReader::read_simh_record(uint32_t word) {
   const size_t length = word & simh::length_mask;
-  size_t pad = container_ == TapeContainer::simh ? length % 2 : 0;
+  size_t pad = container_ == TapeContainer::e11 ? 0 : length % 2;
   const bool beyond_file = input_.size() && item_offset_ + length + 8 > *input_.size();
   const std::string_view bytes = beyond_file ? std::string_view() : input_.peek(length + pad + 8);
   const auto closes = [&](size_t at) {
-    return bytes.size() >= at + 4 && little_endian(bytes.substr(at, 4)) == word;
+    return bytes.size() >= at + 4 && length_word(bytes.substr(at, 4)) == word;
   };
-  if (pad != 0 && !padding_known_) {
+  if (container_ == TapeContainer::simh_be) {
+    if (!closes(4 + length + pad) && closes(4 + length)) pad = 0;
+  } else if (pad != 0 && !padding_known_) {
     padding_known_ = true;
     if (!closes(length + 5) && closes(length + 4)) {
       container_ = TapeContainer::e11;
@@ -180,7 +195,7 @@ void TapeReader::read_simh_record(uint32_t word) {
         word, bytes.size() < length + pad + 8
                   ? format("the file ends inside a record of {} bytes", length)
                   : format("the record opens with the length word {:08X} and closes with {:08X}", word,
-                           little_endian(bytes.substr(4 + length + pad, 4))));
+                           length_word(bytes.substr(4 + length + pad, 4))));
   }
   const uint32_t record_class = simh::class_of(word);
   if (record_class != 0 && record_class != simh::bad_class) {

@@ -11,7 +11,8 @@ namespace {
 using Kind = TapeItem::Kind;
 
 bool is_simh_family(TapeContainer container) {
-  return container == TapeContainer::simh || container == TapeContainer::e11;
+  return container == TapeContainer::simh || container == TapeContainer::e11 ||
+         container == TapeContainer::simh_be;
 }
 
 bool is_aws_family(TapeContainer container) {
@@ -80,7 +81,7 @@ void TapeWriter::write_between_records(const TapeItem& item) {
     // Elsewhere the end of the file says the same.
     if (is_simh_family(container)) write_little_endian(output_, simh::end_of_medium, 4);
     if (container == TapeContainer::tpc) write_little_endian(output_, tpc::end_of_medium, 2);
-  } else if (!is_simh_family(container)) {
+  } else if (!is_simh_family(container) || container == TapeContainer::simh_be) {
     lose(item.kind == Kind::gap         ? "an erase gap is lost"
          : item.kind == Kind::extension ? "a private or descriptive SIMH record is lost"
                                         : "the bytes after the end of the tape are lost");
@@ -96,10 +97,11 @@ void TapeWriter::write_between_records(const TapeItem& item) {
 }
 
 void TapeWriter::write_simh(const TapeItem& item) {
-  const uint32_t word = static_cast<uint32_t>(item.data.size()) | (item.bad ? simh::error_flag : 0);
+  uint32_t word = static_cast<uint32_t>(item.data.size()) | (item.bad ? simh::error_flag : 0);
+  if (container() == TapeContainer::simh_be) word = __builtin_bswap32(word);
   write_little_endian(output_, word, 4);
   output_.write(item.data);
-  if (writing_.container == TapeContainer::simh && item.data.size() % 2 != 0) output_.put(item.pad);
+  if (container() != TapeContainer::e11 && item.data.size() % 2 != 0) output_.put(item.pad);
   write_little_endian(output_, word, 4);
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/strings.h"
 #include "media/charset.h"
+#include "media/recognition.h"
 
 namespace galaxy {
 namespace {
@@ -34,7 +35,7 @@ const media::PunchCode& ascii_card_code() {
 }
 
 DeckCards::DeckCards(std::string_view deck, const std::string& name)
-    : container_(media::recognise_cards(deck.substr(0, recognition_size))),
+    : container_(media::recognise_cards(deck.substr(0, recognition_size), name)),
       has_punches_(container_ != media::CardContainer::text || deck.find("~raw") != std::string_view::npos) {
   if (container_ == media::CardContainer::text) {
     lines_.emplace(deck, name);
@@ -50,8 +51,11 @@ bool DeckCards::next() {
   ++number_;
   if (lines_) {
     read_line();
-  } else {
+  } else if (images_->is_image()) {
     image_ = images_->card(ascii_card_code());
+  } else {
+    text_ = images_->text(ascii_card_code());
+    read_line();
   }
   if (image_) read_image();
   text_.erase(text_.find_last_not_of(' ') + 1);

@@ -1,12 +1,14 @@
 #include "sprint/deck_recognition.h"
 
 #include "base/strings.h"
+#include "media/recognition.h"
 #include "sprint/control_card.h"
 #include "sprint/deck_cards.h"
 
 namespace galaxy {
 
 bool looks_like_deck(std::string_view bytes) {
+  if (media::recognise_compression(bytes)) return true;
   try {
     DeckCards cards(bytes, "the file");
     if (cards.container() != media::CardContainer::text) return true;

@@ -8,6 +8,8 @@
 #include "base/path.h"
 #include "base/staged_file.h"
 #include "base/strings.h"
+#include "media/compressed_stream.h"
+#include "protocol/deck_receipt.h"
 #include "sprint/control_card.h"
 #include "sprint/deck_cards.h"
 
@@ -35,9 +37,32 @@ std::string text_without_passwords(std::string_view deck) {
   return changed ? kept : std::string(deck);
 }
 
-}  // namespace
+// As much as can be unpacked.
+std::string unpacked_part(std::string_view deck) {
+  std::string plain;
+  try {
+    for (media::ByteReader input = media::unpacked(media::ByteReader(deck, "the deck"));
+         plain.size() < largest_deck && !input.peek(1).empty(); input.skip(input.buffered().size()))
+      plain += input.buffered();
+  } catch (const Error&) {
+    // The reason for refusing the deck names the damage.
+  }
+  return plain;
+}
 
-std::string without_passwords(std::string_view deck) {
+// A deck of character records is kept as text if it has a password.
+std::string records_without_passwords(DeckCards& cards, std::string_view deck) {
+  std::string text;
+  try {
+    while (cards.next()) text += cards.text() + "\n";
+  } catch (const Error&) {
+    // Only the last card can be damaged.
+  }
+  const std::string kept = text_without_passwords(text);
+  return kept == text ? std::string(deck) : kept;
+}
+
+std::string cards_without_passwords(std::string_view deck) {
   std::string kept;
   bool changed = false;
   media::ByteWriter bytes(kept, "the deck");
@@ -45,6 +70,7 @@ std::string without_passwords(std::string_view deck) {
   try {
     DeckCards cards(deck, "the deck");
     if (cards.container() == media::CardContainer::text) return text_without_passwords(deck);
+    if (cards.container() >= media::CardContainer::ebcdic) return records_without_passwords(cards, deck);
     media::CardWriter writer(bytes, cards.container(), ascii_card_code());
     while (cards.next()) {
       const bool secret = may_hold_password(cards.text());
@@ -58,6 +84,15 @@ std::string without_passwords(std::string_view deck) {
   }
   bytes.flush();
   return changed ? kept.append(deck.substr(whole)) : std::string(deck);
+}
+
+}  // namespace
+
+std::string without_passwords(std::string_view deck) {
+  if (!media::recognise_compression(deck)) return cards_without_passwords(deck);
+  const std::string plain = unpacked_part(deck);
+  const std::string kept = cards_without_passwords(plain);
+  return kept == plain ? std::string(deck) : kept;
 }
 
 // A reason starts with the deck's number, so a name that has this one was taken by an earlier attempt.

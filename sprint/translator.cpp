@@ -6,6 +6,8 @@
 
 #include "base/program.h"
 #include "base/strings.h"
+#include "media/compressed_stream.h"
+#include "protocol/deck_receipt.h"
 #include "protocol/limits.h"
 #include "sprint/deck_recognition.h"
 #include "sprint/job_builder.h"
@@ -30,6 +32,8 @@ class Translator {
 
   void run() {
     try {
+      if (media::recognise_compression(deck_))
+        deck_ = unpacked_ = media::unpacked(std::string(deck_), settings_.name, largest_deck);
       cards_.emplace(deck_, settings_.name);
       while (!whole_deck_taken_ && cards_->next()) read_card();
     } catch (const Error& error) {
@@ -120,6 +124,9 @@ class Translator {
     job_->note("STDAT",
                format("{}  {}  SPRINT version {}  {}: {}", format_time(settings_.input_time, "%d-%b-%y"),
                       system.nodename, galaxy_version(), settings_.reader, settings_.name));
+    if (cards_ && cards_->container() >= media::CardContainer::ebcdic)
+      job_->note("STMSG", format("The deck is read as {} records, by its content",
+                                 to_upper(name_of(cards_->container()))));
   }
 
   void end_job(bool by_card) {
@@ -247,6 +254,7 @@ class Translator {
   const DeckSettings& settings_;
   const std::function<void(DeckJob)>& take_;
   Words names_;
+  std::string unpacked_;
   std::optional<DeckCards> cards_;
   std::optional<DeckJob> job_;
   std::optional<JobBuilder> builder_;

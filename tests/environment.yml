@@ -21,3 +21,4 @@ dependencies:
   - sqlite
   - time
   - zsh
+  - zstd

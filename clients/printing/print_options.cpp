@@ -6,21 +6,55 @@
 #include "base/files.h"
 #include "base/process.h"
 #include "base/strings.h"
+#include "media/recognition.h"
 
 namespace galaxy {
 namespace {
 
-Descriptor copy_to_scratch_file(int source, const std::string& name) {
-  const std::string folder = environment_value("TMPDIR").value_or("/tmp");
+std::string scratch_folder() {
+  return environment_value("TMPDIR").value_or("/tmp");
+}
+
+Descriptor scratch_file(const std::string& name) {
+  const std::string folder = scratch_folder();
   std::string path = folder + "/galaxy-print-XXXXXX";
   Descriptor copy(mkostemp(path.data(), O_CLOEXEC));
   if (!copy) fail_errno("cannot keep {} in {}", name, folder);
   unlink(path.c_str());
+  return copy;
+}
+
+Descriptor copy_to_scratch_file(int source, const std::string& name) {
+  Descriptor copy = scratch_file(name);
   std::string buffer(size_t{64} << 10, '\0');
   while (const size_t size = read_some(source, buffer.data(), buffer.size(), name)) {
-    write_all(copy.get(), {buffer.data(), size}, format("the copy of {} in {}", name, folder));
+    write_all(copy.get(), {buffer.data(), size}, format("the copy of {} in {}", name, scratch_folder()));
   }
   return copy;
+}
+
+media::ByteReader from_start(const Descriptor& file, const std::string& name) {
+  lseek(file.get(), 0, SEEK_SET);
+  return {file.get(), name, binary_sample_size};
+}
+
+// Another program does it, so that this one starts without the libraries.
+void unpack_if_compressed(Descriptor& file, const std::string& name) {
+  if (media::ByteReader input = from_start(file, name); !media::recognise_compression(input)) return;
+  Descriptor plain = scratch_file(name);
+  lseek(file.get(), 0, SEEK_SET);
+  if (wait_for_exit(spawn({.words = {sibling_program("galaxy-unpack"), name},
+                           .descriptors = {file.get(), plain.get(), 2}})) != 0)
+    fail("cannot print {}: it cannot be unpacked", name);
+  file = std::move(plain);
+}
+
+void require_text(const Descriptor& file, const std::string& name) {
+  constexpr std::string_view advice = "--mode octal (/MODE:OCTAL) prints a dump";
+  media::ByteReader input = from_start(file, name);
+  if (const auto other = media::recognise_other_than_text(input))
+    fail("QUECPB Can't print binary {}: it is {}, and {}", name, *other, advice);
+  if (looks_binary(input.peek(binary_sample_size))) fail("QUECPB Can't print binary {}; {}", name, advice);
 }
 
 struct stat status_of(const Descriptor& file, const std::string& name) {
@@ -83,16 +117,13 @@ OpenPrintFile open_print_file(const std::string& path, const PrintChanges& switc
     if (!S_ISREG(status.st_mode) || status.st_size == 0)
       opened.content = copy_to_scratch_file(opened.content.get(), path);
   }
-  opened.file.size = status_of(opened.content, path).st_size;
-
-  std::string sample(binary_sample_size, '\0');
-  lseek(opened.content.get(), 0, SEEK_SET);
-  sample.resize(read_fully(opened.content.get(), sample.data(), sample.size(), path));
-  lseek(opened.content.get(), 0, SEEK_SET);
-  if (opened.file.mode != PrintMode::octal && looks_binary(sample)) {
-    fail("QUECPB Can't print binary {}; --mode octal (/MODE:OCTAL) prints a dump",
-         path == "-" ? "input" : path);
+  if (opened.file.mode != PrintMode::octal) {
+    const std::string name = path == "-" ? "input" : path;
+    unpack_if_compressed(opened.content, name);
+    require_text(opened.content, name);
   }
+  opened.file.size = status_of(opened.content, path).st_size;
+  lseek(opened.content.get(), 0, SEEK_SET);
   return opened;
 }
 

@@ -10,6 +10,7 @@
 #include "clients/printing/print_options.h"
 #include "lptspl/document.h"
 #include "lptspl/printout.h"
+#include "media/compressed_stream.h"
 
 namespace galaxy {
 namespace {
@@ -34,22 +35,29 @@ PrintingConfig configuration() {
 PrintProgress render(const Ticket& ticket, const std::vector<Descriptor>& contents, const std::string& path) {
   const PrintingConfig config = configuration();
   const FormsConfig& forms = config.require_forms(ticket.order.forms.empty() ? "NORMAL" : ticket.order.forms);
-  const auto document = make_document(file_extension(path) == ".txt" ? OutputFormat::text : OutputFormat::pdf,
-                                      forms, ticket.name);
+  const auto document = make_document(
+      media::content_extension(path) == ".txt" ? OutputFormat::text : OutputFormat::pdf, forms, ticket.name);
   Printout printout(ticket, forms, file_name(path), [&contents](size_t number) {
     lseek(contents[number].get(), 0, SEEK_SET);
     return Descriptor(fcntl(contents[number].get(), F_DUPFD_CLOEXEC, 0));
   });
   StagedFile output(path);
+  std::optional<media::Compressor> compressor;
+  if (const auto method = media::compression_for_path(path))
+    compressor.emplace(*method, [&output](std::string_view bytes) { output.write(bytes); });
+  const auto write = [&](std::string_view bytes) {
+    compressor ? compressor->write(bytes) : output.write(bytes);
+  };
   Page page;
   for (Printout::Step step; (step = printout.next(page)) != Printout::Step::finished;) {
     if (step == Printout::Step::limit_reached) {
       printout.abort("LPTPLE Page limit exceeded");
     } else {
-      output.write(document->add(document->encode(page)));
+      write(document->add(document->encode(page)));
     }
   }
-  output.write(document->finish());
+  write(document->finish());
+  if (compressor) compressor->finish();
   output.commit(Existing::replace);
   return printout.progress();
 }

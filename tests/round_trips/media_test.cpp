@@ -2,6 +2,7 @@
 #include "media/bcd.h"
 #include "media/cards.h"
 #include "media/charset.h"
+#include "media/recognition.h"
 #include "media/records.h"
 #include "media/tape.h"
 #include "tests/round_trips/generators.h"
@@ -38,7 +39,8 @@ std::string any_record(TapeContainer container) {
 TEST(RoundTrip, TapeContainers) {
   for_all([] {
     const auto container = any_container<TapeContainer>();
-    const bool has_flags = container == TapeContainer::simh || container == TapeContainer::e11;
+    const bool has_flags = container == TapeContainer::simh || container == TapeContainer::simh_be ||
+                           container == TapeContainer::e11;
     std::string image, written, read;
     ByteWriter bytes(image, "t");
     TapeWriter writer(bytes, {container, any_flag() ? Compression::bzip2 : Compression::zlib});
@@ -125,14 +127,15 @@ TEST(RoundTrip, CardContainers) {
   for_all([] {
     const auto container = any_container<CardContainer>();
     const bool bcd = container == CardContainer::bcd;
+    const bool only_characters = bcd || container >= CardContainer::ebcdic;
     const PunchCode& code = PunchCode::named(bcd ? "cdc" : any_of(PunchCode::names()));
     std::vector<Column> spelled = columns_of(code);
     std::erase_if(spelled, [&](Column column) { return bcd && !bcd_of_punches(column); });
     std::string image, written, read;
     ByteWriter bytes(image, "d");
     CardWriter writer(bytes, container, code);
-    for (const Card& card :
-         any_list(4, [&] { return any_card(bcd || any_flag() ? spelled : std::vector<Column>()); })) {
+    for (const Card& card : any_list(
+             4, [&] { return any_card(only_characters || any_flag() ? spelled : std::vector<Column>()); })) {
       writer.write(card);
       written += raw_line(card);
     }

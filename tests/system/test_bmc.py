@@ -48,9 +48,9 @@ def test_figure_3_3_card_to_tape(galaxy):
 
 
 def test_figure_3_4_two_files_to_the_printer(galaxy):
-    galaxy.write("in", tape(*[file(block(1, bcd(f"FILE {n}", 14), bcd("MORE", 14)), name="CKFILE") for n in (1, 2)]))
+    galaxy.write("in.tap", tape(*[file(block(1, bcd(f"FILE {n}", 14), bcd("MORE", 14)), name="CKFILE") for n in (1, 2)]))
     cards = ["TAPE IN,A1D,,85", "INPUT F14,*CKFILE", "PRINT OT", "FORM USE 3 PART 11x14 PAPER", "MULTI 1-1/2"]
-    done = job(galaxy, cards, "in", "out.txt")
+    done = job(galaxy, cards, "in.tap", "out.txt")
     assert read(galaxy, "out.txt").split("\f")[1] == "FILE 1\nMORE\nFILE 2\nMORE\n" and done.stderr == ""
     assert "12345-01 MNT PRT 0 01 USE 3 PART 11x14 PAPER" in done.stdout and "FILE #000002 TOT 000002 INPUT" in done.stdout
 
@@ -155,7 +155,7 @@ def test_files_and_restart(galaxy):
 
 def test_the_punch_goes_by_media_code_or_length(galaxy):
     galaxy.write("in", one_file(record(bcd("A", 14), 0), record([5 << 24] + [0] * 26, 0), record([1 << 24], 0), line("X!1")))
-    done = bmc(galaxy, "in", "none.bin")
+    done = bmc(galaxy, "in", "none.bin", status=1)
     assert "NO DATA SENT TO OUTPUT FILE NO. 0001, CHECK MEDIA CODE" in done.stdout and done.counts == [4, 0, 4]
     bmc(galaxy, "in", "out.bin", "--input", "NMEDIA")
     assert [card[0] for card in columns_of(galaxy.work / "out.bin")][:3] == [0o4400, 5, 1]

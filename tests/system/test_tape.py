@@ -313,7 +313,7 @@ def test_progress_shows_on_a_users_terminal_but_not_in_a_job(galaxy, in_job):
     if in_job:
         galaxy.env["GALAXY_JOB_ID"] = "1"
     master, slave = pty.openpty()
-    worker = start(galaxy, "tape", "convert", "-", "out.aws", stdin=subprocess.PIPE, stderr=slave)
+    worker = start(galaxy, "tape", "convert", "--from", "simh", "-", "out.aws", stdin=subprocess.PIPE, stderr=slave)
     began = None
     while not began or time.monotonic() < began + 1.3:  # Progress starts after a second of reading.
         worker.stdin.write(simh(bytes(30000)) * 5)

@@ -86,7 +86,7 @@ def test_what_ends_the_job_leaves_no_copy(galaxy, job, master, options, messages
 
 def test_a_pipe_cannot_be_rewound(galaxy):
     assert tcopy(galaxy, "-", "a.tap", input="", status=1).stderr.startswith("?REWIND FAILURE")
-    done = tcopy(galaxy, galaxy.write("in", simh(*TAPE)), "/dev/null", "a.tap", status=1)
+    done = tcopy(galaxy, galaxy.write("in.tap", simh(*TAPE)), "/dev/null", "a.tap", status=1)
     assert done.stderr.startswith("?REWIND FAILURE") and items_of(galaxy.work / "a.tap") == TAPE
 
 

@@ -13,7 +13,10 @@ namespace {
 
 class BlockSource : public Source {
  public:
-  explicit BlockSource(Context& context) : context_(context), form_(BlockForm::of(context.activity.input)) {}
+  explicit BlockSource(Context& context) : context_(context), form_(BlockForm::of(context.activity.input)) {
+    if (!form_.stated_ascii) form_.stated_ascii = context.settings.ascii;
+    if (!form_.stated_ascii && context.activity.input.foreign_set()) form_.stated_ascii = false;
+  }
 
   bool open_file(uint64_t number) override {
     if (file_ == 0 || number <= file_) {
@@ -90,6 +93,14 @@ class BlockSource : public Source {
   void accept_block() {
     serial_ = blocks_ == 1 ? 1 : (serial_ + 1) % serial_modulus;
     const Parameters& input = context_.activity.input;
+    if (content_.guessed_ascii > 0)
+      context_.losses.note("a record without a media code looks like ASCII; --charset states its set",
+                           "block", blocks_, content_.guessed_ascii);
+    if (content_.doubtful > 0)
+      context_.losses.note(
+          "a record could be ASCII or GBCD, and is read like those before it, if any; --charset states its "
+          "set",
+          "block", blocks_, content_.doubtful);
     if (bad_ || !content_.fault.empty()) {
       const std::string cause =
           format("{}: {}", place(), bad_ ? "the block was read with an error" : content_.fault);
@@ -171,12 +182,17 @@ class TapeSource : public BlockSource {
   }
   std::string place() const override { return tape_ ? tape_->place() : card_.paths[0]; }
   int64_t reel() const override { return card_.reel_sequence + static_cast<int64_t>(reel_); }
+  void finish() override {
+    for (size_t i = reels_read_; i < card_.paths.size(); ++i)
+      warn("{} is not read: what was asked for ends on reel {}", card_.paths[i], reels_read_);
+  }
 
  private:
   void mount(const std::string& path) {
     tape_.emplace(context_.workspace.read(path));
     pending_ = nullptr;
     blocks_ = 0;
+    reels_read_ = std::max(reels_read_, reel_ + 1);
   }
 
   void rewind() override {
@@ -200,6 +216,10 @@ class TapeSource : public BlockSource {
                  : card_.kind == "TAPE7" || (card_.kind != "TAPE9" && frames && !form_.ascii)
                      ? Packing::seven_track
                      : Packing::nine_track;
+      if (packing_ == Packing::seven_track && card_.kind != "TAPE7" && !labelled_ &&
+          item.parity == media::Parity::unknown)
+        warn("{} is read as a 7-track tape, by its first block; {} states the tracks", tape_->name(),
+             context_.settings.identify ? "$ TAPE7 or $ TAPE9" : "--from tape7 or tape9");
     }
     if (item.data.size() > longest_block)
       fail("{}: a block of {} bytes is more than the 4095 words that BMC can read", place(),
@@ -250,7 +270,12 @@ class TapeSource : public BlockSource {
     at_partial_label_ = false;
     if (!labelled_) {
       pending_ = read();
-      if (pending_ == nullptr || pending_->is_mark()) return pending_ != nullptr && file_ == 1 && !skipping_;
+      if (pending_ == nullptr) return false;
+      if (pending_->is_mark()) {
+        if (file_ == 1 && !skipping_) return true;
+        look_beyond_end();
+        return false;
+      }
       unpack(*pending_, true);
       at_partial_label_ = is_partial_label();
       return !at_partial_label_;
@@ -259,9 +284,14 @@ class TapeSource : public BlockSource {
     if (!header) return false;
     header_ = *header;
     if (file_ == 1 && !skipping_ && header_.reel_sequence > card_.reel_sequence) {
-      fail("{}: this is reel {} of its file, not reel {} (the fifth field of $ TAPE starts at another)",
-           place(), header_.reel_sequence, card_.reel_sequence);
+      fail(
+          "{}: this is reel {} of its file, not reel {} (with --cards, the fifth field of $ TAPE starts at "
+          "another)",
+          place(), header_.reel_sequence, card_.reel_sequence);
     }
+    if (file_ == 1 && !skipping_ && header_.reel_sequence < card_.reel_sequence)
+      warn("{}: this is reel {} of its file, not reel {}", place(), header_.reel_sequence,
+           card_.reel_sequence);
     if (wanted && !std::exchange(checked_, true)) check_first_header();
     pass_mark();
     return true;
@@ -284,11 +314,34 @@ class TapeSource : public BlockSource {
     return true;
   }
 
+  void look_beyond_end() {
+    try {
+      const media::TapeItem* item = read();
+      while (item != nullptr && item->is_mark()) item = read();
+      if (item == nullptr) return;
+    } catch (const media::DamagedImage&) {
+      // That is data too.
+    }
+    media::report_once('%', format("{}: data lies beyond two tape marks, and is not converted", place()));
+  }
+
   // These two return whether the file goes on, on the reel that they have mounted.
   bool pass_unlabelled_end(bool at_mark) {
     if (!at_mark) warn("{} ends without a tape mark, and may be incomplete", tape_->name());
-    if (reel_ + 1 >= card_.paths.size()) return false;
-    mount(card_.paths[++reel_]);
+    pending_ = at_mark ? read() : nullptr;
+    if (pending_ != nullptr && pending_->is_record()) return false;
+    if (reel_ + 1 >= card_.paths.size()) {
+      if (at_mark && pending_ == nullptr) {
+        media::report_once('%',
+                           format("{} ends with one tape mark, so its last file may go on to another reel; "
+                                  "--unit {}=PATH,PATH... lists the reels",
+                                  tape_->name(), card_.unit));
+      }
+      return false;
+    }
+    if (pending_ != nullptr) look_beyond_end();
+    ++reel_;
+    mount(card_.paths[reel_]);
     return true;
   }
 
@@ -317,11 +370,21 @@ class TapeSource : public BlockSource {
     mount(path ? *path
                : ask(format("{} goes on to reel {}, serial '{}': the path of that reel", tape_->name(),
                             reel(), serial),
-                     "--unit IN=PATH,PATH..."));
+                     format("--unit {}=PATH,PATH...", card_.unit)));
     const auto header = read_header();
     if (!header || header->name != header_.name || header->reel_sequence != header_.reel_sequence + 1) {
       fail("{}: this is not reel {} of the file '{}'", place(), header_.reel_sequence + 1, header_.name);
     }
+    if (serial_text(header->file_serial) != serial_text(header_.file_serial)) {
+      fail("{}: this reel is of another file: its file serial number is '{}', not '{}'", place(),
+           header->file_serial, header_.file_serial);
+    }
+    if (!serial.empty() && serial_text(header->reel_serial) != serial_text(serial))
+      warn("{}: the reel before names '{}' as the next, but this is '{}'", place(), serial,
+           header->reel_serial);
+    if (header->created != header_.created)
+      warn("{}: this reel was written on day {}, but the one before on {}", place(), header->created,
+           header_.created);
     header_ = *header;
     pass_mark();
   }
@@ -333,6 +396,7 @@ class TapeSource : public BlockSource {
   const FileCard& card_;
   const Parameters& input_;
   bool labelled_;
+  size_t reels_read_ = 0;
   size_t reel_ = 0;
   std::optional<media::TapeReader> tape_;
   const media::TapeItem* pending_ = nullptr;

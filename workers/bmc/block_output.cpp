@@ -27,6 +27,7 @@ class BlockSink : public Sink {
                        storage_, exact);
       if (!exact) context_.lose("a record is cut to the fixed length");
     }
+    if (!form_.is_variable()) note_lost_codes(record);
     make_room(record.words());
     builder_.add(record);
     return Outcome::sent;
@@ -41,10 +42,27 @@ class BlockSink : public Sink {
   Context& context_;
   BlockForm form_;
   BlockBuilder builder_;
+  CharacterSetJudge judge_;
   uint64_t blocks_ = 0;
   std::string bytes_;
 
  private:
+  // Without its control word a record has only its content to say what it is.
+  void note_lost_codes(const Record& record) {
+    if (record.media != Media::bcd && record.media != Media::bcd_card && record.media != Media::ascii)
+      context_.lose("a binary card or print line loses its media code, and will be read as plain characters");
+    if (record.report != 0) context_.lose("a record loses its report code");
+    if (form_.stated_ascii) {
+      if (*form_.stated_ascii != record.is_ascii())
+        context_.lose(
+            record.is_ascii()
+                ? "an ASCII record on a BCD tape will be read as GBCD; the parameter GBCD converts it"
+                : "a GBCD record on an ASA9 tape will be read as ASCII; the parameter ASCII converts it");
+    } else if (judge_.is_ascii(record.characters) != record.is_ascii()) {
+      context_.lose("a record looks as if it were in the other character set; read it with --charset");
+    }
+  }
+
   std::optional<int64_t> media_;
   std::string storage_;
 };
@@ -87,6 +105,7 @@ class TapeSink : public BlockSink {
   }
 
   void open_file() override {
+    judge_ = {};
     header_.file_serial = header_.reel_serial;
     header_.reel_sequence = std::exchange(first_sequence_, 1);
     start_section();
@@ -94,6 +113,8 @@ class TapeSink : public BlockSink {
 
   void close_file() override {
     if (!builder_.empty()) write_block();
+    if (!labelled_ && blocks_ == 0)
+      context_.lose("an empty file leaves two tape marks, which end an unlabelled tape");
     end_section({false, blocks_});
   }
 
@@ -142,13 +163,15 @@ class TapeSink : public BlockSink {
     const auto number = parse_integer(header_.reel_serial);
     header_.reel_serial = number ? serial_text(std::to_string(*number + 1)) : "";
     end_section({true, blocks_, header_.reel_serial});
+    output_->finish();
     tape_->losses().warn_about(output_->path());
     if (++reel_ < card_.paths.size()) {
       mount(card_.paths[reel_]);
     } else if (context_.units.has_library() && number) {
       mount(context_.units.volume_path(header_.reel_serial, ".tap"));
     } else {
-      mount(ask(format("{} is full: the path of the next reel", output_->path()), "--unit OT=PATH,PATH..."));
+      mount(ask(format("{} is full: the path of the next reel", output_->path()),
+                format("--unit {}=PATH,PATH...", card_.unit)));
     }
     ++header_.reel_sequence;
     start_section();

@@ -16,8 +16,10 @@ BlockForm BlockForm::of(const Parameters& parameters) {
   const bool bcd = parameters.has("MBCD");
   return {static_cast<size_t>(parameters.number("B").value_or(standard_block_words)),
           static_cast<size_t>(parameters.number("F").value_or(0)),
-          parameters.has("MIXL") || (bcd && !parameters.has("F")), !parameters.has("NSER") && !bcd,
-          parameters.has("ASA9")};
+          parameters.has("MIXL") || (bcd && !parameters.has("F")),
+          !parameters.has("NSER") && !bcd,
+          parameters.has("ASA9"),
+          parameters.has("ASA9") || bcd ? std::optional(!bcd) : std::nullopt};
 }
 
 void BlockContent::read(const BlockForm& form, std::string_view characters) {
@@ -25,6 +27,7 @@ void BlockContent::read(const BlockForm& form, std::string_view characters) {
   fault.clear();
   serial.reset();
   end_of_file = false;
+  guessed_ascii = doubtful = 0;
   code = Abort::input_error;
   if (form.serials && !characters.empty()) {
     const Word control = word_at(characters, 0);
@@ -47,7 +50,10 @@ void BlockContent::read(const BlockForm& form, std::string_view characters) {
     fault = format("the block's {} words are not a whole number of records of {}", words, form.fixed_words);
   for (size_t at = 0; at < characters.size(); at += size) {
     const std::string_view record = characters.substr(at, size);
-    records.push_back({record, form.ascii || looks_like_ascii(record) ? Media::ascii : Media::bcd, false});
+    const bool ascii = form.stated_ascii ? *form.stated_ascii : judge_.is_ascii(record);
+    if (!form.stated_ascii && ascii) ++guessed_ascii;
+    if (judge_.was_in_doubt()) ++doubtful;
+    records.push_back({record, ascii ? Media::ascii : Media::bcd, false});
   }
 }
 

@@ -16,23 +16,30 @@ struct BlockForm {
   size_t fixed_words = 0;
   bool mixed = false;
   bool serials = true;
-  bool ascii = false;  // Whether records without a media code are known to be ASCII.
+  bool ascii = false;                // ASA9.
+  std::optional<bool> stated_ascii;  // Of records without a media code, where a parameter or option tells.
 
   static BlockForm of(const Parameters& parameters);
   bool is_variable() const { return fixed_words == 0 && !mixed; }
 };
 
-struct BlockContent {
+class BlockContent {
+ public:
   std::optional<uint64_t> serial;
   std::vector<Record> records;  // Those before any fault.
   bool end_of_file = false;
   std::string fault;
   Abort code = Abort::input_error;  // Of the fault.
+  // How many records were taken for ASCII by their content, and how many could be either that or GBCD.
+  size_t guessed_ascii = 0;
+  size_t doubtful = 0;
 
   void read(const BlockForm& form, std::string_view characters);
 
  private:
   void read_variable(std::string_view body);
+
+  CharacterSetJudge judge_;
 };
 
 inline constexpr uint64_t serial_modulus = uint64_t{1} << 18;

@@ -2,8 +2,10 @@
 #include <algorithm>
 
 #include "base/strings.h"
+#include "workers/bmc/blocks.h"
 #include "workers/bmc/devices.h"
 #include "workers/common/console.h"
+#include "workers/common/control_cards.h"
 
 namespace galaxy::workers::bmc {
 namespace {
@@ -50,8 +52,7 @@ class CardSource : public Source {
       if (!fault.empty() &&
           !context_.accepts_error(format("CARD {:06}", deck_->number()), format("{}, {}", place(), fault)))
         continue;
-      if (record_.words() > most_words_)
-        record_.characters = record_.characters.substr(0, most_words_ * word_size);
+      if (record_.words() > most_words_) cut_record();
       return &record_;
     }
     return nullptr;
@@ -74,6 +75,15 @@ class CardSource : public Source {
   std::string_view buffer() const override { return characters_; }
 
  private:
+  void cut_record() {
+    bool exact = true;
+    std::string storage;
+    resized(record_, most_words_, storage, exact);
+    if (!exact) context_.losses.note("a card is cut to the length that B or F gives", "card", cards());
+    record_.characters = record_.characters.substr(0, most_words_ * word_size);
+    record_.last_word_used = 0;
+  }
+
   uint64_t cards() const { return deck_ ? deck_->number() : 0; }
   const std::string& name() const { return data_ ? data_->deck_name : path_; }
 
@@ -93,7 +103,9 @@ class CardSource : public Source {
       const std::string message =
           format("*{} LABEL ERR *{}: {} NO: {}", context_.activity.id(), *label, actual, place());
       const Words answer = split_words(
-          ask(message + ": LOAD CORRECT DECK, TYPE RD, and its path if that is another", "--unit IN=PATH"));
+          ask(message + ": LOAD CORRECT DECK, TYPE RD, and its path if that is another",
+              context_.settings.identify && !data_ ? format("--unit {}=PATH", context_.activity.in.unit)
+                                                   : "the right deck, or the right *name,"));
       if (answer.empty() || to_upper(answer[0]) != "RD") fail("{}", message);
       if (answer.size() > 1) {
         path_ = join(Words(answer.begin() + 1, answer.end()), " ");
@@ -113,9 +125,14 @@ class CardSource : public Source {
   const media::PunchCode& text_code() const { return *context_.settings.text_code; }
 
   bool switches_ascii() {
-    if (!line_.starts_with("$ ")) return false;
-    const Words words = split_words(to_upper(line_));
-    if (words.size() < 2 || words[1] != (in_ascii_ ? "ENX" : "ASCII")) return false;
+    if (line_.find('$') == line_.npos || !trim_left(line_).starts_with('$')) return false;
+    const Words words = split_words(to_upper(trim_left(line_).substr(1)));
+    const std::string verb = in_ascii_ ? "ENX" : "ASCII";
+    if (words.empty()) return false;
+    if (!line_.starts_with("$ ") || words[0] != verb) {
+      if (words.size() == 1 && verb_like(words[0], {verb})) warn_of_near_miss(place(), line_, "$ " + verb);
+      return false;
+    }
     in_ascii_ = !in_ascii_;
     return true;
   }
@@ -156,6 +173,8 @@ class CardSource : public Source {
       const media::Column column = card.columns[i];
       const auto code = column == no_punches ? std::nullopt : code_of_punches(column, h2000_);
       characters_[i] = code.value_or(substitute_.value_or(unreadable_character));
+      if (!code && substitute_)
+        context_.losses.note("TAKE replaces a column that is no character", "card", cards());
       if (code || substitute_ || !fault.empty()) continue;
       fault =
           format("column {}: {} no character of {} (TAKEc puts c there)", i + 1,
@@ -167,6 +186,7 @@ class CardSource : public Source {
   }
 
   media::Card punch_line() {
+    context_.code_used = true;
     media::Card card;
     std::string_view rest = line_;
     bool folded = false;

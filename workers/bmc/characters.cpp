@@ -120,8 +120,13 @@ Transliteration Transliteration::parse(std::string_view text, const std::string&
   return table;
 }
 
-void Transliteration::to_standard(std::string& characters) const {
-  for (char& code : characters) code = standard_[code];
+bool Transliteration::to_standard(std::string& characters) const {
+  bool exact = true;
+  for (char& code : characters) {
+    exact = exact && (standard_[code] != gbcd_blank || code == foreign_[gbcd_blank]);
+    code = standard_[code];
+  }
+  return exact;
 }
 
 bool Transliteration::to_foreign(std::string& characters) const {

@@ -28,7 +28,8 @@ class Transliteration {
   // Lines of two octal codes, as read and true. Throws an Error with the line.
   static Transliteration parse(std::string_view text, const std::string& file);
 
-  void to_standard(std::string& characters) const;
+  // Returns false if some character becomes a blank.
+  bool to_standard(std::string& characters) const;
   // Returns false if the foreign set lacks some character, which then keeps its code.
   bool to_foreign(std::string& characters) const;
 

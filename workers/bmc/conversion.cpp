@@ -50,31 +50,53 @@ class Editor {
         from_foreign_(foreign_set(context.activity.input, context.settings)),
         to_foreign_(foreign_set(output_, context.settings)),
         to_ascii_(output_.has("ASCII")),
-        to_gbcd_(output_.has("GBCD")),
+        to_gbcd_(output_.has("GBCD") || output_.has("S2000") || to_foreign_),
         edits_(output_.has("EDITP")) {}
 
   void open_file() { page_ = 0; }
 
   Sink::Outcome put(Record record) {
-    if ((from_foreign_ || to_foreign_) && (record.media == Media::bcd || record.media == Media::bcd_card))
-      transliterate(record);
-    if (record.is_ascii()
-            ? to_gbcd_
-            : to_ascii_ && record.media <= Media::bcd_print && record.media != Media::binary_card)
-      change_set(record);
+    if (from_foreign_) transliterate(record, Side::input);
+    if (record.is_ascii() ? to_gbcd_ : to_ascii_ && record.media != Media::binary_card) change_set(record);
+    if (to_foreign_) transliterate(record, Side::output);
     if (edits_ && !record.is_print_line()) edit_for_printing(record);
     return sink_.put(record);
   }
 
  private:
-  void transliterate(Record& record) {
-    record.characters = foreign_ = record.characters;
-    if (from_foreign_) from_foreign_->to_standard(foreign_);
-    if (to_foreign_ && !to_foreign_->to_foreign(foreign_))
-      context_.lose(format("{} lacks a character, which keeps its code", *output_.foreign_set()));
+  static bool is_gbcd(const Record& record) {
+    return record.media <= Media::bcd_print && record.media != Media::binary_card;
+  }
+
+  // The controls of a print line keep their codes.
+  void transliterate(Record& record, Side side) {
+    const auto name = [&] {
+      return *(side == Side::input ? context_.activity.input : output_).foreign_set();
+    };
+    if (!is_gbcd(record)) {
+      if (record.media != Media::binary_card)
+        context_.lose(format("{} does not apply to a record that is not in BCD", name()));
+      return;
+    }
+    std::optional<PrintLine> line;
+    if (record.is_print_line()) line = read_print_line(record);
+    std::string& codes = side == Side::input ? standard_ : foreign_;
+    line ? codes = gbcd().encode(line->text) : codes = record.characters;
+    if (side == Side::input && !from_foreign_->to_standard(codes))
+      context_.lose(format("{} turns a character into a blank", name()));
+    if (side == Side::output && !to_foreign_->to_foreign(codes))
+      context_.lose(format("{} lacks a character, which keeps its code", name()));
+    if (line) {
+      bool exact = true;
+      line->text = gbcd().decode(codes);
+      write_print_line(*line, false, codes, exact);
+    }
+    record.characters = codes;
   }
 
   void change_set(Record& record) {
+    if (!record.is_ascii() && !is_gbcd(record))
+      return context_.lose("ASCII does not apply to a record whose media code is not one of BCD");
     bool exact = true;
     Record changed;
     if (record.is_print_line()) {
@@ -96,11 +118,13 @@ class Editor {
   Record print_record(const PrintLine& line, const Record& like) {
     bool exact = true;
     Record record = write_print_line(line, like.is_ascii(), edited_, exact);
+    if (!exact) context_.lose("a control character in a print line becomes a blank");
     record.report = like.report;
     return record;
   }
 
   void edit_for_printing(Record& record) {
+    if (record.media == Media::binary_card) context_.lose("EDITP takes a binary card for characters");
     PrintLine line{plain_text(record), static_cast<int>(output_.number("SLEW").value_or(1))};
     if (page_ == 0 || page_lines_ >= output_.number("EDITP").value_or(standard_page_lines)) {
       const PrintLine heading = page_heading(++page_);
@@ -122,6 +146,7 @@ class Editor {
   bool edits_;
   uint64_t page_ = 0;
   int64_t page_lines_ = 0;
+  std::string standard_;
   std::string foreign_;
   std::string changed_;
   std::string edited_;
@@ -141,15 +166,22 @@ class Conversion {
 
   void run() {
     try {
-      aborting_with(Abort::input_error, [this] { convert_files(); });
+      aborting_with(Abort::input_error, [this] {
+        convert_files();
+        context_.workspace.verify_inputs();
+      });
     } catch (const Aborted&) {
       report_abort();
       if (context_.settings.arguments.has("salvage")) finish();
       throw;
     }
     finish();
+    source_.finish();
     if (to_skip_ > 0) warn("{} skips more records than there are", activity_.input.place("X"));
     report_counts();
+    if (counts_.output == 0 && (counts_.input > 0 || counts_.input_errors > 0 || more_) &&
+        context_.settings.buttons.empty())
+      fail("{}: no record of the input has reached the output, so that is not kept", activity_.id());
   }
 
  private:
@@ -176,9 +208,12 @@ class Conversion {
                      range.last == FileRange::all && file > range.first))
         return;
     }
-    if (!activity_.files && source_.has_more())
-      warn("{}: more follows the first file, and is not converted; FILES or $ MULTI reaches it",
-           source_.place());
+    more_ = !activity_.files && source_.has_more();
+    if (!more_) return;
+    const bool cards = activity_.in.device == Device::reader;
+    warn("{}: more follows the first file, and is not converted; {} reaches it", source_.place(),
+         context_.settings.identify ? (cards ? "$ MULTI" : "FILES or $ MULTI")
+                                    : (cards ? "--multi" : "--files or --multi"));
   }
 
   // Returns false if the input has ended, and may.
@@ -262,8 +297,9 @@ class Conversion {
     }
     if (sent > 0) return;
     print_line(format("NO DATA SENT TO OUTPUT FILE NO. {:04}, CHECK MEDIA CODE", output_file));
-    if (counts_.input > before.input)
-      warn("every record of input file {} was ignored; NMEDIA takes any media code", file_);
+    if (counts_.input == before.input) return;
+    pass.report ? warn("input file {} has no record to send with report code {:02o}", file_, *pass.report)
+                : warn("every record of input file {} was ignored", file_);
   }
 
   void report_counts() const {
@@ -298,6 +334,7 @@ class Conversion {
   bool decompresses_;
   uint64_t to_skip_;
   bool output_open_ = false;
+  bool more_ = false;  // Whether files follow the one that is converted by default.
   uint64_t file_ = 1;
   uint64_t done_ = 0;  // The X parameter that would go on from here.
   uint64_t comdk_cards_ = 0;

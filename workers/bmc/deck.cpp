@@ -22,8 +22,12 @@ struct Statement {
   std::string name;  // FILES, or what follows the $.
   std::string rest;
   std::string place;
+  bool in_columns = false;
 
   std::string operand() const { return rest.substr(0, rest.find(' ')); }
+  void warn_of_stray_operands() const {
+    workers::warn_of_stray_operands(place, operand(), rest.substr(operand().size()));
+  }
   // Counting from 0. Empty if left out.
   std::string field(size_t position) const {
     const Words fields = split(operand(), ',');
@@ -42,7 +46,16 @@ std::optional<Statement> statement_of(const ControlCard& card, bool in_data) {
   const std::string name = to_upper(take_while(rest, is_alphanumeric));
   if (in_data && (name.size() < 3 || parse_integer(name) || (!rest.empty() && rest[0] != ' ')))
     return std::nullopt;
-  return Statement{name, std::string(trim(rest)), card.place};
+  return Statement{name, std::string(trim(rest)), card.place, in_columns};
+}
+
+// For a card that is taken as data: which of `verbs` it would be, with its dollar in column 1 and a blank
+// after.
+std::optional<std::string> nearly_statement(std::string_view text, const Words& verbs) {
+  text = trim_left(text);
+  if (!text.starts_with('$')) return std::nullopt;
+  text = trim_left(text.substr(1));
+  return verb_like(take_while(text, is_alphanumeric), verbs);
 }
 
 Device device_of(std::string_view kind) {
@@ -72,6 +85,9 @@ FileCard file_card_of(const Statement& card, Activity& activity) {
   if (file.device == Device::tape || card.name.ends_with("PK")) file.serial = to_upper(card.field(3));
   if (card.name.ends_with("PK")) file.name = card.field(4);
   if (file.device != Device::tape) return file;
+  if (card.field(2).size() > 1)
+    warn("{}: the third field, '{}', has no effect; the serial number is the fourth", card.place,
+         card.field(2));
   file.name = card.field(5);
   file.reel_sequence = card.field(4).empty() ? 1 : parse_integer(card.field(4)).value_or(0);
   if (file.reel_sequence < 1 || file.reel_sequence > 9999)
@@ -90,6 +106,7 @@ class DeckReader {
       const ControlCard card = control_card(deck_, code);
       const auto statement = statement_of(card, data_ != Data::none);
       if (is_data(statement, card)) {
+        check_data(card);
         store_(data_line(code));
       } else if (statement) {
         if (++control_cards_ > most_control_cards)
@@ -130,6 +147,14 @@ class DeckReader {
     return false;
   }
 
+  void check_data(const ControlCard& card) const {
+    static const Words ends =
+        split("ENDJOB CONVER INPUT OUTPUT MULTI TAPE FILE PRINT PUNCH SYSOUT REMOTE", ' ');
+    if (data_ == Data::after_job || card.text.find('$') == std::string::npos) return;
+    if (const auto verb = nearly_statement(card.text, data_ == Data::copy ? Words{"ENDCOPY"} : ends))
+      warn_of_near_miss(card.place, card.text, "$ " + *verb);
+  }
+
   std::string data_line(const media::PunchCode& code) {
     if (!deck_.is_image()) return deck_.text(code);
     const media::Card card = deck_.card(code);
@@ -137,6 +162,9 @@ class DeckReader {
   }
 
   void take(const Statement& card, const ControlCard& punched) {
+    if (card.in_columns && !is_one_of(card.name, "COMMENT IDENT")) punched.warn_if_cut_at(72);
+    if (device_of(card.name) != Device::none || is_one_of(card.name, "CONVER MULTI SNUMB"))
+      card.warn_of_stray_operands();
     if (card.name == "CONVER") return start_activity(card, punched.text);
     (activities_.empty() ? opening_ : activities_.back().listing).push_back(punched.text);
     if (card.name == "SNUMB") {
@@ -188,6 +216,7 @@ class DeckReader {
     } else if (card.name == "MULTI") {
       activity.multi.add(card.operand(), card.place);
     } else if (card.name == "FILES") {
+      if (activity.files) warn("{}: this FILES card replaces the one before", card.place);
       activity.files = parse_files(card.rest, card.place);
     } else {
       if (activity.form || card.rest.empty() || card.rest.size() > longest_form) {

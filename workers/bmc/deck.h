@@ -30,7 +30,8 @@ struct FileCard {
   int64_t reel_sequence = 1;
   std::string name;
   std::optional<DeckData> data;
-  Words paths;  // Once bound. None for a printer that LPTSPL serves.
+  Words paths;       // Once bound. None for a printer that LPTSPL serves.
+  std::string unit;  // A name by which --unit binds this file and no other.
 };
 
 struct FileRange {

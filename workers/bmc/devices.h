@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "media/tape.h"
+#include "media/recognition.h"
 #include "workers/bmc/abort.h"
 #include "workers/bmc/characters.h"
 #include "workers/bmc/deck.h"
@@ -38,6 +38,7 @@ struct Settings {
   std::optional<Transliteration> ge225;
   std::map<std::string, std::string> answers;  // For CKSUM and SERIAL.
   std::multimap<uint64_t, Button> buttons;     // By the print line before which they are pressed.
+  std::optional<bool> ascii;                   // Of records without a media code, by --charset.
   bool identify = true;                        // Banners and identification cards, unless NOID.
 };
 
@@ -56,6 +57,7 @@ struct Context {
   Units& units;
   Counts counts;
   media::Losses losses;
+  bool code_used = false;  // Whether text has been punched, or punches spelled, in the text code.
 
   void lose(std::string_view what) { losses.note(what, "input record", counts.input); }
   // Applies the U or S parameter to a block or card in error. Returns whether to use it.
@@ -76,6 +78,8 @@ class Source {
   [[noreturn]] virtual void abort_at_end(uint64_t number) const = 0;
   // Whether anything follows the file that was read. It never fails.
   virtual bool has_more() = 0;
+  // After the last read: warns of what the user gave that was not read.
+  virtual void finish() {}
 
   virtual std::string place() const = 0;
   // For the report of an abort.

@@ -41,7 +41,8 @@ void bind_input(Activity& activity, Units& units) {
     if (const auto path = units.find_volume(volumes[i])) file.paths = {*path};
   }
   if (file.paths.empty() && !file.data)
-    abort_with(Abort::device, "{}: {}", file.place, units.advice("IN", volumes.empty() ? "" : volumes[0]));
+    abort_with(Abort::device, "{}: {}", file.place,
+               units.advice(file.unit, volumes.empty() ? "" : volumes[0]));
 }
 
 void bind_output(Activity& activity, bool read_later, Units& units, Scratch& scratch) {
@@ -63,7 +64,7 @@ void bind_output(Activity& activity, bool read_later, Units& units, Scratch& scr
   } else if (units.has_library()) {
     file.paths = {units.volume_path(volumes.empty() ? activity.id() : volumes[0], extension)};
   } else {
-    abort_with(Abort::device, "{}: {}", file.place, units.advice("OT", ""));
+    abort_with(Abort::device, "{}: {}", file.place, units.advice(file.unit, ""));
   }
 }
 
@@ -80,13 +81,11 @@ void run_client(Words words) {
 class ActivityRun {
  public:
   ActivityRun(const Activity& activity, const Settings& settings, Units& units, Scratch& scratch,
-              const Words& inputs)
+              Workspace& workspace)
       : activity_(activity),
         scratch_(scratch),
-        workspace_(settings.arguments.has("force")),
-        context_{activity, settings, workspace_, units} {
-    for (const std::string& path : inputs) workspace_.protect(path);
-  }
+        workspace_(workspace),
+        context_{activity, settings, workspace_, units} {}
 
   void run() {
     announce();
@@ -102,6 +101,14 @@ class ActivityRun {
       throw;
     }
     deliver();
+    const bool has_cards = in == Device::reader || activity_.out.device == Device::punch;
+    if (has_cards && !context_.code_used && context_.settings.arguments.has("code")) {
+      warn(
+          "--code has no effect on {}: it spells punches as text, and card images and ASCII records do "
+          "without; "
+          "IBMF, IBMC or IBMEL reads or punches another code",
+          activity_.id());
+    }
   }
 
  private:
@@ -129,7 +136,7 @@ class ActivityRun {
       if (context_.settings.identify) print_line(format("{} PUNCHES {}", activity_.id(), file.paths[0]));
       return open_punch(context_, workspace_.create(file.paths[0]));
     }
-    if (!file.paths.empty() && file_extension(file.paths[0]) != ".pdf")
+    if (!file.paths.empty() && media::content_extension(file.paths[0]) != ".pdf")
       return open_printer(context_, workspace_.create(file.paths[0]));
     if (!file.paths.empty()) pdf_ = &workspace_.create(file.paths[0]);
     listing_ = &workspace_.create(scratch_.new_path(activity_.id() + ".lst"));
@@ -139,7 +146,7 @@ class ActivityRun {
   void deliver() {
     aborting_with(Abort::hardware, [this] {
       if (listing_ != nullptr) print_listing();
-      workspace_.commit();
+      workspace_.commit_unverified();
     });
   }
 
@@ -158,7 +165,7 @@ class ActivityRun {
 
   const Activity& activity_;
   Scratch& scratch_;
-  Workspace workspace_;
+  Workspace& workspace_;
   Context context_;
   Output* listing_ = nullptr;
   Output* pdf_ = nullptr;
@@ -177,6 +184,16 @@ void check_settings(const std::vector<Activity>& activities, const Settings& set
     arguments.refuse({"code"}, "needs a reader or a punch");
   if (!any([](const Activity& a) { return a.input.has("GE225") || a.output.has("GE225"); }))
     arguments.refuse({"ge225"}, "needs the parameter GE225");
+  if (!any([](const Activity& a) {
+        return a.in.device == Device::tape && (a.input.has("F") || a.input.has("MIXL")) &&
+               !a.input.has("MBCD") && !a.input.has("ASA9");
+      }))
+    arguments.refuse({"charset"}, "needs a tape with Fxxx or MIXL, and without MBCD or ASA9, as the input");
+  for (const auto& [topic, parameter] : {std::pair{"CKSUM", "CKSUM"}, {"SERIAL", "SERALT"}}) {
+    if (settings.answers.contains(topic) &&
+        !any([name = parameter](const Activity& a) { return a.input.has(name); }))
+      warn("--answer {} has no effect without the parameter {}", topic, parameter);
+  }
   for (const Activity& activity : activities) {
     for (const Parameters* parameters : {&activity.input, &activity.output}) {
       if (parameters->has("GE225") && !settings.ge225)
@@ -187,12 +204,38 @@ void check_settings(const std::vector<Activity>& activities, const Settings& set
   }
 }
 
+// Before anything runs: no activity may replace the output of another, or an input that the job did not make.
+void reserve_files(const std::vector<Activity>& activities, Workspace& workspace) {
+  Words outputs;
+  const auto is_output = [&outputs](const std::string& path) {
+    return std::any_of(outputs.begin(), outputs.end(),
+                       [&](const std::string& other) { return same_output(other, path); });
+  };
+  for (const Activity& activity : activities) {
+    for (const std::string& path : activity.in.paths) {
+      if (!is_output(path)) workspace.protect(path);
+    }
+    if (!activity.out.paths.empty() && is_output(activity.out.paths[0])) {
+      abort_with(Abort::device,
+                 "{}: {} is the output of an earlier activity; --unit {}=PATH gives this one its own",
+                 activity.out.place, activity.out.paths[0], activity.out.unit);
+    }
+    outputs.insert(outputs.end(), activity.out.paths.begin(), activity.out.paths.end());
+  }
+  for (const Activity& activity : activities) {
+    if (!activity.out.paths.empty()) workspace.check_output(activity.out.paths[0]);
+  }
+}
+
 }  // namespace
 
 void bind_files(std::vector<Activity>& activities, Units& units, Scratch& scratch) {
   std::map<std::string, Words> saved;
   for (auto activity = activities.begin(); activity != activities.end(); ++activity) {
     activity->check_devices();
+    const std::string suffix = activities.size() > 1 ? std::to_string(activity->number) : "";
+    activity->in.unit = "IN" + suffix;
+    activity->out.unit = "OT" + suffix;
     const auto earlier = saved.find(activity->in.logical_unit);
     if (earlier != saved.end()) {
       activity->in.paths = earlier->second;
@@ -216,14 +259,15 @@ void run_job(const std::vector<Activity>& activities, const Settings& settings, 
              Scratch& scratch) {
   for (const Activity& activity : activities) activity.check();
   check_settings(activities, settings);
-  Words inputs;
+  Workspace workspace(settings.arguments.has("force"));
   for (const char* option : {"cards", "ge225"}) {
-    if (const auto path = settings.arguments.value(option)) inputs.push_back(*path);
+    if (const auto path = settings.arguments.value(option)) workspace.protect(*path);
   }
+  reserve_files(activities, workspace);
   for (const Activity& activity : activities) {
-    inputs.insert(inputs.end(), activity.in.paths.begin(), activity.in.paths.end());
+    for (const std::string& path : activity.in.paths) workspace.protect(path);
     report_on_standard_error(activity.out.paths == Words{"-"});
-    ActivityRun(activity, settings, units, scratch, inputs).run();
+    ActivityRun(activity, settings, units, scratch, workspace).run();
   }
 }
 

@@ -1,6 +1,5 @@
 // `galaxy bmc`.
 #include "base/files.h"
-#include "base/path.h"
 #include "workers/bmc/job.h"
 #include "workers/common/commands.h"
 
@@ -25,6 +24,7 @@ const Usage usage{
      container_option,
      reel_size_option,
      {"code", "NAME", "The punch code of decks in text, such as 026; by default gbcd"},
+     {"charset", "NAME", "Fixed and mixed input records are ascii or gbcd, instead of recognising it"},
      {"ge225", "FILE", "The table for GE225: lines of two octal codes, the G-225's and GBCD's"},
      {"answer", "HALT=ANSWER...", "Answer ahead: CKSUM=C or SERIAL=C to go on, or A to abort"},
      {"button", "LINE=NAME...",
@@ -57,6 +57,7 @@ Settings settings_of(const Arguments& arguments) {
     settings.buttons.emplace(*parse_integer(parts[0]),
                              static_cast<Button>(position_of(names_of(Button()), meant[0])));
   }
+  if (const auto set = arguments.choice("charset", {"ascii", "gbcd"})) settings.ascii = *set == 0;
   settings.identify = arguments.has("cards");
   return settings;
 }
@@ -66,15 +67,15 @@ std::string input_kind(const std::string& path) {
   if (path == "-" || (status && !S_ISREG(status->st_mode) && !S_ISDIR(status->st_mode))) {
     fail_usage("{} is a pipe, so --from must say which device it stands for", path);
   }
-  media::ByteReader input = media::ByteReader::open(path);
-  if (looks_like_disk_file(input) || file_extension(path) == ".dsk") return "disk";
+  media::ByteReader input = media::unpacked(media::ByteReader::open(path));
+  if (looks_like_disk_file(input) || media::content_extension(path) == ".dsk") return "disk";
   const auto by_name = media::tape_container_for_path(path);
   return media::is_tape_image(input) || (by_name && by_name != media::TapeContainer::text) ? "tape"
                                                                                            : "reader";
 }
 
 std::string output_kind(const std::string& path, const Arguments& arguments) {
-  const std::string extension = file_extension(path);
+  const std::string extension = media::content_extension(path);
   if (arguments.has("container")) return "tape";
   if (path == "-" || extension == ".txt" || extension == ".text") return "text";
   if (media::tape_container_for_path(path)) return "tape";
@@ -88,14 +89,19 @@ std::string output_kind(const std::string& path, const Arguments& arguments) {
       path);
 }
 
-FileCard file_of(const std::string& kind, const std::string& path) {
+// --unit lists the reels of a tape, with or without the first.
+FileCard file_of(const std::string& kind, const std::string& path, const std::string& unit, Units& units) {
   const auto device =
       kind.starts_with("tape") ? Device::tape : static_cast<Device>(position_of(names_of(Device()), kind));
-  return {.device = device, .kind = to_upper(kind), .place = path, .paths = {path}};
+  Words paths = units.bound({unit});
+  if (!paths.empty() && device != Device::tape)
+    fail_usage("--unit {} needs --cards, or a tape whose reels it lists", unit);
+  if (paths.empty() || !same_output(paths[0], path)) paths.insert(paths.begin(), path);
+  return {.device = device, .kind = to_upper(kind), .place = path, .paths = paths, .unit = unit};
 }
 
-Activity short_form(const Arguments& arguments) {
-  arguments.refuse({"unit", "library"}, "needs --cards");
+Activity short_form(const Arguments& arguments, Units& units) {
+  arguments.refuse({"library"}, "needs --cards");
   require_operands(arguments, 2, 2, usage);
   const Words& paths = arguments.operands();
   Activity activity{.snumb = "BMC", .place = "the command line"};
@@ -103,8 +109,9 @@ Activity short_form(const Arguments& arguments) {
   const Words outputs = {"tape", "tape7", "tape9", "disk", "punch", "printer", "text"};
   const auto from = arguments.choice("from", inputs);
   const auto to = arguments.choice("to", outputs);
-  activity.in = file_of(from ? inputs[*from] : input_kind(paths[0]), paths[0]);
-  activity.out = file_of(to ? outputs[*to] : output_kind(paths[1], arguments), paths[1]);
+  activity.in = file_of(from ? inputs[*from] : input_kind(paths[0]), paths[0], "IN", units);
+  activity.out = file_of(to ? outputs[*to] : output_kind(paths[1], arguments), paths[1], "OT", units);
+  units.warn_of_unused();
   for (const std::string& text : arguments.values("input")) activity.input.add(text, "--input");
   for (const std::string& text : arguments.values("output")) activity.output.add(text, "--output");
   for (const std::string& text : arguments.values("multi")) activity.multi.add(text, "--multi");
@@ -140,7 +147,8 @@ ExitStatus run(const Words& words) {
   const Settings settings = settings_of(arguments);
   Units units(arguments);
   Scratch scratch;
-  run_job(arguments.has("cards") ? card_form(arguments, units, scratch) : std::vector{short_form(arguments)},
+  run_job(arguments.has("cards") ? card_form(arguments, units, scratch)
+                                 : std::vector{short_form(arguments, units)},
           settings, units, scratch);
   return ExitStatus::done;
 }

@@ -74,6 +74,7 @@ std::string plain_text(const Record& record) {
 Record write_print_line(const PrintLine& line, bool ascii, std::string& storage, bool& exact) {
   if (ascii) {
     std::string text = line.text;
+    exact = exact && std::none_of(text.begin(), text.end(), is_control);
     std::replace_if(text.begin(), text.end(), is_control, ' ');
     text +=
         {line.channel ? ascii_channel : ascii_lines, static_cast<char>(line.channel.value_or(line.lines))};

@@ -61,9 +61,17 @@ class PageFilter {
 
   bool is_active() const { return !ranges_.empty(); }
 
+  void warn_of_missing_pages() const {
+    for (const PageRange& range : ranges_) {
+      if (range.first > highest_)
+        warn("page {} is not printed: the report ends with page {}", range.first, highest_);
+    }
+  }
+
   // `own_page` is the page that BMC has given to an unedited record.
   bool passes(const Record& record, const PrintLine& line, std::optional<int64_t> own_page) {
     if (own_page || by_number_) page_ = own_page ? *own_page : page_number_of(record, line).value_or(page_);
+    highest_ = std::max(highest_, page_);
     const bool wanted = std::any_of(ranges_.begin(), ranges_.end(), [this](const PageRange& range) {
       return page_ >= range.first && page_ <= range.last;
     });
@@ -80,6 +88,7 @@ class PageFilter {
   bool by_number_;
   std::vector<PageRange> ranges_;
   int64_t page_ = 0;
+  int64_t highest_ = 0;
   size_t since_top_ = 0;
 };
 
@@ -114,7 +123,10 @@ class Printer : public Sink {
 
   Outcome put(const Record& record) override {
     const bool edited = edits_none_ || (record.is_print_line() && !edits_all_);
-    if (!edited && !takes_unedited(record)) return Outcome::ignored;
+    if (!edited && !takes_unedited(record)) {
+      context_.lose("a record is ignored, as its media code is not for this printer; NMEDIA takes any");
+      return Outcome::ignored;
+    }
     if (plain_ && !edited && !record.is_ascii() && record.media != Media::binary_card) {
       paper_.print_gbcd(record.characters);
       return Outcome::sent;
@@ -144,6 +156,7 @@ class Printer : public Sink {
   }
 
   void finish() override {
+    pages_.warn_of_missing_pages();
     if (identifies_) print_banner(true);
     if (!buttons_.empty())
       warn("--button {} is never pressed: the report has {}", buttons_.begin()->first,
@@ -163,6 +176,7 @@ class Printer : public Sink {
   PrintLine edit(Record record) const {
     if (record.media != Media::binary_card || edits_all_) return {plain_text(record), slew_};
     if (is_text_) return {media::raw_line(card_of(record.characters)), slew_};
+    context_.lose("a binary card is printed as the characters of its first 14 words");
     record.characters = record.characters.substr(0, bcd_card_words * word_size);
     return {plain_text(record), slew_};
   }

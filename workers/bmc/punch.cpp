@@ -26,7 +26,10 @@ class Punch : public Sink {
   Outcome put(const Record& given) override {
     const bool is_card = given.has_media && (given.media == Media::binary_card ||
                                              given.media == Media::bcd_card || given.media == Media::ascii);
-    if (given.has_media && !is_card && !any_media_) return Outcome::ignored;
+    if (given.has_media && !is_card && !any_media_) {
+      context_.lose("a record is ignored, as its media code is not a card's; NMEDIA takes any");
+      return Outcome::ignored;
+    }
     bool exact = true;
     const Record record = fixed_words_ > 0 ? resized(given, fixed_words_, storage_, exact) : given;
     if (!exact) context_.lose("a record is cut to the fixed length");
@@ -62,6 +65,7 @@ class Punch : public Sink {
   void punch_bcd(std::string_view characters) {
     if (characters.find_first_not_of(gbcd_blank, media::card_columns) != characters.npos)
       context_.lose("what lies past column 80 is lost");
+    if (container_ == media::CardContainer::text) context_.code_used = true;
     media::Card card;
     for (size_t i = 0; i < std::min(characters.size(), media::card_columns); ++i) {
       const auto punches = punches_of_code(characters[i], h2000_);
@@ -80,8 +84,9 @@ class Punch : public Sink {
       if (!punches) context_.lose("a character without punches is left blank");
       card.columns[i] = punches.value_or(0);
     }
-    container_ == media::CardContainer::text ? media::CardWriter(bytes_, container_, code).write(card)
-                                             : writer_.write(card);
+    container_ == media::CardContainer::text || container_ >= media::CardContainer::ebcdic
+        ? media::CardWriter(bytes_, container_, code).write(card)
+        : writer_.write(card);
   }
 
   Context& context_;

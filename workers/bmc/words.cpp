@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/strings.h"
 #include "media/bcd.h"
 #include "media/byte_stream.h"
 #include "media/translate.h"
@@ -90,12 +91,26 @@ Record ascii_record(std::string_view text, Media media, std::string& storage) {
 }
 
 // Blanks and most letters of GBCD give nine-bit values past ASCII, and zeros give control characters.
-bool looks_like_ascii(std::string_view characters) {
+bool CharacterSetJudge::is_ascii(std::string_view characters) {
+  in_doubt_ = false;
   const size_t count = characters.size() / word_size * 4;
+  size_t controls = 0;
   for (size_t i = 0; i < count; ++i) {
-    if (const uint32_t value = nine_bits_at(characters, i); value < ' ' || value > 0177) return false;
+    const uint32_t value = nine_bits_at(characters, i);
+    if (value > 0177) {
+      last_sure_ = false;
+      return false;
+    }
+    if (value < ' ' && (value < '\t' || value > '\r')) ++controls;
   }
-  return count >= 12;
+  // Digits, capitals and blanks are what GBCD that could pass for ASCII is made of.
+  const bool plain_gbcd = std::all_of(characters.begin(), characters.end(), [](char code) {
+    return is_alphanumeric(media::gbcd_glyphs[code]) || code == gbcd_blank;
+  });
+  if (controls == 0 && !plain_gbcd && count >= 12) return *(last_sure_ = true);
+  const bool ascii = last_sure_.value_or(controls == 0 && !plain_gbcd);
+  in_doubt_ = ascii || controls == 0;
+  return ascii;
 }
 
 std::string card_characters(const media::Card& card) {

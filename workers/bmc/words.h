@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include <optional>
 #include "media/punch_code.h"
 
 namespace galaxy::workers::bmc {
@@ -50,7 +51,19 @@ struct Record {
 // Four nine-bit characters to a word.
 std::string ascii_of(const Record& record);
 Record ascii_record(std::string_view text, Media media, std::string& storage);
-bool looks_like_ascii(std::string_view characters);
+
+// Tells ASCII from GBCD in the records of one file, where they have no media code. A record that could be
+// either is taken to be like the last one that could not.
+class CharacterSetJudge {
+ public:
+  bool is_ascii(std::string_view characters);
+  // Whether that answer was a guess between two readings.
+  bool was_in_doubt() const { return in_doubt_; }
+
+ private:
+  std::optional<bool> last_sure_;
+  bool in_doubt_ = false;
+};
 
 std::string card_characters(const media::Card& card);
 media::Card card_of(std::string_view characters);

@@ -24,7 +24,8 @@ const Usage convert_usage{
     "Writes a deck in another container or punch code, and says what is lost.",
     {code_option,
      {"to-code", "NAME", "Punch the same characters in this code"},
-     {"container", "NAME", "Write text, binary, cbn, bcd, h80, h82 or pcd, whatever the extension"},
+     {"container", "NAME",
+      "Write text, binary, cbn, bcd, h80, h82, pcd, ebcdic or ascii, whatever the extension"},
      from_option,
      {"salvage", "", "Keep the cards before damage, with a warning"},
      force_option},
@@ -54,15 +55,24 @@ ExitStatus list(const Arguments& arguments) {
   const bool json = arguments.has("json");
   if (json) arguments.refuse({"punches", "code"}, "cannot be combined with --json");
   const PunchCode& code = code_of(arguments);
-  media::CardReader deck(media::ByteReader::open(arguments.operands()[0]),
-                         enum_option<CardContainer>(arguments, "from"));
+  Workspace workspace(false);
+  media::CardReader deck(workspace.read(arguments.operands()[0]),
+                         enum_option<CardContainer>(arguments, "from"), "--from");
   uint64_t cards = 0;
   uint64_t binary = 0;
   uint64_t marks = 0;
+  bool punched = arguments.has("punches");
+  media::Losses unreadable(deck.name());
   while (deck.next()) {
     const media::Card card = deck.is_image() ? deck.card(code) : media::Card();
     ++(card.end_of_file ? marks : cards);
     if (card.is_binary()) ++binary;
+    punched = punched || deck.is_image();
+    if (!json && !card.is_binary() && !code.text(card))
+      unreadable.note(
+          format("punches are no character of the {} code, and show as U+FFFD; --code names another",
+                 code.name()),
+          "card", deck.number());
     if (!json) show_card(deck, code, arguments.has("punches"));
   }
   if (json) {
@@ -73,6 +83,8 @@ ExitStatus list(const Arguments& arguments) {
   } else {
     print("{}: {}, {}\n", printable(deck.name()), name_of(deck.container()), counted(cards, "card"));
   }
+  if (!punched && arguments.has("code"))
+    warn("--code has no effect: {} holds characters, not punches", deck.name());
   deck.losses().warn_about(deck.name());
   return ExitStatus::done;
 }
@@ -104,7 +116,7 @@ ExitStatus convert(const Arguments& arguments) {
                path);
   Workspace workspace(arguments.has("force"));
   media::CardReader deck(workspace.read(arguments.operands()[0]),
-                         enum_option<CardContainer>(arguments, "from"));
+                         enum_option<CardContainer>(arguments, "from"), "--from");
   media::CardWriter punch(workspace.create(path).bytes(), *container, new_code);
   const auto next = [&] {
     try {
@@ -116,7 +128,7 @@ ExitStatus convert(const Arguments& arguments) {
     }
   };
   while (next()) punch.write(repunched(deck, code, new_code));
-  workspace.commit();
+  workspace.commit_unverified();
   deck.losses().warn_about(deck.name());
   punch.losses().warn_about(path);
   return ExitStatus::done;

@@ -7,7 +7,7 @@
 #include "base/arguments.h"
 #include "base/record.h"
 #include "base/strings.h"
-#include "media/tape.h"
+#include "media/recognition.h"
 
 namespace galaxy::workers {
 
@@ -30,7 +30,7 @@ std::optional<Enum> enum_option(const Arguments& arguments, std::string_view nam
 }
 
 inline constexpr Option container_option{
-    "container", "NAME", "Write simh, e11, tpc, aws, het, p7b or text, whatever the extension"};
+    "container", "NAME", "Write simh, simh-be, e11, tpc, aws, het, p7b or text, whatever the extension"};
 inline constexpr Option from_option{"from", "NAME", "Read this container, instead of recognising it"};
 
 inline constexpr Option reel_size_option{"reel-size", "SIZE",

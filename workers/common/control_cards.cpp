@@ -19,6 +19,36 @@ void ControlCard::reject(size_t column, std::string_view cause) const {
   fail("{}, column {}: {}", place, column, cause);
 }
 
+void ControlCard::warn_if_cut_at(size_t column) const {
+  if (columns(column, column) != " " && columns(column + 1, column + 1) != " ")
+    warn("{}: the fields end in column {}, so '{}' is not read", place, column,
+         trim(columns(column + 1, text.size())));
+}
+
+void warn_of_stray_operands(const std::string& place, std::string_view operands, std::string_view comment) {
+  const std::vector<std::string> words = split_words(comment);
+  if (words.empty()) return;
+  if (operands.ends_with(',') || words.size() == 1 ||
+      words[0].find_first_of("0123456789,=/()") != std::string::npos)
+    warn("{}: a blank ends the operands, so '{}' is a comment", place, trim(comment));
+}
+
+std::optional<std::string> verb_like(std::string_view word, const std::vector<std::string>& verbs) {
+  const std::string upper = to_upper(word);
+  if (std::find(verbs.begin(), verbs.end(), upper) != verbs.end()) return upper;
+  for (const std::string& verb : verbs) {
+    const bool shortened = upper.size() >= 3 && verb.starts_with(upper);
+    if (shortened || (upper.size() >= 3 && !suggestion(upper, {verb}).empty())) return verb;
+  }
+  return std::nullopt;
+}
+
+void warn_of_near_miss(const std::string& place, std::string_view card, std::string_view verb) {
+  media::report_once(
+      '%', format("{}: '{}' is taken for data, though it looks like a misplaced or mistyped {} card", place,
+                  trim(card), verb));
+}
+
 ControlCard control_card(const media::CardReader& deck, const media::PunchCode& code) {
   const std::string line = deck.text(code);
   std::string text;

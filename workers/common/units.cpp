@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
+#include "media/recognition.h"
 
 namespace galaxy::workers {
 namespace {
@@ -12,6 +13,9 @@ Words paths_of(const Words& texts) {
   for (const std::string& text : texts) {
     for (const std::string& path : file_exists(text) ? Words{text} : split(text, ',')) {
       if (path.empty()) fail_usage("--unit has an empty path in '{}'", text);
+      if (std::any_of(paths.begin(), paths.end(),
+                      [&](const std::string& other) { return same_file(other, path); }))
+        media::report_once('%', format("--unit lists {} twice among its reels", path));
       paths.push_back(path);
     }
   }
@@ -67,7 +71,8 @@ std::optional<std::string> Units::find_volume(std::string_view volume) const {
   const std::string wanted = to_upper(safe_file_name(volume));
   Words found;
   for (const std::string& name : list_folder(*library_)) {
-    if (to_upper(name) == wanted || to_upper(file_stem(name)) == wanted) found.push_back(name);
+    if (to_upper(name) == wanted || to_upper(file_stem(media::without_compression_suffix(name))) == wanted)
+      found.push_back(name);
   }
   if (found.size() > 1) fail("volume {} could be any of {} in {}", volume, join(found, ", "), *library_);
   return found.empty() ? std::nullopt : std::optional(join_path(*library_, found[0]));

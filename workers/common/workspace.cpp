@@ -28,8 +28,24 @@ bool same_place(const std::string& first, const std::string& second) {
 
 }  // namespace
 
-Output::Output(const std::string& path, Existing existing, size_t buffer_size)
-    : path_(path), existing_(existing), bytes_(open(), path == "-" ? "standard output" : path, buffer_size) {}
+bool same_output(const std::string& first, const std::string& second) {
+  return !is_stream(first) && !is_stream(second) && same_place(first, second);
+}
+
+Output::Output(const std::string& path, Existing existing, size_t buffer_size,
+               std::optional<media::StreamCompression> compression)
+    : path_(path),
+      existing_(existing),
+      bytes_(sink(compression), path == "-" ? "standard output" : path, buffer_size) {}
+
+media::ByteSink Output::sink(std::optional<media::StreamCompression> compression) {
+  media::ByteSink file = [this, descriptor = open()](std::string_view bytes) {
+    write_all(descriptor, bytes, bytes_.name());
+  };
+  if (!compression) return file;
+  compressor_.emplace(*compression, std::move(file));
+  return [this](std::string_view bytes) { compressor_->write(bytes); };
+}
 
 int Output::open() {
   if (path_ == "-" || path_ == "/dev/stdout") return STDOUT_FILENO;
@@ -42,8 +58,13 @@ int Output::open() {
   return staged_->descriptor();
 }
 
-void Output::sync() {
+void Output::finish() {
   bytes_.flush();
+  if (compressor_) compressor_->finish();
+}
+
+void Output::sync() {
+  finish();
   if (staged_) sync_file(staged_->descriptor(), path_);
 }
 
@@ -52,17 +73,18 @@ media::ByteReader Output::read_back() {
   const int file = staged_->descriptor();
   posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED);
   if (lseek(file, 0, SEEK_SET) != 0) fail_errno("cannot rewind {}", path_);
-  return {file, path_};
+  return compressor_ ? media::unpacked({file, path_}) : media::ByteReader(file, path_);
 }
 
 void Output::commit() {
-  bytes_.flush();
+  finish();
   if (staged_) staged_->commit(existing_);
   staged_.reset();
 }
 
 void Output::discard() {
   staged_.reset();
+  compressor_.reset();
   bytes_ = media::ByteWriter(-1, path_, 0);
 }
 
@@ -88,6 +110,22 @@ void Workspace::protect(const std::string& path) {
 }
 
 media::ByteReader Workspace::read(const std::string& path, size_t buffer_size) {
+  // Those that nobody reads any more would only hold memory.
+  std::erase_if(compressed_inputs_, [](const auto& input) {
+    if (input.use_count() == 1) input->verify();
+    return input.use_count() == 1;
+  });
+  std::shared_ptr<media::Decompressor> decompressor;
+  media::ByteReader reader = media::unpacked(read_as_stored(path, buffer_size), buffer_size, &decompressor);
+  if (decompressor) compressed_inputs_.push_back(decompressor);
+  return reader;
+}
+
+void Workspace::verify_inputs() {
+  for (const auto& input : std::exchange(compressed_inputs_, {})) input->verify();
+}
+
+media::ByteReader Workspace::read_as_stored(const std::string& path, size_t buffer_size) {
   protect(path);
   if (is_folder(path)) fail("{} is a folder, not a file", path);
   media::ByteReader reader = media::ByteReader::open(path, buffer_size);
@@ -103,26 +141,49 @@ void Workspace::check_output(const std::string& path) const {
   for (const Output& output : outputs_) {
     if (same_place(output.path(), path)) fail("{} is named as an output twice", path);
   }
+  if (const auto status = file_status(path); status && committed_.contains({status->st_dev, status->st_ino}))
+    fail("{} holds an earlier output of this job, which even --force does not replace", path);
   if (is_folder(path)) fail("{} is a folder, not a file", path);
   if (!force_ && (file_exists(path) || read_link(path))) fail("{} exists; --force replaces it", path);
 }
 
 Output& Workspace::create(const std::string& path, size_t buffer_size) {
   check_output(path);
-  return outputs_.emplace_back(path, force_ ? Existing::replace : Existing::refuse, buffer_size);
+  return outputs_.emplace_back(path, force_ ? Existing::replace : Existing::refuse, buffer_size,
+                               media::compression_for_path(path));
+}
+
+Output& Workspace::create_as_given(const std::string& path) {
+  check_output(path);
+  return outputs_.emplace_back(path, force_ ? Existing::replace : Existing::refuse,
+                               media::default_buffer_size, std::nullopt);
 }
 
 Output& Workspace::update(const std::string& path) {
   char* real = realpath(path.c_str(), nullptr);
   const std::string target = real != nullptr && read_link(path) ? real : path;
   free(real);
-  return outputs_.emplace_back(target, Existing::replace, media::default_buffer_size);
+  auto compression = media::compression_for_path(path);
+  if (!compression && file_exists(target)) {
+    media::ByteReader old = media::ByteReader::open(target);
+    compression = media::recognise_compression(old);
+  }
+  return outputs_.emplace_back(target, Existing::replace, media::default_buffer_size, compression);
 }
 
 void Workspace::commit() {
+  verify_inputs();
+  commit_unverified();
+}
+
+void Workspace::commit_unverified() {
   flush_output();
   for (Output& output : outputs_) output.sync();
-  for (; !outputs_.empty(); outputs_.pop_front()) outputs_.front().commit();
+  for (; !outputs_.empty(); outputs_.pop_front()) {
+    Output& output = outputs_.front();
+    output.commit();
+    if (const auto status = file_status(output.path())) committed_.emplace(status->st_dev, status->st_ino);
+  }
   clear_progress();
 }
 

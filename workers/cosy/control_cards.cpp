@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/strings.h"
+#include "workers/common/control_cards.h"
 #include "workers/cosy/diagnostic.h"
 
 namespace galaxy::workers::cosy {
@@ -15,12 +16,13 @@ bool all_digits(std::string_view text) {
 }
 
 // The list ends at a blank that is not beside a comma or an equals sign.
-std::string parameter_list(std::string_view text) {
+// Removes it from `text`.
+std::string take_parameter_list(std::string_view& text) {
   std::string list;
-  for (const std::string& word : split_words(text)) {
-    if (!list.empty() && !list.ends_with(',') && !list.ends_with('=') && word[0] != ',' && word[0] != '=')
+  while (!(text = trim_left(text)).empty()) {
+    if (!list.empty() && !list.ends_with(',') && !list.ends_with('=') && text[0] != ',' && text[0] != '=')
       break;
-    list += word;
+    list += take_while(text, [](char c) { return !is_blank(c); });
   }
   return list;
 }
@@ -96,14 +98,23 @@ std::optional<Statement> Statement::parse(std::string_view card, bool among_sour
   const size_t column = slash - words.back().size() + 1;
   const bool in_place = column >= 10 && column <= 17;
   const bool has_comment = in_place && *verb != Verb::deck;
-  const Statement statement{
-      *verb, words.size() == 2 ? words[0] : "",
-      parameter_list(text.substr(slash + 1, has_comment ? comment_column - 2 - slash : text.npos))};
+  std::string_view rest = std::string_view(text).substr(slash + 1);
+  // A word that starts before the column of comments is read to its end.
+  if (has_comment && text.size() >= comment_column)
+    rest = rest.substr(0, std::min(text.find_first_of(" \t", comment_column - 2), text.size()) - slash - 1);
+  const size_t end = slash + 1 + rest.size();
+  Statement statement{*verb, words.size() == 2 ? words[0] : "", take_parameter_list(rest)};
+  if (end - rest.size() + 1 < comment_column || (!has_comment && rest.find_first_of("=,") < rest.find(' ')))
+    statement.stray = trim(rest);
   if (!among_source) return statement;
   const bool stands_alone = slash + 1 == text.size() || is_blank(text[slash + 1]);
   if (!statement.name.empty() && *verb != Verb::deck && *verb != Verb::copy) return std::nullopt;
+  const bool is_revision = *verb == Verb::erase || *verb == Verb::insert;
   if (words.back().size() > 1)
-    return stands_alone || (in_place && *verb == Verb::deck) ? std::optional(statement) : std::nullopt;
+    return stands_alone || (in_place && *verb == Verb::deck) ||
+                   (is_revision && is_faultless(statement) && statement.stray.empty())
+               ? std::optional(statement)
+               : std::nullopt;
   const bool capital = card[slash - 1] == text[slash - 1];
   return stands_alone && capital && (in_place || (column == 1 && is_faultless(statement)))
              ? std::optional(statement)
@@ -112,6 +123,54 @@ std::optional<Statement> Statement::parse(std::string_view card, bool among_sour
 
 void Statement::reject(const std::string& message, std::string_view cause) const {
   throw Diagnostic(message, format("{}: {}", place, cause));
+}
+
+void Statement::check_stray() const {
+  if (stray.empty()) return;
+  if ((verb == Verb::erase || verb == Verb::insert) && all_digits(split(split_words(stray)[0], ',')[0]))
+    reject("INVALID CONTROL CARD",
+           format("a blank, not a comma, comes before '{}'; comments start in column {}", stray,
+                  comment_column));
+  warn("{}: a blank ends the parameters, so '{}' is a comment", place, stray);
+}
+
+std::optional<std::string> nearly_statement(std::string_view card) {
+  const auto is_word = [](char c) { return is_alphanumeric(c); };
+  static const std::vector<std::string> verbs = split(names_of(Verb()), ' ');
+  std::string_view rest = card.substr(0, media::card_columns);
+  // Most source cards can be passed at once.
+  if (rest.find_first_of("()'\"") < comment_column - 1) return std::nullopt;
+  const bool may_have_name = !rest.empty() && !is_blank(rest[0]);
+  for (int attempt = may_have_name ? 0 : 1; attempt < 2; ++attempt) {
+    rest = trim_left(rest);
+    const size_t column = rest.data() - card.data() + 1;
+    const std::string word = to_upper(take_while(rest, is_word));
+    if (word.empty()) break;
+    std::string_view after = trim_left(rest);
+    const bool slash = after.starts_with('/') || after.starts_with('\\');
+    const bool in_place = column >= 10 && column <= 17;
+    if (!slash && !in_place) continue;
+    after.remove_prefix(slash ? 1 : 0);
+    const Statement tail{Verb::erase, "", take_parameter_list(after)};
+    const bool numbers = is_faultless(tail);
+    const auto exact = verb_named(word);
+    const auto verb = exact ? std::optional<std::string>(name_of(*exact)) : verb_like(word, verbs);
+    if (!verb) {
+      if (slash && in_place && numbers && !may_have_name && rest.starts_with("/ ") && after.empty())
+        return "DELETE/ or INSERT";
+    } else if (*verb == "DECK" || *verb == "COPY") {
+      if (word.size() > 1 ? slash || (exact && tail.parameters.find('=') == 1)
+                          : slash && numbers && !may_have_name)
+        return verb;
+    } else if (may_have_name && attempt == 1) {
+      break;
+    } else if (*verb == "ENDCOSY") {
+      if (tail.parameters.empty() && (slash || word.size() > 4)) return verb;
+    } else if (slash ? numbers || word.size() > 1 || rest.starts_with("/ ") : numbers && word.size() > 3) {
+      return verb;
+    }
+  }
+  return std::nullopt;
 }
 
 std::optional<Lun> parse_lun(std::string_view text) {
@@ -187,7 +246,10 @@ std::optional<MpxCard> MpxCard::parse(std::string_view card) {
   card.remove_prefix(1);
   MpxCard parsed{to_upper(take_while(card, is_alphanumeric))};
   card = trim(card);
-  if (!card.starts_with('(') && !card.starts_with(',')) return parsed;
+  const bool has_list = card.starts_with('(') || card.starts_with(',');
+  if (!has_list || card.find(')') != card.npos)
+    parsed.comment = trim(card.substr(has_list ? card.rfind(')') + 1 : 0));
+  if (!has_list) return parsed;
   for (const std::string& parameter : split(card.substr(1, card.rfind(')') - 1), ','))
     parsed.parameters.push_back(to_upper(join(split_words(parameter), "")));
   return parsed;

@@ -22,11 +22,17 @@ struct Statement {
   std::string name;
   std::string parameters;  // Without blanks or comments.
   std::string place;
+  std::string stray;  // What follows the parameters, before the column of comments.
 
   // Among source cards a short form must stand where the manual puts it, or else be faultless in column 1.
   static std::optional<Statement> parse(std::string_view card, bool among_source);
   [[noreturn]] void reject(const std::string& message, std::string_view cause) const;
+  // Rejects a stray number, which would change what the card does, and warns of other stray words.
+  void check_stray() const;
 };
+
+// For a card that is no Statement: the verb of the one that it nearly is.
+std::optional<std::string> nearly_statement(std::string_view card);
 
 // A number of up to two digits, without leading zeros, or INP, OUT or PUN.
 using Lun = std::string;
@@ -58,6 +64,7 @@ std::pair<Lun, Lun> copy_luns(const Statement& card);
 struct MpxCard {
   std::string name;
   std::vector<std::string> parameters;
+  std::string comment;
 
   static std::optional<MpxCard> parse(std::string_view card);
 };

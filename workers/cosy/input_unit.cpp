@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "base/path.h"
 #include "base/strings.h"
+#include "media/recognition.h"
 
 namespace galaxy::workers::cosy {
 namespace {
@@ -20,10 +20,11 @@ Medium medium_of(media::ByteReader& input) {
     return Medium::disk;
   const auto by_name = media::tape_container_for_path(input.name());
   if (media::is_tape_image(input) || (by_name && by_name != media::TapeContainer::text)) return Medium::tape;
-  const std::string_view block = input.peek(block_size);
-  const bool blocks = block.size() == block_size && input.size().value_or(1) % block_size == 0;
+  const bool blocks = input.peek(block_size).size() == block_size &&
+                      input.size().value_or(input.peek(34 * block_size).size()) % block_size == 0;
+  const media::CardContainer container = media::recognise_cards(input.peek(65536));
   if (!blocks || media::card_container_for_path(input.name()) ||
-      media::recognise_cards(input.peek(65536)) != media::CardContainer::text)
+      (container != media::CardContainer::text && container != media::CardContainer::ascii))
     return Medium::cards;
   const std::string_view first = input.peek(block_size);
   // Text has line ends, and zero bytes only if nearly every other one is, as in UTF-16.
@@ -49,6 +50,12 @@ InputUnit::InputUnit(std::string lun, std::function<media::ByteReader()> open, s
 }
 
 void InputUnit::mount(media::ByteReader input) {
+  if (medium_ == Medium::disk && !input.size()) {
+    unpacked_ = std::make_unique<ScratchFile>();
+    for (; !input.peek(1).empty(); input.skip(input.buffered().size()))
+      unpacked_->bytes().write(input.buffered());
+    input = media::ByteReader::open(unpacked_->path());
+  }
   if (medium_ == Medium::cards)
     cards_.emplace(std::move(input)).keep_tabs();
   else if (medium_ == Medium::tape)
@@ -66,7 +73,6 @@ std::string InputUnit::place() const {
 
 std::string InputUnit::disk_block(uint32_t number) {
   block_ = number;
-  if (!disk_->size()) fail("{} is not a regular file, as mass storage must be", name_);
   return disk_->bytes_at(uint64_t{number - 1} * block_size, block_size);
 }
 

@@ -10,6 +10,7 @@
 
 #include "media/cards.h"
 #include "media/tape.h"
+#include "workers/common/scratch.h"
 #include "workers/cosy/diagnostic.h"
 #include "workers/cosy/library_format.h"
 
@@ -73,6 +74,7 @@ class InputUnit {
   std::string name_;
   std::optional<media::CardReader> cards_;
   std::optional<media::TapeReader> tape_;
+  std::unique_ptr<ScratchFile> unpacked_;  // A disk is read in any order, which a stream cannot be.
   std::optional<media::ByteReader> disk_;
   std::deque<Image> images_;
   bool is_library_ = false;

@@ -2,6 +2,7 @@
 
 #include "base/strings.h"
 #include "workers/common/console.h"
+#include "workers/common/control_cards.h"
 #include "workers/cosy/logical_units.h"
 #include "workers/cosy/revision_cards.h"
 
@@ -97,6 +98,7 @@ class CosyRun {
                                                       join(split(names_of(Verb()), ' '), "/, ") + "/"));
     card->place = place;
     diagnostics_.set_card(name_of(card->verb));
+    card->check_stray();
     if (card->verb == Verb::deck) {
       process_deck(*card);
     } else if (card->verb == Verb::copy) {
@@ -132,8 +134,8 @@ class CosyRun {
       if (input.peek().kind == Kind::end || input.peek().kind == Kind::file_mark)
         card.reject(format("UNEXPECTED END-OF-FILE ON {}", input.lun()),
                     format("{}: no deck is left", input.place()));
-      Source source = input.read_source(
-          [follows_card](std::string_view line) { return follows_card && is_control_card(line); });
+      Source source =
+          input.read_source([&](std::string_view line) { return follows_card && ends_source(line, input); });
       if (follows_card && source.empty())
         card.reject(format("DECKNAME {} NOT ON I", card.name),
                     "no deck follows this card, and I=lun names no other unit");
@@ -228,6 +230,7 @@ std::optional<std::string> run_cards(LogicalUnits& units, Diagnostics& diagnosti
     if (card) {
       deck.advance();
       print_line(" " + image.bytes);
+      warn_of_stray_operands(place, "", card->comment);
     }
     if (!card || card->name == "COSY") {
       diagnostics.set_card("COSY");

@@ -117,8 +117,15 @@ void LogicalUnits::check_output(const Lun& lun, char parameter, const std::strin
 
 OutputUnit& LogicalUnits::output(const Lun& lun) {
   Unit& unit = units_[lun];
-  if (unit.rewound && !unit.was_read)
+  if (unit.rewound && !unit.was_read) {
+    if (!unit.path.empty()) {
+      on_unit("WRITLU", lun, [&] {
+        fail("unit {} was rewound by ENDCOSY/, so its decks would be written over unread; use another unit",
+             lun);
+      });
+    }
     warn("unit {} was rewound by ENDCOSY/, so its decks are written over", lun);
+  }
   if (!unit.writer || unit.rewound) {
     unit.writer = on_unit("PACK", lun, [&] {
       return std::make_unique<OutputUnit>(lun, OutputForm::for_path(unit.path, medium_of(unit.device)));

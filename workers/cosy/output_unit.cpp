@@ -1,7 +1,7 @@
 #include "workers/cosy/output_unit.h"
 
-#include "base/path.h"
 #include "base/strings.h"
+#include "media/recognition.h"
 
 namespace galaxy::workers::cosy {
 

@@ -1,11 +1,18 @@
 #include "workers/cosy/revision_cards.h"
 
 #include "base/strings.h"
+#include "workers/common/control_cards.h"
 
 namespace galaxy::workers::cosy {
 
 bool is_control_card(std::string_view card) {
   return Statement::parse(card, true) || to_upper(trim_right(card)) == "*EOJ";
+}
+
+bool ends_source(std::string_view card, const InputUnit& input) {
+  if (is_control_card(card)) return true;
+  if (const auto verb = nearly_statement(card)) warn_of_near_miss(input.place(), card, *verb + "/");
+  return false;
 }
 
 std::span<const SourceCard> RevisionCards::add(const Statement& card, InputUnit& input) {
@@ -14,7 +21,7 @@ std::span<const SourceCard> RevisionCards::add(const Statement& card, InputUnit&
   } else {
     revisions_.push_back(revision_of(card));
   }
-  Source cards = input.read_source(is_control_card);
+  Source cards = input.read_source([&input](std::string_view line) { return ends_source(line, input); });
   // VERSION/ may stand among the cards of one revision.
   if (revisions_.empty() && !cards.empty())
     card.reject("INVALID CONTROL CARD", "source cards follow, but no DELETE/ or INSERT/ comes before");

@@ -10,6 +10,8 @@ namespace galaxy::workers::cosy {
 
 // Whether a card ends the source cards before it.
 bool is_control_card(std::string_view card);
+// The same for the current card of `input`, with a warning if it nearly does.
+bool ends_source(std::string_view card, const InputUnit& input);
 
 class RevisionCards {
  public:

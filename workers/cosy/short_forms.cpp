@@ -66,8 +66,7 @@ Source named_source(InputUnit& library, const std::string& path, const std::stri
 
 Source text_source(Workspace& workspace, const std::string& path) {
   media::ByteReader input = workspace.read(path);
-  input.peek(65536);
-  TextReader lines(input.buffered(), input.descriptor(), input.name());
+  TextReader lines = media::text_lines(input);
   Source source;
   for (std::string line; lines.next(line);) {
     auto card = source_card(line);
@@ -166,6 +165,9 @@ ExitStatus list(const Arguments& arguments) {
                         deck ? std::to_string(cards) : "damaged"));
     }
   }
+  if (library.has_data_beyond_end())
+    warn("{}: data lies beyond the end of the library, and is not listed", library.place());
+  workspace.verify_inputs();
   if (json) print_text(to_json(Value::object({{"medium", name_of(library.medium())}, {"decks", decks}})));
   return sound ? ExitStatus::done : ExitStatus::failed;
 }
@@ -175,7 +177,7 @@ ExitStatus add(const Arguments& arguments) {
   const Words& paths = arguments.operands();
   Words names = {""};
   for (size_t i = 1; i < paths.size(); ++i) {
-    std::string stem = file_stem(paths[i]);
+    std::string stem = file_stem(media::without_compression_suffix(paths[i]));
     std::erase_if(stem, [](char c) { return !is_alphanumeric(c); });
     const std::string name = to_upper(arguments.value("name").value_or(stem.substr(0, name_size)));
     if (!is_deck_name(name)) fail_usage("'{}' is no deck name; --name takes 1 to 8 letters and digits", name);
@@ -278,6 +280,7 @@ Revisions read_revisions(InputUnit input) {
     if (!card || (card->verb != Verb::erase && card->verb != Verb::insert && card->verb != Verb::version))
       fail("{}: DELETE/, INSERT/ or VERSION/ is expected", place);
     card->place = place;
+    card->check_stray();
     cards.add(*card, input);
   }
   return cards.take();

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "base/path.h"
 #include "workers/common/commands.h"
 #include "workers/common/console.h"
 #include "workers/common/workspace.h"
@@ -56,6 +55,29 @@ void allow_many_files() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+// Returns the inputs' one encoding, if any is known.
+media::Encoding common_encoding(const std::deque<SortedInput>& inputs) {
+  using media::Encoding;
+  const SortedInput* known = nullptr;
+  for (const SortedInput& input : inputs) {
+    const Encoding own = input.encoding();
+    if (own == Encoding::unknown) continue;
+    if (known != nullptr && own != known->encoding()) {
+      const std::string both = format("{} is in {}, but {} is in {}", known->name(),
+                                      description_of(known->encoding()), input.name(), description_of(own));
+      if (std::max(own, known->encoding()) > Encoding::eight_bit) {
+        fail("{}; 'galaxy tape extract --text' or iconv makes them alike, and --as-stored merges their bytes",
+             both);
+      }
+      if (own == Encoding::ascii) continue;
+      if (known->encoding() != Encoding::ascii)
+        warn("{}, and the output has both; --as-stored accepts that", both);
+    }
+    known = &input;
+  }
+  return known != nullptr ? known->encoding() : Encoding::unknown;
+}
+
 void write_tape(LoserTree& tree, media::ByteWriter& output, TapeContainer container, size_t per_block,
                 bool as_codes) {
   media::TapeWriter tape(output, {container});
@@ -91,13 +113,20 @@ void write_merged(const Arguments& arguments, Workspace& workspace, std::deque<S
     arguments.refuse({"blocking"}, "needs --record-length and a tape as the output");
   const size_t per_block =
       arguments.integer("blocking", 1, longest_record / std::max<int64_t>(record_length, 1)).value_or(1);
+  const media::Encoding encoding =
+      arguments.has("as-stored") ? media::Encoding::unknown : common_encoding(inputs);
   media::ByteWriter& output = workspace.create(path).bytes();
   LoserTree tree(inputs, ordering);
   if (is_tape)
     return write_tape(tree, output, container, per_block, ordering.collation() != Collation::bytes);
   const bool from_tapes =
       std::all_of(inputs.begin(), inputs.end(), [](const SortedInput& input) { return input.is_tape(); });
-  const bool lines = record_length == 0 || (from_tapes && file_extension(path) == ".txt");
+  const bool lines = record_length == 0 || (from_tapes && media::content_extension(path) == ".txt");
+  if (lines && from_tapes && encoding >= media::Encoding::ebcdic && encoding != media::Encoding::unknown) {
+    warn("{} gets {} between line feeds, which is no text; 'galaxy tape extract --text' translates{}",
+         output.name(), description_of(encoding),
+         encoding == media::Encoding::ebcdic ? "" : ", and so does --collate 1401");
+  }
   tree.drain([&output, lines](std::string_view record) {
     output.write(record);
     if (lines) output.put('\n');
@@ -114,7 +143,7 @@ void merge_files(const Arguments& arguments) {
     fail_usage("standard input can be only one of the inputs");
   const bool checking = arguments.has("check");
   if (checking)
-    arguments.refuse({"output", "container", "blocking", "force"},
+    arguments.refuse({"output", "container", "blocking", "force", "as-stored"},
                      "cannot be combined with --check, which writes nothing");
   const InputForm form = form_of(arguments);
   const Ordering ordering = ordering_of(arguments, form.record_length);
@@ -133,6 +162,7 @@ void merge_files(const Arguments& arguments) {
     }
     print_line(format("{}: {} in order", input.name(), counted(input.records(), "record")));
   }
+  workspace.verify_inputs();
 }
 
 }  // namespace galaxy::workers::merge

@@ -4,6 +4,7 @@
 
 #include "base/strings.h"
 #include "media/bcd.h"
+#include "media/labels.h"
 #include "workers/common/commands.h"
 #include "workers/common/console.h"
 
@@ -33,6 +34,10 @@ std::string six_bits_of(const TapeItem& item, const media::TapeReader& tape) {
     code &= media::frame_data;
   }
   return codes;
+}
+
+std::optional<media::Label> label_of(const TapeItem* item) {
+  return item != nullptr && item->is_record() ? media::Label::read(item->data) : std::nullopt;
 }
 
 void print_block(std::string_view codes) {
@@ -99,13 +104,39 @@ std::string InputTapes::open_reel() {
   while (path) {
     pending_ = nullptr;
     tape_.emplace(run_.workspace.read(*path),
-                  media::TapeReading{enum_option<media::TapeContainer>(run_.arguments, "from")});
-    if (spec_.input_headers == LabelUse::none) return "";
+                  media::TapeReading{.container = enum_option<media::TapeContainer>(run_.arguments, "from"),
+                                     .option = "--from"});
+    if (spec_.input_headers == LabelUse::none) {
+      pending_ = read();
+      if (const auto header = label_of(pending_); header && header->starts_header())
+        warn("{}: a header label is taken for data, as column 21 of card 1 is blank", tape_->place());
+      return "";
+    }
     path = read_header(label);
   }
+  check_reel_order(label);
   if (reel_ == 1) label = run_.exits.edit(Exit::first_input_header, label, label_place());
   pass_mark_after_header();
   return label;
+}
+
+// Whatever the cards ask to be checked, the labels of a file's reels should agree with each other.
+void InputTapes::check_reel_order(const std::string& text) {
+  const std::string earlier = std::exchange(last_header_, text);
+  if (!text.starts_with(header_identifier)) return;
+  const IocsLabel label(text, spec_.label_size);
+  const auto number = parse_integer(trim(label.get(Field::reel_sequence)));
+  if (reel_ == 1 && number > 1 && parse_integer(file_.label.reel_sequence) != number)
+    warn("{}: this is reel {} of its file, whose start is on another", tape_->name(), *number);
+  if (!earlier.starts_with(header_identifier)) return;
+  const IocsLabel before(earlier, spec_.label_size);
+  const auto previous = parse_integer(trim(before.get(Field::reel_sequence)));
+  if (label.get(Field::name) != before.get(Field::name) ||
+      label.get(Field::file_serial) != before.get(Field::file_serial)) {
+    warn("{}: the header label is of another file than that of the reel before", tape_->name());
+  } else if (number && previous && *number != *previous + 1 && (*number != *previous || *number > 1)) {
+    warn("{}: reel {} follows reel {}", tape_->name(), *number, *previous);
+  }
 }
 
 // These two return the path of another tape, if the operator mounts one.
@@ -174,9 +205,13 @@ void InputTapes::close_reel(bool at_mark) {
     label = run_.exits.edit(Exit::input_trailer, label, label_place());
     print_line(label);
     check_trailer(label);
-  } else if (const TapeItem* item = read(); item != nullptr && item->is_record() &&
-                                            spec_.input_headers == LabelUse::none && good_blocks_ == 0) {
-    warn("{}: the tape opens with a tape mark, so what starts here is not merged", tape_->place());
+  } else if (const TapeItem* item = read(); const auto trailer = label_of(item)) {
+    if (trailer->ends_reel() && reel_ == file_.reels)
+      warn("{}: the trailer label says that another reel follows, but card 1 counts {}", tape_->name(),
+           file_.reels);
+  } else if (item != nullptr && item->is_record()) {
+    warn("{}: {}, so what starts here is not merged", tape_->place(),
+         good_blocks_ == 0 ? "the tape opens with a tape mark" : "a tape mark has ended the reel");
   }
   std::exchange(notes_, {}).warn_about(tape_->name());
   tape_.reset();
@@ -187,6 +222,9 @@ void InputTapes::check_trailer(const std::string& text) {
     warn("{}: the trailer label says that another reel follows, but card 1 counts {}", tape_->name(),
          file_.reels);
   }
+  if (reel_ < file_.reels && text.starts_with(end_of_file_identifier))
+    warn("{}: the trailer label says that the file ends here, but card 1 counts {}", tape_->name(),
+         counted(file_.reels, "reel"));
   const std::string stated = IocsLabel(text, spec_.label_size).get(Field::block_count);
   const std::string actual = increased(std::string(stated.size(), '0'), good_blocks_);
   if (spec_.input_trailers != LabelUse::check || parse_integer(trim(stated)) == parse_integer(actual)) return;

@@ -26,6 +26,7 @@ class InputTapes {
  private:
   std::optional<std::string> read_header(std::string& label);
   std::optional<std::string> check_header(const std::string& text);
+  void check_reel_order(const std::string& text);
   void pass_mark_after_header();
   void close_reel(bool at_mark);
   void check_trailer(const std::string& text);
@@ -55,6 +56,7 @@ class InputTapes {
   size_t next_ = 0;
   uint64_t count_ = 0;
   std::string previous_;
+  std::string last_header_;
   media::Losses notes_;
 };
 

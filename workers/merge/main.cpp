@@ -18,6 +18,7 @@ const Usage usage{
      {"record-length", "N", "Records have N bytes, and are not lines"},
      {"collate", "NAME", "bytes (the default) or 1401"},
      {"check", "", "Only check that each input is in order"},
+     {"as-stored", "", "Merge the bytes even if the inputs seem to be in different character sets"},
      {"blocking", "N", "Records in each block of an output tape"},
      {"from", "NAME", "The inputs' tape container, or plain, instead of recognising it"},
      container_option,
@@ -35,7 +36,7 @@ ExitStatus run(const Words& words) {
   const Arguments arguments(usage, words);
   if (arguments.has("cards")) {
     require_operands(arguments, 0, 0, usage);
-    arguments.refuse({"key", "output", "record-length", "collate", "check", "blocking"},
+    arguments.refuse({"key", "output", "record-length", "collate", "check", "blocking", "as-stored"},
                      "cannot be combined with --cards");
     merge_by_cards(arguments);
   } else {

@@ -44,6 +44,7 @@ void Reels::write(const media::TapeItem& item, int halt) {
 
 void Reels::unload() {
   write_mark();
+  output_->finish();
   tape_->losses().warn_about(output_->path());
 }
 
@@ -77,7 +78,7 @@ std::optional<std::string> OutputFile::check_old_header(const std::string& path)
   std::string text;
   bool unreadable = false;
   try {
-    media::TapeReader tape(media::ByteReader::open(path));
+    media::TapeReader tape(media::unpacked(media::ByteReader::open(path)));
     const media::TapeItem* label = tape.next_on_tape();
     if (label == nullptr || !label->is_record()) return std::nullopt;
     text = characters_of(label->data.substr(0, spec_.label_size));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/strings.h"
+#include "media/bcd.h"
 
 namespace galaxy::workers::merge {
 
@@ -10,10 +11,21 @@ SortedInput::SortedInput(media::ByteReader input, const InputForm& form, const O
                          size_t batch_size)
     : name_(input.name()), form_(form), ordering_(ordering), batch_size_(batch_size) {
   if (!form.container && (form.plain || !media::is_tape_image(input))) {
+    const std::string_view start = input.peek(4000);
+    if (!start.empty()) encoding_ = media::recognise_encoding(start);
+    const bool binary = encoding_ == media::Encoding::unknown && start.find('\0') != start.npos;
+    const bool no_lines = encoding_ == media::Encoding::ebcdic || encoding_ == media::Encoding::wide;
+    if (!form.plain && form.record_length == 0 && (binary || no_lines)) {
+      warn(
+          "{} looks like {}, but is cut into lines at each byte 0A; --record-length or --from says what it "
+          "is",
+          name_, description_of(encoding_));
+    }
     plain_.emplace(std::move(input));
     return;
   }
-  files_.emplace(tape_.emplace(std::move(input), media::TapeReading{form.container}));
+  files_.emplace(
+      tape_.emplace(std::move(input), media::TapeReading{.container = form.container, .option = "--from"}));
   open_data_file();
 }
 
@@ -27,7 +39,41 @@ void SortedInput::open_data_file() {
   if (form_.record_length > 0 && layout.kind == media::RecordFormat::Kind::u)
     layout.kind = media::RecordFormat::Kind::f;
   if (form_.record_length > 0) layout.record_length = form_.record_length;
+  recognise_data(layout);
+}
+
+void SortedInput::recognise_data(media::RecordFormat layout) {
   deblocker_.emplace(layout);
+  if (first_block_ == nullptr) return;
+  const auto& header = files_->file().header;
+  const auto guess = form_.record_length > 0 || (header && header->format)
+                         ? std::nullopt
+                         : media::recognise_record_format(first_block_->data);
+  if (guess) {
+    warn("{}: no label gives the record format, and it looks like {}; --record-length gives fixed records",
+         name_, static_cast<char>(guess->kind));
+    deblocker_.emplace(layout = *guess);
+  }
+  // With --collate 1401 the codes become characters.
+  if (ordering_.collation() != Collation::bytes) {
+    encoding_ = media::Encoding::ascii;
+    return;
+  }
+  std::string sample;
+  try {
+    for (media::Deblocker trial(layout); const std::string_view record : trial.records_of(first_block_->data))
+      sample += record.substr(0, 4000 - sample.size());
+  } catch (const Error&) {
+    // Reading the block will name the fault, with its place.
+  }
+  if (!sample.empty()) encoding_ = media::recognise_encoding(sample);
+  if (first_block_->parity != media::Parity::unknown || tape_->container() == media::TapeContainer::text) {
+    encoding_ = media::Encoding::six_bit;
+  } else if (header && (encoding_ == media::Encoding::unknown)) {
+    constexpr media::Encoding by_standard[] = {media::Encoding::ebcdic, media::Encoding::ascii,
+                                               media::Encoding::six_bit};
+    encoding_ = by_standard[static_cast<size_t>(header->standard)];
+  }
 }
 
 void SortedInput::close_data_file() {
@@ -35,6 +81,9 @@ void SortedInput::close_data_file() {
   deblocker_.reset();
   while (files_->next_file()) {
     if (files_->next_record() == nullptr) continue;
+    if (count_ == 0)
+      fail("{}: the tape's first data file is empty, and only that is merged; more data starts here",
+           tape_->place());
     warn("{}: only the tape's first data file is merged, and more data starts here", tape_->place());
     break;
   }
@@ -99,7 +148,9 @@ void SortedInput::read_tape() {
       if (block->bad) fail("the block was read with an error; control cards can dump, punch or correct it");
       std::string_view data = block->data;
       if (ordering_.collation() != Collation::bytes) {
-        translated_ = media::Charset::named("1401").decode(data);
+        if (media::strip_parity(data, bare_) > 0)
+          fail("--collate 1401 needs six-bit codes on a tape, and these frames differ in parity");
+        translated_ = media::Charset::named("1401").decode(bare_);
         if (translated_.size() != data.size()) fail("--collate 1401 needs six-bit codes on a tape");
         data = translated_;
       }

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "media/recognition.h"
 #include "media/tape_files.h"
 #include "workers/merge/ordering.h"
 
@@ -32,6 +33,8 @@ class SortedInput {
   const std::vector<KeyedRecord>& next_batch();
   uint64_t records() const { return count_; }
   bool is_tape() const { return tape_.has_value(); }
+  // Of the records as they are compared, by the label or else by the first of them.
+  media::Encoding encoding() const { return encoding_; }
   const std::string& name() const { return name_; }
 
  private:
@@ -39,6 +42,7 @@ class SortedInput {
   void read_fixed();
   void read_tape();
   void open_data_file();
+  void recognise_data(media::RecordFormat layout);
   void close_data_file();
   void add(std::string_view record, const char* readable_end) {
     batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
@@ -54,6 +58,8 @@ class SortedInput {
   std::optional<media::TapeFiles> files_;
   std::optional<media::Deblocker> deblocker_;
   const media::TapeItem* first_block_ = nullptr;
+  media::Encoding encoding_ = media::Encoding::unknown;
+  std::string bare_;
   std::string translated_;
   std::vector<KeyedRecord> batch_;
   std::string last_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <bitset>
 #include "base/strings.h"
 #include "media/charset.h"
 
@@ -26,8 +27,17 @@ class NumberedCard {
 
   bool is_blank(size_t first, size_t last) const { return trim(card_.columns(first, last)).empty(); }
 
+  // A punch where no field is read is often one that belongs in the column beside it.
+  void warn_of_unread(size_t first, size_t last) const {
+    for (size_t column = first; column <= last; ++column) {
+      if (read_[column] || is_blank(column, column) || card_.columns(column, column) == "0") continue;
+      return warn("{}, column {}: '{}' has no effect, as this run reads no field there", card_.place, column,
+                  card_.columns(column, column));
+    }
+  }
+
   char one_of(size_t column, std::string_view allowed, std::string_view meaning) const {
-    const std::string punch = to_upper(card_.columns(column, column));
+    const std::string punch = to_upper(read(column, column));
     if (punch.size() == 1 && allowed.find(punch[0]) != allowed.npos) return punch[0];
     std::vector<std::string> names;
     for (const char c : allowed) names.push_back(c == ' ' ? "blank" : std::string(1, c));
@@ -38,7 +48,7 @@ class NumberedCard {
   // Leading blanks count as zeros, as they do on the 1401.
   size_t number(size_t first, size_t last, std::string_view meaning, size_t least = 1,
                 size_t most = 9999) const {
-    const std::string field = card_.columns(first, last);
+    const std::string field = read(first, last);
     const size_t start = std::min(field.find_first_not_of(' '), field.size());
     if (const size_t wrong = field.find_first_not_of(digits, start); wrong != field.npos) {
       invalid(first + wrong, format("{} takes digits up to column {}, not '{}'", meaning, last, field));
@@ -59,7 +69,7 @@ class NumberedCard {
     std::string field;
     for (size_t column = first; column <= last; ++column) {
       try {
-        field += charset.decode(charset.encode(card_.columns(column, column)));
+        field += charset.decode(charset.encode(read(column, column)));
       } catch (const Error&) {
         invalid(column, format("the 1401 has no character '{}'", card_.columns(column, column)));
       }
@@ -76,7 +86,13 @@ class NumberedCard {
   }
 
  private:
+  std::string read(size_t first, size_t last) const {
+    for (size_t column = first; column <= last; ++column) read_.set(column);
+    return card_.columns(first, last);
+  }
+
   ControlCard card_;
+  mutable std::bitset<media::card_columns + 1> read_;
   int number_;
 };
 
@@ -233,8 +249,10 @@ LabelFields label_fields(const NumberedCard& card, size_t label_size) {
     if (card.is_blank(first, sign_column + 3)) return "";
     return format("{:0{}}", card.number(first, sign_column + 3, meaning, 0), label_size == 80 ? 3 : 4);
   };
-  return {card.text(21, 25), counter(26, "the reel sequence number"), card.text(31, 40), card.date(41),
-          counter(46, "the retention cycle")};
+  LabelFields fields{card.text(21, 25), counter(26, "the reel sequence number"), card.text(31, 40),
+                     card.date(41), counter(46, "the retention cycle")};
+  card.warn_of_unread(20, 50);
+  return fields;
 }
 
 void assign_new_label(const NumberedCard& options, const NumberedCard& card, Specification& spec) {
@@ -319,7 +337,8 @@ Specification assign(const std::vector<ControlCard>& cards, const std::string& d
          : spec.output_header == HeaderSource::card ? "a label card"
                                                     : "no card 5");
   }
-  assign_fields(first, NumberedCard(*punched[before_third - 1], 2), field_count, spec);
+  const NumberedCard second(*punched[before_third - 1], 2);
+  assign_fields(first, second, field_count, spec);
   const NumberedCard third(has_third ? *punched[before_third] : ControlCard{"", deck_name + ": blank card 3"},
                            3);
   assign_options(third, spec);
@@ -331,6 +350,10 @@ Specification assign(const std::vector<ControlCard>& cards, const std::string& d
   if (spec.output_header == HeaderSource::card)
     spec.label_card = NumberedCard(*punched.back(), 5).text(1, 80);
   check_core(first, spec, core_limits);
+  constexpr size_t before_identification = 72;
+  first.warn_of_unread(1, media::card_columns);
+  if (field_count > 1) second.warn_of_unread(1, before_identification);
+  third.warn_of_unread(1, before_identification);
   return spec;
 }
 

@@ -11,7 +11,8 @@ media::TapeReader open_image(Workspace& workspace, const Arguments& arguments) {
   media::TapeReader image(workspace.read(arguments.operands()[0]),
                           {.container = enum_option<TapeContainer>(arguments, "from"),
                            .word_separator = separator ? "=~v"[*separator] : '\0',
-                           .forgiving = arguments.has("salvage")});
+                           .forgiving = arguments.has("salvage"),
+                           .option = "--from"});
   if (image.container() != TapeContainer::text)
     arguments.refuse({"word-separator"}, "applies only to a 1401 text tape");
   return image;
@@ -57,7 +58,7 @@ ExitStatus convert(const Arguments& arguments) {
   } catch (const media::DamagedImage& damage) {
     meet_damage(arguments, damage);
   }
-  workspace.commit();
+  workspace.commit_unverified();
   image.notes().warn_about(image.name());
   copy.losses().warn_about(path);
   return ExitStatus::done;

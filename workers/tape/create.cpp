@@ -74,14 +74,15 @@ std::string label_option(const Arguments& arguments, std::string_view name, size
 
 void add_lines(media::ByteReader input, const Charset& charset, const RecordFormat& layout,
                media::Blocker& blocker) {
-  input.peek(65536);
-  TextReader lines(input.buffered(), input.descriptor(), input.name());
+  TextReader lines = media::text_lines(input);
   media::Losses losses;
   for (std::string line; lines.next(line);) {
     if (charset.is_six_bit() && to_upper(line) != line)
       losses.note("small letters become capitals", "line", lines.line_number());
     try {
       std::string record = charset.encode(line);
+      if (charset.name().starts_with("1401") && line.find('^') != line.npos)
+        losses.note("^ is code 20, which is read back as a blank", "line", lines.line_number());
       const size_t filled = charset.without_trailing_blanks(record).size();
       if (layout.kind == Kind::f || record.size() > blocker.longest_record()) {
         record.resize(std::max(filled, blocker.longest_record()), charset.blank());
@@ -107,6 +108,9 @@ void add_bytes(media::ByteReader input, const RecordFormat& layout, media::Block
       fail("{}: byte {}: the last {} bytes are not a whole record of {}", input.name(), input.offset(),
            record.size(), layout.record_length);
     }
+    if (layout.ansi_padding && layout.kind == Kind::f && record.find_first_not_of('^') == record.npos)
+      fail("{}: byte {}: a record of circumflexes alone would be read as padding", input.name(),
+           input.offset());
     blocker.add(record);
   }
 }
@@ -114,7 +118,9 @@ void add_bytes(media::ByteReader input, const RecordFormat& layout, media::Block
 ExitStatus create(const Arguments& arguments) {
   require_operands(arguments, 2, SIZE_MAX, usage);
   const Words& paths = arguments.operands();
-  const auto standard = enum_option<LabelStandard>(arguments, "labels");
+  std::optional<LabelStandard> standard;
+  if (const auto choice = arguments.choice("labels", {"ibm", "ansi"}))
+    standard = static_cast<LabelStandard>(*choice);
   if (!standard) arguments.refuse({"volume", "owner"}, "needs --labels");
   if (!arguments.has("text")) arguments.refuse({"charset"}, "needs --text");
   const media::TapeWriting writing = writing_of(arguments, paths[0], media::TapeContainer::simh);
@@ -128,7 +134,8 @@ ExitStatus create(const Arguments& arguments) {
   layout.ansi_padding = standard == LabelStandard::ansi;
   media::VolumeLabel volume{standard.value_or(LabelStandard::ibm), label_option(arguments, "volume", 6),
                             label_option(arguments, "owner", standard == LabelStandard::ibm ? 10 : 14)};
-  if (volume.serial.empty()) volume.serial = label_text(file_stem(paths[0])).substr(0, 6);
+  if (volume.serial.empty())
+    volume.serial = label_text(file_stem(media::without_compression_suffix(paths[0]))).substr(0, 6);
 
   Workspace workspace(arguments.has("force"));
   for (size_t i = 1; i < paths.size(); ++i) workspace.protect(paths[i]);
@@ -140,7 +147,10 @@ ExitStatus create(const Arguments& arguments) {
   };
   if (standard) tape.write_record(volume.record());
   for (size_t i = 1; i < paths.size(); ++i) {
-    const std::string name = label_text(file_name(paths[i]));
+    const std::string name =
+        label_text(file_name(arguments.has("text") ? media::without_compression_suffix(paths[i]) : paths[i]));
+    if (standard && name != to_upper(file_name(paths[i])).substr(0, name.size()))
+      warn("{}: a label cannot spell this name, and has {}", paths[i], name);
     media::FileLabel label{.standard = volume.standard,
                            .name = name.substr(std::max<size_t>(name.size(), 17) - 17),
                            .sequence = static_cast<int64_t>(i),
@@ -149,7 +159,7 @@ ExitStatus create(const Arguments& arguments) {
     if (standard) write_labels("HDR", label);
     media::Blocker blocker(layout, tape);
     arguments.has("text") ? add_lines(workspace.read(paths[i]), charset, layout, blocker)
-                          : add_bytes(workspace.read(paths[i]), layout, blocker);
+                          : add_bytes(workspace.read_as_stored(paths[i]), layout, blocker);
     blocker.flush();
     tape.write_mark();
     if (!standard && blocker.blocks() == 0)

@@ -1,21 +1,17 @@
 // `galaxy tape extract`.
-#include <endian.h>
-
 #include <algorithm>
-#include <bit>
 #include <set>
 
 #include "base/files.h"
 #include "base/path.h"
 #include "media/tape_files.h"
 #include "workers/common/console.h"
+#include "workers/tape/file_writer.h"
 #include "workers/tape/tape_commands.h"
 
 namespace galaxy::workers::tape {
 namespace {
 
-using media::Charset;
-using media::RecordFormat;
 using media::TapeFile;
 
 const Usage usage{
@@ -37,132 +33,6 @@ const Usage usage{
     "galaxy tape extract reel.aws PAYROLL.MASTER --text -o payroll.txt\n"
     "galaxy tape extract reel.tap 3 --text --charset ebcdic --record-length 80 -o -"};
 
-const Charset& guess_charset(std::string_view block) {
-  const auto count = [block](auto wanted) { return std::count_if(block.begin(), block.end(), wanted); };
-  const auto high = count([](uint8_t c) { return c >= 0x80; });
-  if (count([](uint8_t c) { return c >= 0x40; }) == 0 &&
-      count([](uint8_t c) { return c < ' ' && c != '\n'; }) > 0) {
-    return Charset::named("1401");
-  }
-  const bool ebcdic = high + count([](char c) { return c == '@'; }) > std::ssize(block) / 2;
-  return Charset::named(ebcdic ? "ebcdic" : "ascii");
-}
-
-size_t length_without_blanks(std::string_view line) {
-  size_t length = line.size();
-  for (uint64_t word = 0; length >= sizeof word; length -= sizeof word) {
-    std::memcpy(&word, line.data() + length - sizeof word, sizeof word);
-    const uint64_t marks = le64toh(word) ^ 0x2020202020202020;
-    if (marks != 0) return length - std::countl_zero(marks) / 8;
-  }
-  return line.substr(0, length).find_last_not_of(' ') + 1;
-}
-
-// Writes the blocks of one file in the form that the options ask for.
-class FileWriter {
- public:
-  FileWriter(const Arguments& arguments, const TapeFile& file, media::ByteWriter& output)
-      : output_(output),
-        text_(arguments.has("text")),
-        raw_(!text_ && !arguments.has("unblock")),
-        format_(format_for(arguments, file)),
-        deblocker_(format_) {
-    if (const auto name = arguments.value("charset")) {
-      charset_ = &Charset::named(*name);
-    } else if (file.header || !file.labels.empty()) {
-      charset_ = &charset_of(file.header ? file.header->standard : file.labels[0].standard);
-    }
-  }
-
-  void write(std::string_view block, uint64_t number) {
-    if (raw_) return output_.write(block);
-    if (text_ && charset_ == nullptr) {
-      charset_ = &guess_charset(block);
-      if (charset_->name() != "ascii")
-        notes_.note(
-            format("no label or --charset gives the character set, and it looks like {}", charset_->name()),
-            "block", number);
-    }
-    const auto& records = deblocker_.records_of(block);
-    if (format_.kind == RecordFormat::Kind::f && !records.empty() &&
-        records.back().size() < format_.record_length) {
-      notes_.note("a block is not a whole number of records, so its last one is short", "block", number);
-    }
-    if (text_ && format_.kind == RecordFormat::Kind::f && write_plain_lines(block, records)) return;
-    for (const std::string_view record : records) {
-      text_ ? write_line(record, number) : output_.write(record);
-    }
-  }
-
-  void finish() const {
-    if (deblocker_.inside_record()) fail("the file ends inside a spanned record");
-  }
-  media::Losses& notes() { return notes_; }
-
- private:
-  static RecordFormat format_for(const Arguments& arguments, const TapeFile& file) {
-    RecordFormat layout = file.header && file.header->format ? *file.header->format : RecordFormat();
-    const auto length = arguments.integer("record-length", 1, media::longest_tape_record);
-    if (length) layout.record_length = *length;
-    if (arguments.has("format") || length)
-      layout.kind = RecordFormat::named(arguments.value("format").value_or("F")).kind;
-    if (length && layout.kind != RecordFormat::Kind::f)
-      fail_usage("--record-length applies only to formats F and FB");
-    if (arguments.has("format") && layout.kind == RecordFormat::Kind::f && layout.record_length == 0 &&
-        RecordFormat::named(*arguments.value("format")).blocked) {
-      fail_usage("--format FB needs --record-length, as no label gives it");
-    }
-    return layout;
-  }
-
-  // The usual block is all plain characters, and is decoded in one piece. Returns false for any other.
-  bool write_plain_lines(std::string_view block, const std::vector<std::string_view>& records) {
-    if (block.size() > media::default_buffer_size) return false;
-    decoded_.resize(block.size());
-    if (!charset_->decode_as_ascii(block, decoded_.data()) || decoded_.find('\n') != decoded_.npos)
-      return false;
-    char* const start = output_.reserve(block.size() + records.size());
-    char* out = start;
-    for (const std::string_view record : records) {
-      const std::string_view line(decoded_.data() + (record.data() - block.data()), record.size());
-      std::memcpy(out, line.data(), line.size());
-      out += length_without_blanks(line);
-      *out++ = '\n';
-    }
-    output_.advance(out - start);
-    return true;
-  }
-
-  void write_line(std::string_view record, uint64_t number) {
-    record = charset_->without_trailing_blanks(record);
-    constexpr size_t piece = 16384;
-    for (size_t at = 0; at < record.size(); at += piece) {
-      const std::string_view codes = record.substr(at, piece);
-      char* start = output_.reserve(codes.size() * Charset::longest_character);
-      uint64_t unknown = 0;
-      const std::string_view line(start, charset_->decode(codes, start, unknown) - start);
-      output_.advance(line.size());
-      if (unknown > 0) notes_.note("a code has no character, and becomes U+FFFD", "block", number);
-      if (line.find('\n') == line.npos) continue;
-      // An ASCII file that was written to tape as it stood has its own line ends.
-      if (format_.kind == RecordFormat::Kind::u && charset_->name() == "ascii") has_own_lines_ = true;
-      if (!has_own_lines_)
-        notes_.note("a record holds a line feed, so it becomes several lines", "block", number);
-    }
-    if (!has_own_lines_) output_.put('\n');
-  }
-
-  media::ByteWriter& output_;
-  bool text_;
-  bool raw_;
-  bool has_own_lines_ = false;
-  RecordFormat format_;
-  media::Deblocker deblocker_;
-  std::string decoded_;
-  const Charset* charset_ = nullptr;
-  media::Losses notes_;
-};
-
 class Extraction {
  public:
   explicit Extraction(const Arguments& arguments)
@@ -178,16 +48,26 @@ class Extraction {
   }
 
   void run() {
+    bool salvaged = false;
     try {
-      while (!is_done() && files_.next_file()) {
-        if (is_wanted(files_.file())) extract_file();
+      // A name may be that of a later file too, and the trailer tells whether the last file is whole.
+      const bool by_name =
+          std::any_of(wanted_.begin(), wanted_.end(), [](const Choice& c) { return !c.number; });
+      while ((!is_done() || by_name) && files_.next_file()) {
+        is_wanted(files_.file()) ? extract_file() : files_.pass_over();
       }
-      // The trailer tells whether the last file is whole.
-      if (is_done() && files_.file().header) files_.next_file();
+      if (!by_name && is_done() && files_.file().header) files_.next_file();
     } catch (const media::DamagedImage& damage) {
-      if (!is_done() || writing_) meet_damage(arguments_, damage);
+      salvaged = !is_done() || writing_;
+      if (salvaged) meet_damage(arguments_, damage);
     }
-    workspace_.commit();
+    try {
+      if (!salvaged) workspace_.verify_inputs();
+    } catch (const media::DamagedImage& damage) {
+      meet_damage(arguments_, damage);
+    }
+    workspace_.commit_unverified();
+    namesakes_.warn_about(image_.name());
     files_.notes().warn_about(image_.name());
     image_.notes().warn_about(image_.name());
     for (const Choice& choice : wanted_) {
@@ -209,13 +89,26 @@ class Extraction {
            std::all_of(wanted_.begin(), wanted_.end(), [](const Choice& c) { return c.found; });
   }
 
-  // A label keeps the last 17 characters of a name.
+  // IBM's label keeps the last 17 characters of a longer name, and ANSI's the first.
+  static bool has_name(const media::FileLabel& label, const std::string& name) {
+    const std::string whole = to_upper(label.name);
+    const std::string start = to_upper(label.short_name);
+    if (name == whole || name == start) return true;
+    return whole == start && name.size() > 17 &&
+           (name.substr(name.size() - 17) == whole ||
+            (label.standard == media::LabelStandard::ansi && name.substr(0, 17) == whole));
+  }
+
   bool is_wanted(const TapeFile& file) {
     bool chosen = wanted_.empty() && (file.labels.empty() || file.header);
     for (Choice& choice : wanted_) {
-      const std::string name = to_upper(choice.text.substr(std::max<size_t>(choice.text.size(), 17) - 17));
       const bool matches = choice.number ? *choice.number == static_cast<int64_t>(file.number)
-                                         : file.header && to_upper(file.header->name) == name;
+                                         : file.header && has_name(*file.header, to_upper(choice.text));
+      if (matches && choice.found) {
+        namesakes_.note(
+            format("a later file is called {} too, and is not extracted; its number chooses it", choice.text),
+            "file", file.number);
+      }
       if (matches && !choice.found) chosen = choice.found = true;
     }
     return chosen;
@@ -240,24 +133,35 @@ class Extraction {
     const media::TapeItem* block = files_.next_record();
     if (block == nullptr && wanted_.empty() && (!file.header || file.header->name.empty())) return;
     const std::string path = path_for(file);
-    FileWriter writer(arguments_, file, workspace_.create(path).bytes());
+    Output& output = arguments_.has("output") ? workspace_.create(path) : workspace_.create_as_given(path);
+    FileWriter writer(arguments_, file, output.bytes());
     ++written_;
     writing_ = true;
     if (!file.header) {
       for (const media::Label& label : file.labels) writer.write(label.record, 1);
     }
-    for (; block != nullptr; block = files_.next_record()) {
-      if (block->bad)
-        writer.notes().note("the data of a record that was read with an error is included", "block",
-                            file.records);
-      with_place([&] { writer.write(block->data, file.records); });
+    try {
+      for (; block != nullptr; block = files_.next_record()) {
+        if (block->bad)
+          writer.notes().note("the data of a record that was read with an error is included", "block",
+                              file.records);
+        with_place([&] { writer.write(block->data, file.records); });
+      }
+      with_place([&] { writer.finish(); });
+    } catch (const media::DamagedImage&) {
+      writer.release_held_blocks();
+      if (arguments_.has("salvage")) writer.notes().warn_about(image_.name());
+      throw;
     }
-    with_place([&] { writer.finish(); });
     writing_ = false;
     clear_progress();
     writer.notes().warn_about(path == "-" ? image_.name() : path);
+    if (file.header && file.records > file.labels.size() && output.bytes().offset() == 0 &&
+        arguments_.has("text"))
+      fail("{}: file {} has blocks, but no text; without --text they are extracted as they are",
+           image_.name(), file.number);
     if (arguments_.has("output")) return;
-    workspace_.commit();
+    workspace_.commit_unverified();
     print("{}: file {}, {}\n", printable(path), file.number, counted(file.records, "block"));
   }
 
@@ -279,6 +183,7 @@ class Extraction {
   media::TapeFiles files_;
   std::vector<Choice> wanted_;
   std::set<std::string> names_;
+  media::Losses namesakes_;
   uint64_t written_ = 0;
   bool writing_ = false;
 };

@@ -32,6 +32,7 @@ Value file_value(const TapeFile& file) {
   if (!file.header) return value;
   const media::FileLabel& header = *file.header;
   value.add("name", header.name).add("sequence", header.sequence);
+  if (header.reel > 1) value.add("reel", header.reel);
   if (!header.created.empty()) value.add("created", header.created);
   if (!header.expires.empty()) value.add("expires", header.expires);
   if (header.control != ' ') value.add("control", std::string(1, header.control));

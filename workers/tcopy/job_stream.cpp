@@ -36,6 +36,11 @@ class StreamReader {
     if ((operation == "JOB") != (stage_ == Stage::start)) card.reject(column, "// JOB comes first, and once");
     if (stage_ == Stage::executed) card.reject(column, "only /& may follow // EXEC");
     if (operand.empty()) card.reject(column + operation.size() + 1, format("{} needs an operand", operation));
+    card.warn_if_cut_at(71);
+    warn_of_stray_operands(card.place, words[1], join(Words(words.begin() + 2, words.end()), " "));
+    if ((operation == "VOL" || operation == "LFD") && words[1].size() > operand.size() + 1)
+      warn("{}: only the first operand of {} is used, and not '{}'", card.place, operation,
+           words[1].substr(operand.size() + 1));
     stage_ = Stage::assigning;
     if (const std::string fault = apply(operation, operand); !fault.empty())
       card.reject(column + operation.size() + 1, fault);

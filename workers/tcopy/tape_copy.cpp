@@ -47,7 +47,8 @@ std::string difference(const TapeItem* master, const TapeItem* copy, TapeContain
   if (master == nullptr || copy == nullptr) return master == copy ? "" : "one tape ends before the other";
   if (master->kind != copy->kind) return "one tape has a block where the other has a tape mark";
   if (same_data(*master, *copy, container)) {
-    const bool has_flags = container == TapeContainer::simh || container == TapeContainer::e11;
+    const bool has_flags = container == TapeContainer::simh || container == TapeContainer::e11 ||
+                           container == TapeContainer::simh_be;
     return master->bad == copy->bad || (master->bad && !has_flags) ? "" : "the error flags differ";
   }
   const Checkwords ours = Checkwords::of(master->data);
@@ -115,7 +116,8 @@ class TapeCopy {
     }
     try {
       if (status && !master_) expect_progress(status->st_size);
-      master_.emplace(workspace_.read(job_.master.path), media::TapeReading{job_.master.container});
+      master_.emplace(workspace_.read(job_.master.path),
+                      media::TapeReading{.container = job_.master.container, .option = "--from"});
     } catch (const Error& error) {
       lose_master("READ FAILURE", error.what());
     }
@@ -169,6 +171,11 @@ class TapeCopy {
     flags.warn_about(master_->name());
     if (job_.as_manual) look_beyond_end();
     master_->notes().warn_about(master_->name());
+    try {
+      workspace_.verify_inputs();
+    } catch (const Error& error) {
+      lose_master("READ FAILURE", error.what());
+    }
   }
 
   void look_beyond_end() {
