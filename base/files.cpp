@@ -99,6 +99,11 @@ std::string current_folder() {
   return folder;
 }
 
+std::string real_path(const std::string& path) {
+  char resolved[PATH_MAX];
+  return realpath(path.c_str(), resolved) == nullptr ? path : resolved;
+}
+
 std::string absolute_path(std::string_view path) {
   if (path.starts_with('/')) return std::string(path);
   while (path.starts_with("./") && !path.starts_with(".//")) path.remove_prefix(2);

@@ -35,6 +35,9 @@ std::string current_folder();
 // Puts the current folder before a relative path. Links are not resolved.
 std::string absolute_path(std::string_view path);
 
+// The path without links, dots or doubled slashes. As it is given, if that cannot be found out.
+std::string real_path(const std::string& path);
+
 // Makes the missing folders of `path`, and syncs their entries.
 void make_folders(const std::string& path, mode_t mode = 0777);
 void sync_folder(const std::string& path);

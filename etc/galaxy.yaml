@@ -41,7 +41,7 @@
 #  matlab: 5
 
 ## For --notify: a shell command, run as the owner. It has the job's environment, and GALAXY_JOB_ID,
-## GALAXY_JOB_NAME, GALAXY_STATE, GALAXY_REASON, GALAXY_EXIT_CODE and GALAXY_LOG.
+## GALAXY_JOB_NAME, GALAXY_STATE, GALAXY_REASON, GALAXY_EXIT_CODE and GALAXY_LOG. An array has no exit code or log.
 
 #notify: 'echo "$GALAXY_REASON" | mail -s "$GALAXY_JOB_NAME $GALAXY_STATE" "$USER"'
 

@@ -55,5 +55,7 @@ class Connection {
 
 // How long a call that waits asks QUASAR to hold it. It is then made again.
 inline constexpr Duration long_patience = seconds(50);
+// Inside a job it is shorter, as QUASAR takes each call to mean that the job is waiting for that long.
+inline constexpr Duration patience_in_job = seconds(3);
 
 }  // namespace galaxy

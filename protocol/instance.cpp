@@ -43,6 +43,11 @@ Instance Instance::locate() {
   return {home, xdg_folder("XDG_CONFIG_HOME", ".config") + "/galaxy.yaml"};
 }
 
+RequestId Instance::enclosing_job() const {
+  if (environment_value("GALAXY_JOB_HOME") != home) return RequestId::none;
+  return RequestId{parse_integer(environment_value("GALAXY_JOB_ID").value_or("")).value_or(0)};
+}
+
 pid_t Instance::holder(std::string_view name) const {
   const Descriptor file = try_open_file(state(name) + ".lock");
   struct flock lock = whole_file();

@@ -7,6 +7,7 @@
 
 #include "base/descriptor.h"
 #include "base/path.h"
+#include "protocol/request_id.h"
 
 namespace galaxy {
 
@@ -22,6 +23,9 @@ struct Instance {
     return name == "." ? home + "/state" : home + "/state/" + std::string(name);
   }
   std::string database() const { return state("queue/galaxy.db"); }
+
+  // The job of this instance that this process is part of, if any.
+  RequestId enclosing_job() const;
 
   // The process that holds the lock of this name, or 0.
   pid_t holder(std::string_view name) const;

@@ -25,10 +25,11 @@ struct Job {
   std::string file;
   std::string directory;
   Dialect dialect = Dialect::tops20;
-  bool dialogue = false;    // As if the control file began with @OPERATOR.
-  bool deck = false;        // SPRINT began the log, so all of it is this job's.
-  std::string log_preface;  // Written to the log before the first attempt.
-  GALAXY_FIELDS(form, command, file, directory, dialect, dialogue, deck, log_preface)
+  bool dialogue = false;       // As if the control file began with @OPERATOR.
+  bool deck = false;           // SPRINT began the log, so all of it is this job's.
+  std::string log_preface;     // Written to the log before the first attempt.
+  std::string real_directory;  // Without links, as the submitter found it. It decides which jobs share one.
+  GALAXY_FIELDS(form, command, file, directory, dialect, dialogue, deck, log_preface, real_directory)
 };
 
 // The surroundings that a job takes from its submitter.

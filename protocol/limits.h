@@ -12,6 +12,7 @@ inline constexpr size_t largest_printed_log = size_t{8} << 20;
 inline constexpr size_t largest_command = size_t{2} << 20;
 inline constexpr size_t longest_name = 255;
 inline constexpr size_t longest_operator_message = 4096;
+inline constexpr int64_t most_operator_messages = 1000;  // From one run of a job.
 inline constexpr size_t largest_array = 100'000;
 inline constexpr int64_t most_dependencies = 1'000'000;
 inline constexpr int64_t most_streams = 10'000;

@@ -68,7 +68,7 @@ struct Submit {
   std::vector<int64_t> indexes;
   Words lines;
   int64_t array_limit = 0;
-  RequestId for_job = RequestId::none;  // The job within which a print request is made.
+  RequestId for_job = RequestId::none;  // The job from within which it is submitted.
   GALAXY_FIELDS(job, print, switches, context, key, upload, chunks, indexes, lines, array_limit, for_job)
 };
 
@@ -82,7 +82,8 @@ struct Selection {
   bool finished = false;  // Without `ids`, finished requests are left out unless this is set.
   bool mine = false;      // Unless `user` names somebody.
   bool unsuccessful = false;
-  GALAXY_FIELDS(ids, name, user, kind, state, sequence, finished, mine, unsuccessful)
+  bool unless_pruned = false;  // An id that has been pruned is passed over, instead of being an error.
+  GALAXY_FIELDS(ids, name, user, kind, state, sequence, finished, mine, unsuccessful, unless_pruned)
 };
 
 struct Tally {
@@ -127,7 +128,40 @@ struct Wait {
   Selection selection;
   Duration patience;
   bool until_started = false;
-  GALAXY_FIELDS(selection, patience, until_started)
+  RequestId within = RequestId::none;  // The caller's job, if the caller is part of one.
+  GALAXY_FIELDS(selection, patience, until_started, within)
+};
+
+struct PrunedRequest {
+  RequestId id = RequestId::none;
+  State state = State::succeeded;
+  GALAXY_FIELDS(id, state)
+};
+
+// The counts are of requests, with those that have been pruned.
+struct Verdict {
+  RequestIds ids;  // The requests and arrays that the selections came to, for the next call.
+  int64_t total = 0, unfinished = 0, unsuccessful = 0;
+  std::vector<PrunedRequest> pruned;  // Of `ids`.
+  Words warnings;
+  GALAXY_FIELDS(ids, total, unfinished, unsuccessful, pruned, warnings)
+};
+
+// Like Wait, but an array counts whole, and the answer does not depend on what has been pruned. A selection
+// without ids also takes in the caller's failures that no Acknowledge has named.
+struct Await {
+  GALAXY_MESSAGE("await", false, Verdict)
+  std::vector<Selection> selections;
+  Duration patience;
+  RequestId within = RequestId::none;
+  GALAXY_FIELDS(selections, patience, within)
+};
+
+// The caller has been told how these requests and arrays ended.
+struct Acknowledge {
+  GALAXY_MESSAGE("acknowledge", false, Nothing)
+  RequestIds ids;
+  GALAXY_FIELDS(ids)
 };
 
 enum class Verb { cancel, hold, release, rerun, modify };
@@ -142,12 +176,23 @@ struct Changed {
   GALAXY_FIELDS(ids, running, problems, notices)
 };
 
+// A missing right, a broken rule or a limit refuses it whole. A request that is merely in the wrong state is
+// a problem of its own, and the others are changed.
 struct Change {
   GALAXY_MESSAGE("change", true, Changed)
   Verb verb = Verb::modify;
   Selection selection;
   Switches switches;
   GALAXY_FIELDS(verb, selection, switches)
+};
+
+// One change to all that any of the selections come to.
+struct ChangeAll {
+  GALAXY_MESSAGE("change_all", true, Changed)
+  Verb verb = Verb::modify;
+  std::vector<Selection> selections;
+  Switches switches;
+  GALAXY_FIELDS(verb, selections, switches)
 };
 
 // A chunk of a request's file, for its owner or a daemon. Past the end it is empty.

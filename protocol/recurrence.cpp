@@ -22,7 +22,7 @@ struct Field {
 class ZoneInForce {
  public:
   explicit ZoneInForce(const std::string& zone) : before_(environment_value("TZ")) {
-    if (!zone.empty()) setenv("TZ", zone.c_str(), 1);
+    zone.empty() ? unsetenv("TZ") : setenv("TZ", zone.c_str(), 1);
     tzset();
   }
   ZoneInForce(const ZoneInForce&) = delete;

@@ -8,7 +8,7 @@
 namespace galaxy {
 
 // The first time after `moment` that a five-field cron expression, or one such as @daily, names. `zone` is a
-// value of TZ, or empty for this process's. A time that daylight saving repeats counts once, and one that it
+// value of TZ, or empty for the machine's. A time that daylight saving repeats counts once, and one that it
 // skips counts as the moment after the gap. Throws Error for a faulty expression, or one that never comes.
 Time next_by_cron(const std::string& expression, const std::string& zone, Time moment);
 

@@ -37,8 +37,9 @@ inline constexpr int64_t highest_priority = 62;
 struct Origin {
   uid_t uid = 0;
   std::string owner, key;
-  int64_t payload = 0;  // The stored context and files, which an array's members share.
-  GALAXY_FIELDS(uid, owner, key, payload)
+  int64_t payload = 0;                 // The stored context and files, which an array's members share.
+  RequestId parent = RequestId::none;  // The owner's job from within which it was submitted.
+  GALAXY_FIELDS(uid, owner, key, payload, parent)
 };
 
 // What the user asks of either kind of request.
@@ -72,15 +73,18 @@ struct Progress {
   std::optional<Time> not_before;  // For a retry or the next run. It takes the place of the user's `after`.
   std::optional<Time> started, finished;
   bool deadline_missed = false;
-  int64_t attempts = 0, failures = 0, losses = 0;
+  bool withdrawn = false;  // Its owner has cancelled it.
+  int64_t attempts = 0;
+  // Of the present run, which began with the submission, a rerun or a recurrence. A first_attempt of 0 is 1.
+  int64_t first_attempt = 0, failures = 0, losses = 0, messages = 0;
   std::optional<Attempt> attempt;  // Exactly while it is running.
   std::string checkpoint;          // A label; for a print request, LPTSPL's position.
   std::optional<int64_t> exit_code;
   Consumption used;
   Words printouts;
   bool operator==(const Progress&) const = default;
-  GALAXY_FIELDS(state, reason, submitted, not_before, started, finished, deadline_missed, attempts, failures,
-                losses, attempt, checkpoint, exit_code, used, printouts)
+  GALAXY_FIELDS(state, reason, submitted, not_before, started, finished, deadline_missed, withdrawn, attempts,
+                first_attempt, messages, failures, losses, attempt, checkpoint, exit_code, used, printouts)
 };
 
 // The parts of a request that only a print request has.
@@ -109,7 +113,13 @@ struct Request {
   State state() const { return progress.state; }
   RequestId array() const { return is_print() ? RequestId::none : batch().member.array; }
   bool recurs() const { return !is_print() && batch().options.recurs(); }
+  bool prints_a_log() const { return is_print() && printing().log_of != RequestId::none; }
   bool is_control_file() const { return !is_print() && batch().job.form == JobForm::control_file; }
+  // Whether the latest attempt is the first of its run.
+  bool begins_run() const {
+    return progress.first_attempt == 0 ? progress.attempts == 1 || (recurs() && progress.failures == 0)
+                                       : progress.attempts == progress.first_attempt;
+  }
   std::optional<Time> earliest_start() const {
     return progress.not_before ? progress.not_before : options.after;
   }

@@ -31,12 +31,10 @@ std::string zone_name(std::string zone) {
 
 void apply_to_job(const Switches& given, Batch& batch) {
   JobOptions& options = batch.options;
-  if (!to_value(given.print).members().empty()) fail("a batch request takes no printing options");
   if ((given.tag || given.begin) && batch.job.form != JobForm::control_file) {
     fail("only a control file can begin at a label or a line");
   }
-  take(given.log, batch.log.path);
-  if (given.log) batch.log.in_spool = false;
+  if (given.log && *given.log != batch.log.path) batch.log = {*given.log};
   take(given.tag, options.tag);
   take(given.begin, options.begin);
   take(given.partition, options.partition);
@@ -55,7 +53,7 @@ void apply_to_job(const Switches& given, Batch& batch) {
   take(given.output, options.output);
   take(given.on, options.on);
   take(given.resources, options.resources);
-  if (given.zone) options.zone = zone_name(*given.zone);
+  if (given.zone || given.cron) options.zone = zone_name(given.zone.value_or(""));
   if (given.every && given.cron) fail("a job recurs by an interval or by a cron expression, not by both");
   if (given.every || given.cron) {
     options.every = given.every.value_or(Duration());
@@ -74,12 +72,6 @@ void apply_to_job(const Switches& given, Batch& batch) {
 }
 
 void apply_to_print(const Switches& given, PrintOrder& order) {
-  const Words shared = {"name",     "account", "priority", "sequence", "depend",  "depend_change", "after",
-                        "deadline", "hold",    "notify",   "needs",    "follows", "print",         "begin"};
-  const Value all = to_value(given);
-  for (const auto& [name, value] : all.members()) {
-    if (std::count(shared.begin(), shared.end(), name) == 0) fail("a print request has no {} option", name);
-  }
   apply(given.print, order);
   apply(PrintChanges{.begin_page = given.begin}, order);
   validate(order);
@@ -87,7 +79,23 @@ void apply_to_print(const Switches& given, PrintOrder& order) {
 
 }  // namespace
 
+std::optional<std::string> wrong_kind(const Switches& switches, Kind kind) {
+  if (kind == Kind::batch) {
+    if (to_value(switches.print).members().empty()) return std::nullopt;
+    return "a batch request takes no printing options";
+  }
+  const Words shared = {"name",     "account", "priority", "sequence", "depend",  "depend_change", "after",
+                        "deadline", "hold",    "notify",   "needs",    "follows", "print",         "begin"};
+  const Value all = to_value(switches);
+  for (const auto& [name, value] : all.members()) {
+    if (std::count(shared.begin(), shared.end(), name) == 0)
+      return format("a print request has no {} option", name);
+  }
+  return std::nullopt;
+}
+
 void apply(const Switches& switches, Request& request) {
+  if (const auto problem = wrong_kind(switches, request.kind())) fail("{}", *problem);
   RequestOptions& options = request.options;
   take(switches.name, options.name);
   take(switches.account, options.account);

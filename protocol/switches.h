@@ -27,6 +27,9 @@ struct Switches {
 extern template Value to_value(const Switches&);
 extern template Switches from_value(const Value&);
 
+// Why the switches do not suit this kind of request, if they do not.
+std::optional<std::string> wrong_kind(const Switches& switches, Kind kind);
+
 // Sets the request's options. `hold`, `needs` and `follows` are left to QUASAR, as they change more than the
 // request. Throws Error for a value that is out of range, or that does not apply to this kind of request.
 void apply(const Switches& switches, Request& request);

@@ -30,11 +30,9 @@ void check_job(const Submit& submit) {
     if (join(*words, " ").size() > largest_command)
       fail("a command or an environment may have {} at most", format_size(largest_command));
   }
-  const size_t each = job.command.empty() ? 0 : join(job.command, " ").size();
-  const size_t awaited = submit.switches.needs.size() + submit.switches.follows.size();
-  if ((each + awaited * 64) * submit.indexes.size() > 4 * largest_message) {
-    fail("an array this large cannot have so long a command, or wait for so many requests");
-  }
+  // It is stored once, but read for each member.
+  if (!submit.indexes.empty() && pack_record(job).size() * submit.indexes.size() > 4 * largest_message)
+    fail("an array this large cannot have so long a command");
 }
 
 void take_job_defaults(const Config& config, Request& request, bool is_array) {
@@ -70,10 +68,12 @@ Request draft_of(Queues& queues, const Caller& caller, const Submit& submit, Req
   request.origin = {caller.uid(), queues.machine.user_name(caller.uid()), submit.key, number_of(request.id)};
   request.progress.state = submit.switches.hold == true ? State::held : State::waiting;
   request.progress.submitted = queues.time;
+  if (const auto job = submit.for_job == RequestId::none ? std::nullopt : queues.find(submit.for_job);
+      job && caller.owns(*job))
+    request.origin.parent = job->id;
   std::string& name = request.options.name;
   if (submit.print) {
-    const auto job = submit.for_job == RequestId::none ? std::nullopt : queues.find(submit.for_job);
-    request.work = Printing{*submit.print, log_of, job && caller.owns(*job) ? job->id : RequestId::none};
+    request.work = Printing{*submit.print, log_of, request.origin.parent};
     request.options.priority = queues.config.print_priority;
     name = submit.print->files.empty() ? "" : file_stem(submit.print->files.front().name);
   } else {
@@ -115,7 +115,7 @@ int64_t store_files(Queues& queues, const Submit& submit, const Request& request
     }
   }
   return total + std::ssize(join(submit.context.environment, " ")) + std::ssize(join(submit.lines, " ")) +
-         std::ssize(join(submit.job.command, " "));
+         std::ssize(join(submit.job.command, " ")) + std::ssize(submit.job.log_preface);
 }
 
 void enter_request(Queues& queues, Request request) {
@@ -126,8 +126,11 @@ void enter_request(Queues& queues, Request request) {
 }
 
 void enter_array(Queues& queues, const Submit& submit, Request model) {
-  Array draft{
-      model.id, std::ssize(submit.indexes), {}, {submit.array_limit}, std::exchange(model.prerequisites, {})};
+  Array draft{model.id,
+              std::ssize(submit.indexes),
+              {},
+              {submit.array_limit, std::exchange(model.options.notify, false)},
+              std::exchange(model.prerequisites, {})};
   draft.tallies[model.state()] = draft.size;
   draft.model = model;
   const Array& array = queues.store.requests.save(std::move(draft));
@@ -171,7 +174,7 @@ Submitted admit(Queues& queues, const Caller& caller, const Submit& submit, Requ
   Request request = draft_of(queues, caller, submit, log_of);
   const RequestId id = request.id;
   apply_within_rules(queues, caller, submit.switches, request, result.notices);
-  check_prerequisites(queues, RequestId::none, request.prerequisites);
+  check_prerequisites(queues, {}, request.prerequisites);
   if (!request.is_print()) choose_log(request);
   // A job's log has nobody to be refused to, so it waits at such a printer.
   if (request.is_print() && log_of == RequestId::none) check_support(queues.config, request.printing().order);

@@ -6,6 +6,7 @@
 #include "quasar/life_cycle.h"
 #include "quasar/operator_messages.h"
 #include "quasar/recurrence.h"
+#include "quasar/rules.h"
 #include "quasar/sequel.h"
 #include "quasar/stations.h"
 
@@ -35,8 +36,12 @@ void charge_job(Queues& queues, const Request& printout, const Outcome& outcome)
   update(queues, *job);
 }
 
-void print_log(Queues& queues, Request& job, const std::string& log) {
-  if (queues.config.printing.printers.empty() || log.empty()) return;
+// A log may take its owner past a limit, but only one may: a recurring job would otherwise fill the spool.
+// Returns why it is not printed, if it is not.
+std::optional<std::string> print_log(Queues& queues, Request& job, const std::string& log) {
+  if (queues.config.printing.printers.empty() || log.empty()) return std::nullopt;
+  if (const auto limit = limit_passed(queues, job.origin.uid, {}))
+    return "its log was kept and not printed: " + *limit;
   Batch& batch = job.batch();
   Submit submit{.print = PrintOrder(),
                 .switches = {.name = job.options.name, .account = job.options.account},
@@ -47,6 +52,7 @@ void print_log(Queues& queues, Request& job, const std::string& log) {
     submit.chunks.push_back({0, static_cast<int64_t>(at / chunk_size), log.substr(at, chunk_size)});
   }
   batch.progress.log_request = admit(queues, {{.uid = job.origin.uid}, true}, submit, job.id).first.id;
+  return std::nullopt;
 }
 
 void record_outcome(Queues& queues, Request& request, const Outcome& outcome) {
@@ -81,9 +87,11 @@ void end_attempt(Queues& queues, Request& request, const Outcome& outcome, const
   stop_station_if_ordered(queues, progress.attempt->station);
   close_questions(queues, request.id);
   record_outcome(queues, request, outcome);
-  if (outcome.print_log && !request.is_print()) print_log(queues, request, log);
+  const auto unprinted =
+      outcome.print_log && !request.is_print() ? print_log(queues, request, log) : std::nullopt;
 
-  const Sequel sequel = sequel_of(request, outcome);
+  Sequel sequel = sequel_of(request, outcome);
+  if (unprinted) sequel.reason += (sequel.reason.empty() ? "" : "; ") + *unprinted;
   if (sequel.step == Sequel::Step::end_run && request.recurs())
     return end_recurring_run(queues, request, sequel.state, sequel.reason);
   if (sequel.step == Sequel::Step::restart) ++progress.losses;
@@ -114,8 +122,10 @@ void take_event(Queues& queues, Request& request, const Event& event, const std:
       if (request.is_print()) request.progress.used.pages = event.number;
       break;
     case EventKind::message:
-    case EventKind::question:
-      post_about(queues, request, text, event.kind == EventKind::question);
+      if (count_message(queues, request)) post_about(queues, request, text);
+      break;
+    case EventKind::question:  // The job waits for each answer, so these are no flood.
+      post_about(queues, request, text, true);
       break;
     case EventKind::slurm_job:
       if (batch != nullptr) batch->progress.slurm_job = text;

@@ -1,123 +1,100 @@
 #include "quasar/changes.h"
 
-#include "base/path.h"
 #include "quasar/attempts.h"
-#include "quasar/dependencies.h"
+#include "quasar/change_plan.h"
 #include "quasar/life_cycle.h"
 #include "quasar/recurrence.h"
 #include "quasar/rules.h"
-#include "quasar/selection.h"
 
 namespace galaxy {
 namespace {
 
-bool suits_state(Verb verb, State state) {
-  if (verb == Verb::rerun) return is_finished(state);
-  return verb == Verb::cancel ? !is_finished(state) : state == State::waiting || state == State::held;
-}
-
-void rerun(Queues& queues, Request& request) {
-  const Origin& origin = request.origin;
-  if (is_damaged(request)) fail("its record is damaged");
-  if (request.is_print() && request.state() != State::failed)
-    fail("its files have been dropped; print them again");
-  if (!origin.key.empty() && request.array() == RequestId::none) {
-    if (const auto holder = queues.store.requests.holder_of_key(origin.uid, origin.key))
-      fail("request {} now has its key", number_of(*holder));
+void rerun(Queues& queues, const RequestIds& ids) {
+  for (const RequestId id : ids) {
+    Request request = queues.get(id);
+    Progress& progress = request.progress;
+    begin_run(request, queues.time);
+    progress.submitted = queues.time;
+    progress.started = request.options.after = request.options.deadline = std::nullopt;
+    progress.deadline_missed = progress.withdrawn = false;
+    progress.exit_code.reset();
+    change_state(queues, request, State::waiting, "");
   }
-  const int64_t limit = queues.config.limits.waiting;
-  if (limit > 0 && queues.unfinished.load_of(origin.uid).requests >= limit)
-    fail("its owner is at the limit of {}", counted(limit, "unfinished request"));
-  Progress& progress = request.progress;
-  progress.submitted = queues.time;
-  progress.checkpoint.clear();
-  progress.failures = progress.losses = 0;
-  progress.started = request.options.after = request.options.deadline = std::nullopt;
-  progress.not_before =
-      request.recurs() ? std::optional(next_run(request.batch(), queues.time)) : std::nullopt;
-  progress.deadline_missed = false;
-  progress.exit_code.reset();
-  change_state(queues, request, State::waiting, "");
-  await(queues, request.id, prerequisites_of(queues, request));
+  await_again(queues, ids);
 }
 
-void cancel(Queues& queues, const Caller& caller, Request& request) {
-  const bool by_operator = !caller.owns(request);
-  const std::string reason =
-      format("cancelled by {}{}", by_operator ? "the operator " : "", queues.machine.user_name(caller.uid()));
-  if (request.state() == State::running)
-    return give_order(queues, request, {OrderKind::cancel, reason, "", 0, by_operator});
-  change_state(queues, request, State::cancelled, reason);
-}
-
-void modify(Queues& queues, const Caller& caller, Switches switches, Request& request, Words& notices) {
-  // These choose what is written or run with the owner's rights.
-  if (!caller.owns(request) &&
-      (switches.log || switches.supersede || switches.delete_log || switches.tag || switches.begin ||
-       switches.every || switches.cron || switches.retries || switches.notify)) {
-    fail("only its owner may change its log, its notice, where it begins or how often it runs");
+// Returns how many are running, and so will end a little later.
+int64_t cancel(Queues& queues, const Caller& caller, const RequestIds& ids) {
+  const std::string name = queues.machine.user_name(caller.uid());
+  int64_t running = 0;
+  std::vector<EndOfWait> ends;
+  for (const RequestId id : ids) {
+    Request request = queues.get(id);
+    const bool own = caller.owns(request);
+    const std::string reason = format("cancelled by {}{}", own ? "" : "the operator ", name);
+    request.progress.withdrawn = own;
+    if (request.state() == State::running) {
+      give_order(queues, request, {OrderKind::cancel, reason, "", 0, !own});
+      ++running;
+    } else {
+      change_state(queues, request, State::cancelled, reason, &ends);
+    }
   }
-  if (switches.log && request.array() != RequestId::none) fail("the logs of an array cannot be moved");
-  if (switches.log && !request.is_print())
-    switches.log = join_path(request.batch().job.directory, *switches.log);
-  apply_within_rules(queues, caller, switches, request, notices);
-  const Prerequisites added{switches.needs, switches.follows};
-  check_prerequisites(queues, request.id, added);
-  ask_for_forms(queues, switches, request);
-  const State state = !switches.hold ? request.state() : *switches.hold ? State::held : State::waiting;
+  // Only now, so that a request is cancelled, and does not fail for another that is cancelled with it.
+  follow_through(queues, ends);
+  return running;
+}
+
+void store_with_hold(Queues& queues, Request& request, std::optional<bool> hold) {
+  const State state = !hold ? request.state() : *hold ? State::held : State::waiting;
   state == request.state() ? update(queues, request)
                            : change_state(queues, request, state, request.progress.reason);
-  await(queues, request.id, added);
 }
 
-void change_one(Queues& queues, const Caller& caller, const Change& change, Request& request,
-                Changed& result) {
-  if (change.verb == Verb::rerun) return rerun(queues, request);
-  if (change.verb == Verb::cancel) {
-    result.running += request.state() == State::running ? 1 : 0;
-    return cancel(queues, caller, request);
+void modify(Queues& queues, const Caller& caller, const Switches& switches, const ChangePlan& plan) {
+  const std::set<RequestId> wholes(plan.wholes.begin(), plan.wholes.end());
+  const Prerequisites added{switches.needs, switches.follows};
+  for (const RequestId id : plan.ids) {
+    Words told_already;
+    Request request = modified(queues, caller, switches, queues.get(id), !wholes.contains(id), told_already);
+    ask_for_forms(queues, switches, request);
+    store_with_hold(queues, request, switches.hold);
   }
-  modify(queues, caller,
-         change.verb == Verb::modify ? change.switches : Switches{.hold = change.verb == Verb::hold}, request,
-         result.notices);
+  for (const RequestId id : plan.wholes) {
+    const Array* array =
+        queues.unfinished.find(id) == nullptr ? queues.store.requests.find_array(id) : nullptr;
+    if (array == nullptr || (added.empty() && !switches.notify)) continue;
+    Array changed = *array;
+    changed.prerequisites.add(added);
+    changed.options.notify = switches.notify.value_or(changed.options.notify);
+    queues.store.requests.save(std::move(changed));
+  }
+  for (const RequestId id : plan.wholes) await(queues, id, added);
 }
 
 }  // namespace
 
-Changed change(Queues& queues, const Caller& caller, const Change& change) {
-  Changed result;
-  Selection selection = change.selection;
-  selection.mine = selection.mine || (selection.ids.empty() && !caller.is_operator);
-  selection.finished = change.verb == Verb::rerun;
-  const std::set<RequestId> named(selection.ids.begin(), selection.ids.end());
-  RequestIds ids = select(queues, caller, selection);
-  // Dependants first, so that they are cancelled rather than failed.
-  if (change.verb == Verb::cancel) std::reverse(ids.begin(), ids.end());
-  for (const RequestId id : ids) {
-    Request request = queues.get(id);
-    const State state = request.state();
-    try {
-      if (!caller.owns(request) && !caller.is_operator) fail("it belongs to {}", request.origin.owner);
-      if (!caller.owns(request) && change.verb == Verb::rerun)
-        fail("only its owner, {}, may run it again", request.origin.owner);
-      if (!suits_state(change.verb, state)) {
-        if (!named.contains(id)) continue;
-        fail("it {} {}", state == State::succeeded || state == State::failed ? "has" : "is", name_of(state));
+Changed change(Queues& queues, const Caller& caller, const ChangeAll& call) {
+  ChangePlan plan = plan_change(queues, caller, call);
+  int64_t running = 0;
+  switch (call.verb) {
+    case Verb::cancel:
+      running = cancel(queues, caller, plan.ids);
+      break;
+    case Verb::rerun:
+      rerun(queues, plan.ids);
+      break;
+    case Verb::modify:
+      modify(queues, caller, call.switches, plan);
+      break;
+    case Verb::hold:
+    case Verb::release:
+      for (const RequestId id : plan.ids) {
+        Request request = queues.get(id);
+        store_with_hold(queues, request, call.verb == Verb::hold);
       }
-      change_one(queues, caller, change, request, result);
-      result.ids.push_back(id);
-    } catch (const StorageError&) {
-      throw;
-    } catch (const Error& error) {
-      if (result.problems.size() < 20) {
-        result.problems.push_back(
-            format("cannot {} request {}: {}", name_of(change.verb), number_of(id), error.what()));
-      }
-    }
   }
-  std::sort(result.ids.begin(), result.ids.end());
-  result.notices.erase(std::unique(result.notices.begin(), result.notices.end()), result.notices.end());
-  return result;
+  return {std::move(plan.ids), running, std::move(plan.problems), std::move(plan.notices)};
 }
 
 }  // namespace galaxy

@@ -5,6 +5,7 @@
 
 namespace galaxy {
 
-Changed change(Queues& queues, const Caller& caller, const Change& change);
+// Checks the whole change before any part of it is made.
+Changed change(Queues& queues, const Caller& caller, const ChangeAll& call);
 
 }  // namespace galaxy

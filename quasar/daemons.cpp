@@ -4,6 +4,7 @@
 
 #include "base/log/log.h"
 #include "quasar/attempts.h"
+#include "quasar/notices.h"
 
 namespace galaxy {
 namespace {
@@ -20,9 +21,7 @@ void send_assignments(Queues& queues, const std::string& daemon) {
   if (daemon == "lptspl") {
     for (const StationOrder& order : std::exchange(queues.early_alignments, {})) outbox.send(daemon, order);
   }
-  if (daemon == "batcon") {
-    for (const Errand& errand : queues.store.errands()) outbox.send(daemon, errand);
-  }
+  if (daemon == "batcon") send_errands(queues);
 }
 
 }  // namespace

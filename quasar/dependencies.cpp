@@ -1,5 +1,7 @@
 #include "quasar/dependencies.h"
 
+#include "quasar/verdicts.h"
+
 namespace galaxy {
 namespace {
 
@@ -8,70 +10,78 @@ std::string failure_of(RequestId awaited, State state) {
                 state == State::failed ? "failed" : "was cancelled");
 }
 
-bool is_unfinished(Queues& queues, RequestId id) {
-  if (queues.unfinished.find(id) != nullptr) return true;
-  const Array* array = queues.store.requests.find_array(id);
-  return array != nullptr && array->tallies.unfinished() > 0;
+// The ids that `id` covers: an array's own and its members'.
+std::pair<RequestId, RequestId> span_of(Queues& queues, RequestId id) {
+  const Array* array = queues.unfinished.find(id) == nullptr ? queues.store.requests.find_array(id) : nullptr;
+  return {id, array == nullptr ? id : array->last_member()};
 }
 
-// Why what needs this can never start, if that is so.
-std::optional<std::string> failure_by(Queues& queues, RequestId needed) {
-  RequestStore& requests = queues.store.requests;
-  if (queues.unfinished.find(needed) != nullptr) return std::nullopt;
-  const Array* array = requests.find_array(needed);
-  if (array != nullptr && array->tallies.unsuccessful() == 0) return std::nullopt;
-  const RequestId culprit = array == nullptr ? needed : requests.unsuccessful_member(needed).value_or(needed);
-  const auto state = requests.state_of(culprit);
-  return state > State::succeeded ? std::optional(failure_of(culprit, *state)) : std::nullopt;
-}
-
-void refuse_cycle(Queues& queues, RequestId waiter, RequestId awaited) {
-  std::set<RequestId> seen;
-  for (RequestIds open{awaited}; !open.empty();) {
+// Follows `step`, which gives what a span of ids waits for, from `open` until it comes to one of `goals`. A
+// member waits for what its array does, and an array for what any member does.
+std::optional<RequestId> find_reached(Queues& queues, RequestIds open, const std::set<RequestId>& goals,
+                                      size_t most_steps, auto&& step) {
+  for (std::set<RequestId> seen; !open.empty() && seen.size() < most_steps;) {
     const RequestId id = open.back();
     open.pop_back();
-    if (id == waiter) {
-      fail("request {} cannot wait for request {}: that would be a cycle", number_of(waiter),
-           number_of(awaited));
-    }
     if (!seen.insert(id).second) continue;
-    const Unfinished::Entry* entry = queues.unfinished.find(id);
-    for (const RequestId holder : {id, entry == nullptr ? RequestId::none : entry->array}) {
-      for (const Dependency& dependency : queues.store.waits.awaited_by(holder))
-        open.push_back(dependency.awaited);
-    }
-    if (const Array* array = entry == nullptr ? queues.store.requests.find_array(id) : nullptr) {
-      for (const RequestId member : queues.unfinished_members(*array)) open.push_back(member);
-    }
+    const auto [first, last] = span_of(queues, id);
+    const RequestId array = queues.array_of(id);
+    if (const auto goal = goals.lower_bound(first); goal != goals.end() && *goal <= last) return *goal;
+    if (goals.contains(array)) return array;
+    for (const RequestId next : step(first, last)) open.push_back(next);
+    for (const RequestId next : step(array, array)) open.push_back(next);
   }
+  return std::nullopt;
 }
 
 void drop_waits_of(WaitStore& waits, RequestId waiter) {
   for (const Dependency& dependency : waits.awaited_by(waiter)) waits.remove(dependency);
 }
 
+std::string failure_of_array(Queues& queues, RequestId array, const Tallies& tallies) {
+  RequestStore& requests = queues.store.requests;
+  if (const auto member = requests.unsuccessful_member(array))
+    return failure_of(*member, *requests.state_of(*member));
+  return failure_of(array, tallies[State::failed] > 0 ? State::failed : State::cancelled);
+}
+
 }  // namespace
 
-void check_prerequisites(Queues& queues, RequestId waiter, const Prerequisites& prerequisites) {
-  for (const RequestIds* ids : {&prerequisites.needs, &prerequisites.follows}) {
-    for (const RequestId awaited : *ids) {
-      if (queues.store.requests.find_array(awaited) == nullptr && queues.get(awaited).recurs())
-        fail("request {} recurs, so it never ends", number_of(awaited));
-      if (waiter != RequestId::none) refuse_cycle(queues, waiter, awaited);
-    }
+void check_prerequisites(Queues& queues, const RequestIds& waiters, const Prerequisites& prerequisites) {
+  RequestIds all = prerequisites.needs;
+  all.insert(all.end(), prerequisites.follows.begin(), prerequisites.follows.end());
+  for (const RequestId awaited : all) {
+    standing_of(queues, awaited);
+    if (queues.unfinished.recurs(awaited)) fail("request {} recurs, so it never ends", number_of(awaited));
+  }
+  if (waiters.empty()) return;
+  const auto reached = find_reached(
+      queues, all, {waiters.begin(), waiters.end()}, SIZE_MAX,
+      [&](RequestId first, RequestId last) { return queues.store.waits.prerequisites_of_any(first, last); });
+  if (reached) {
+    fail("request {} cannot wait for {}: that would be a cycle", number_of(*reached),
+         all.size() == 1 ? format("request {}", number_of(all[0])) : "those requests");
   }
 }
 
-std::optional<std::string> begin_waits(Queues& queues, RequestId waiter, const Prerequisites& prerequisites) {
+std::optional<std::string> failure_among(Queues& queues, const Prerequisites& prerequisites) {
   for (const RequestId needed : prerequisites.needs) {
-    if (auto failure = failure_by(queues, needed)) return failure;
-  }
-  for (const bool must_succeed : {true, false}) {
-    for (const RequestId awaited : must_succeed ? prerequisites.needs : prerequisites.follows) {
-      if (is_unfinished(queues, awaited)) queues.store.waits.add({awaited, waiter, must_succeed});
-    }
+    const auto standing = find_standing(queues, needed);
+    if (!standing)
+      return format("it needs request {}, and how that ended is no longer known", number_of(needed));
+    if (standing->tallies.unsuccessful() > 0) return failure_of_array(queues, needed, standing->tallies);
   }
   return std::nullopt;
+}
+
+void begin_waits(Queues& queues, RequestId waiter, const Prerequisites& prerequisites) {
+  for (const bool must_succeed : {true, false}) {
+    for (const RequestId awaited : must_succeed ? prerequisites.needs : prerequisites.follows) {
+      queues.store.waits.add_prerequisite({awaited, waiter, must_succeed});
+      if (is_unfinished(queues, awaited) && is_unfinished(queues, waiter))
+        queues.store.waits.add({awaited, waiter, must_succeed});
+    }
+  }
 }
 
 std::vector<EndOfWait> end_waits(Queues& queues, const Request& ended, const Array* array) {
@@ -92,6 +102,9 @@ std::vector<EndOfWait> end_waits(Queues& queues, const Request& ended, const Arr
     waits.remove(dependency);
     if (dependency.must_succeed && !succeeded) {
       ends.push_back({dependency.waiter, failure_of(ended.id, ended.state())});
+    } else if (dependency.must_succeed && dependency.awaited != ended.id &&
+               array->tallies.unsuccessful() > 0) {
+      ends.push_back({dependency.waiter, failure_of_array(queues, array->id, array->tallies)});
     } else if (!waits.is_waiting(dependency.waiter)) {
       ends.push_back({dependency.waiter});
     }
@@ -104,13 +117,29 @@ bool waits_for_others(const Queues& queues, const Request& request) {
   return request.options.depend > 0 || waits.is_waiting(request.id) || waits.is_waiting(request.array());
 }
 
-RequestIds awaited_by(const Queues& queues, const Request& request, size_t most) {
+RequestIds awaited_by(const Queues& queues, RequestId id, size_t most) {
+  const Unfinished::Entry* entry = queues.unfinished.find(id);
   std::set<RequestId> ids;
-  for (const RequestId waiter : {request.array(), request.id}) {
+  for (const RequestId waiter : {entry == nullptr ? RequestId::none : entry->array, id}) {
     for (const Dependency& dependency : queues.store.waits.awaited_by(waiter, most))
       ids.insert(dependency.awaited);
   }
   return {ids.begin(), std::next(ids.begin(), static_cast<ptrdiff_t>(std::min(most, ids.size())))};
+}
+
+// check_prerequisites() lets no cycle in, but what release 1.0 stored may hold one.
+std::optional<std::string> endless_wait(Queues& queues, const Request& request) {
+  constexpr size_t most_looked_at = 100;
+  const RequestIds awaited = awaited_by(queues, request.id, most_looked_at);
+  for (const RequestId id : awaited) {
+    if (queues.unfinished.recurs(id)) return format("request {} recurs, so it never ends", number_of(id));
+  }
+  const auto reached =
+      find_reached(queues, awaited, {request.id}, most_looked_at, [&](RequestId first, RequestId last) {
+        return queues.store.waits.awaited_by_any(first, last, most_looked_at);
+      });
+  if (reached) return "they wait for each other in a cycle, so none will start until one is cancelled";
+  return std::nullopt;
 }
 
 Prerequisites prerequisites_of(Queues& queues, const Request& request) {

@@ -4,16 +4,26 @@
 #include "quasar/history.h"
 #include "quasar/life_cycle.h"
 #include "quasar/operator_messages.h"
+#include "quasar/waiting_jobs.h"
 
 namespace galaxy {
 namespace {
 
 void report_missed_deadlines(Queues& queues) {
+  std::set<RequestId> arrays_told;
   while (const auto first = queues.unfinished.first_deadline()) {
     if (first->first > queues.time) return;
     Request request = queues.get(first->second);
     request.progress.deadline_missed = true;
-    post_about(queues, request, format("missed its deadline of {}", format_time(first->first)));
+    // An array's members miss theirs together, and the operator is told once.
+    const bool told = request.array() != RequestId::none && !arrays_told.insert(request.array()).second;
+    if (!told) {
+      post_about(queues, request,
+                 format("missed its deadline of {}{}", format_time(first->first),
+                        request.array() == RequestId::none
+                            ? ""
+                            : format(", as a member of array {}", number_of(request.array()))));
+    }
     update(queues, request);
   }
 }
@@ -22,6 +32,7 @@ void report_missed_deadlines(Queues& queues) {
 
 void do_due_work(Queues& queues) {
   report_missed_deadlines(queues);
+  review_waiting_jobs(queues);
   while (const auto placement = queues.scheduler.choose(queues.time)) start_attempt(queues, *placement);
   if (queues.next_pruning && *queues.next_pruning <= queues.time) prune(queues);
 }

@@ -2,6 +2,9 @@
 
 #include <unistd.h>
 
+#include "base/files.h"
+#include "base/path.h"
+
 namespace galaxy {
 namespace {
 
@@ -9,8 +12,16 @@ namespace {
 constexpr int64_t pruned_at_a_time = 200;
 
 void erase(Queues& queues, const Request& request) {
-  queues.store.requests.erase(request);
-  queues.store.payloads.release(request.origin.payload);
+  Store& store = queues.store;
+  const Array* array = store.requests.find_array(request.array());
+  const auto verdict_of_array = array == nullptr ? std::nullopt : array->tallies.verdict();
+  store.verdicts.add_pruned(request.id, request.state());
+  store.waits.drop_prerequisites(request.id);
+  if (store.requests.erase(request)) {
+    store.verdicts.add_pruned(request.array(), verdict_of_array.value_or(State::failed));
+    store.waits.drop_prerequisites(request.array());
+  }
+  store.payloads.release(request.origin.payload);
   if (!request.is_print() && request.batch().log.in_spool) unlink(request.batch().log.path.c_str());
   leave_history(queues);
 }
@@ -39,6 +50,17 @@ void prune(Queues& queues) {
     }
     erase(queues, queues.get(id));
     queues.next_pruning = queues.time;
+  }
+}
+
+// They are named damaged-request-ID and damaged-ID.ATTEMPT.journal.
+void remove_damaged_files_of_pruned(Queues& queues) {
+  for (const std::string& name : list_folder(queues.config.spool)) {
+    if (!name.starts_with("damaged-")) continue;
+    std::string_view rest = std::string_view(name).substr(name.rfind('-') + 1);
+    const auto id = parse_integer(take_while(rest, is_digit));
+    if (id && !queues.store.requests.state_of(RequestId{*id}))
+      remove_tree(join_path(queues.config.spool, name));
   }
 }
 

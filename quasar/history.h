@@ -11,5 +11,7 @@ void leave_history(Queues& queues);
 
 // Removes some of those that are too old or too many, and sets when to go on.
 void prune(Queues& queues);
+// A journal that was set aside holds its job's environment.
+void remove_damaged_files_of_pruned(Queues& queues);
 
 }  // namespace galaxy

@@ -2,11 +2,11 @@
 
 #include <deque>
 
-#include "quasar/dependencies.h"
 #include "quasar/history.h"
 #include "quasar/notices.h"
 #include "quasar/operator_messages.h"
 #include "quasar/requirements.h"
+#include "quasar/verdicts.h"
 
 namespace galaxy {
 namespace {
@@ -38,7 +38,8 @@ void index(Queues& queues, const Request& request) {
   if (was_running && !attempt) scheduler.vacate(request.id);
   if (!was_running && attempt) {
     scheduler.occupy({request.id, position_of_station(scheduler.stations(), *attempt), attempt->grants},
-                     requirements_of(request), attempt->on_slurm);
+                     requirements_of(request), attempt->on_slurm,
+                     request.progress.started.value_or(queues.time));
   }
   if (request.state() == State::waiting && !waits_for_others(queues, request)) {
     scheduler.add(candidate_of(request, queues.config), requirements_of(request), queues.time);
@@ -64,6 +65,14 @@ RequestIds unstarted_in(Queues& queues, RequestId waiter) {
   return ids;
 }
 
+// Takes the waiter from the scheduler, if `add_waits` gives it its first.
+void keep_back(Queues& queues, RequestId waiter, auto&& add_waits) {
+  const bool was_waiting = queues.store.waits.is_waiting(waiter);
+  add_waits();
+  if (was_waiting || !queues.store.waits.is_waiting(waiter)) return;
+  for (const RequestId id : unstarted_in(queues, waiter)) queues.scheduler.remove(id);
+}
+
 // Returns the waiters whose waiting this ends.
 std::vector<EndOfWait> take_step(Queues& queues, Request& request, State state, std::string reason) {
   Progress& progress = request.progress;
@@ -81,14 +90,20 @@ std::vector<EndOfWait> take_step(Queues& queues, Request& request, State state, 
                            ? nullptr
                            : &queues.store.requests.count_move(request.array(), before, state);
   store(queues, request);
-  if (is_finished(before)) leave_history(queues);
+  if (is_finished(before)) {
+    leave_history(queues);
+    note_revival(queues, request);
+  }
   if (!is_finished(state)) return {};
 
   join_history(queues, request);
-  notify(queues, request, state, progress.reason);
+  note_end(queues, request);
+  notify_of_end(queues, request, array);
   if (request.is_print() && state == State::succeeded) delete_originals(queues, request);
   return end_waits(queues, request, array);
 }
+
+}  // namespace
 
 // A loop rather than recursion, as a chain of dependants may be of any length.
 void follow_through(Queues& queues, const std::vector<EndOfWait>& first) {
@@ -106,8 +121,6 @@ void follow_through(Queues& queues, const std::vector<EndOfWait>& first) {
   }
 }
 
-}  // namespace
-
 bool is_legal_change(State from, State to) {
   if (from == to) return false;
   if (is_finished(from)) return to == State::waiting;
@@ -115,9 +128,11 @@ bool is_legal_change(State from, State to) {
   return to != State::succeeded || from == State::running;
 }
 
-void change_state(Queues& queues, Request& request, State state, std::string reason) {
+void change_state(Queues& queues, Request& request, State state, std::string reason,
+                  std::vector<EndOfWait>* later) {
   const std::vector<EndOfWait> ends = take_step(queues, request, state, std::move(reason));
-  if (!ends.empty()) follow_through(queues, ends);
+  if (later != nullptr) later->insert(later->end(), ends.begin(), ends.end());
+  if (later == nullptr && !ends.empty()) follow_through(queues, ends);
 }
 
 void enter(Queues& queues, const Request& request) {
@@ -134,11 +149,31 @@ void update(Queues& queues, const Request& request) {
 
 void await(Queues& queues, RequestId waiter, const Prerequisites& prerequisites) {
   if (prerequisites.empty()) return;
-  const bool was_waiting = queues.store.waits.is_waiting(waiter);
-  if (auto failure = begin_waits(queues, waiter, prerequisites))
-    return follow_through(queues, {{waiter, std::move(failure)}});
-  if (was_waiting || !queues.store.waits.is_waiting(waiter)) return;
-  for (const RequestId id : unstarted_in(queues, waiter)) queues.scheduler.remove(id);
+  keep_back(queues, waiter, [&] { begin_waits(queues, waiter, prerequisites); });
+  if (auto failure = failure_among(queues, prerequisites))
+    follow_through(queues, {{waiter, std::move(failure)}});
+}
+
+void await_again(Queues& queues, const RequestIds& revived) {
+  std::map<RequestId, RequestIds> arrays;
+  for (const RequestId id : revived) arrays[queues.array_of(id)].push_back(id);
+  arrays.erase(RequestId::none);
+  RequestIds awaited = revived;
+  for (const auto& [id, members] : arrays) awaited.push_back(id);
+  for (const RequestId id : awaited) {
+    for (const Dependency& dependency : queues.store.waits.dependants_of(id)) {
+      if (is_unfinished(queues, dependency.waiter))
+        keep_back(queues, dependency.waiter, [&] { queues.store.waits.add(dependency); });
+    }
+  }
+  for (const RequestId id : revived) await(queues, id, queues.get(id).prerequisites);
+  for (const auto& [id, members] : arrays) {
+    const Prerequisites& prerequisites = queues.store.requests.find_array(id)->prerequisites;
+    keep_back(queues, id, [&, array = id] { begin_waits(queues, array, prerequisites); });
+    const auto failure = failure_among(queues, prerequisites);
+    for (const RequestId member : failure ? members : RequestIds())
+      follow_through(queues, {{member, failure}});
+  }
 }
 
 void set_aside(Queues& queues, Request& damaged) {

@@ -1,7 +1,7 @@
 // The only ways in which a request is stored, and the one way in which its state changes.
 #pragma once
 
-#include "quasar/queues.h"
+#include "quasar/dependencies.h"
 
 namespace galaxy {
 
@@ -10,7 +10,11 @@ bool is_legal_change(State from, State to);
 // Moves the request to a state, stores it, and does all that must follow: the array's tallies, the indexes,
 // notices, and the release or failure of whatever waited for it. An illegal change is a std::logic_error.
 // A request that is to run must have been given its attempt.
-void change_state(Queues& queues, Request& request, State state, std::string reason);
+//
+// With `later`, what waited for it is only added there, for the caller to give to follow_through().
+void change_state(Queues& queues, Request& request, State state, std::string reason,
+                  std::vector<EndOfWait>* later = nullptr);
+void follow_through(Queues& queues, const std::vector<EndOfWait>& first);
 
 // Stores a new request, which is waiting or held. A member's array has counted it already.
 void enter(Queues& queues, const Request& request);
@@ -19,6 +23,9 @@ void update(Queues& queues, const Request& request);
 
 // Has an unstarted request or an array wait for these too. What can then never start fails at once.
 void await(Queues& queues, RequestId waiter, const Prerequisites& prerequisites);
+// For requests that have been made to wait again together: they wait for their prerequisites as those now
+// stand, and whatever is unfinished and depends on them waits for them.
+void await_again(Queues& queues, const RequestIds& revived);
 
 // Builds the indexes from the database, and sets damaged requests aside.
 void recover(Queues& queues);

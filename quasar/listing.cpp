@@ -55,6 +55,8 @@ Request as_seen_by(Queues& queues, const Caller& caller, Request request) {
   if (progress.attempt) progress.attempt->token.clear();
   request.options.after = request.earliest_start();
   request.prerequisites = prerequisites_of(queues, request);
+  if (const Array* array = queues.store.requests.find_array(request.array()))
+    request.options.notify = request.options.notify || array->options.notify;
   if (!may_read) drop_private_parts(request);
   return request;
 }

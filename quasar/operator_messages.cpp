@@ -3,6 +3,7 @@
 #include "base/log/log.h"
 #include "protocol/limits.h"
 #include "quasar/attempts.h"
+#include "quasar/life_cycle.h"
 
 namespace galaxy {
 namespace {
@@ -20,7 +21,11 @@ OperatorMessage post_once(Queues& queues, const Caller& caller, const Tell& call
                           .text = call.text,
                           .open = call.question};
   if (queues.unfinished.running().contains(call.request)) {
-    if (const Request request = queues.get(call.request); caller.owns(request)) {
+    if (Request request = queues.get(call.request); caller.owns(request)) {
+      if (request.progress.messages >= most_operator_messages)
+        fail("a job may send the operator {} messages at most", most_operator_messages);
+      ++request.progress.messages;
+      update(queues, request);
       message.request = request.id;
       message.source = source_of(request);
     }
@@ -45,6 +50,14 @@ void post_about(Queues& queues, const Request& request, std::string text, bool q
                 .source = source_of(request),
                 .text = std::move(text),
                 .open = question});
+}
+
+bool count_message(Queues& queues, Request& request) {
+  if (request.is_print() || request.progress.messages++ < most_operator_messages) return true;
+  if (request.progress.messages == most_operator_messages + 1)
+    post_about(queues, request,
+               format("has sent {} messages, and the rest are only in its log", most_operator_messages));
+  return false;
 }
 
 void close_questions(Queues& queues, RequestId id) {

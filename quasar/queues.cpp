@@ -27,13 +27,23 @@ std::optional<Request> Queues::find(RequestId id) {
 
 Request Queues::get(RequestId id) {
   if (auto request = find(id)) return std::move(*request);
+  refuse_unknown(id);
+}
+
+void Queues::refuse_unknown(RequestId id) const {
   fail("there is no request {}{}", number_of(id), id > RequestId::none && id <= last_id ? " any longer" : "");
 }
 
-RequestIds Queues::unfinished_members(const Array& array) const {
+RequestId Queues::array_of(RequestId id) {
+  const Unfinished::Entry* entry = unfinished.find(id);
+  return entry != nullptr ? entry->array : store.requests.array_of(id);
+}
+
+RequestIds Queues::unfinished_members(const Array& array, int64_t most) const {
   RequestIds ids;
   for (RequestId id = array.first_member();
-       id <= array.last_member() && std::ssize(ids) < array.tallies.unfinished(); id = id + 1) {
+       id <= array.last_member() && std::ssize(ids) < std::min(most, array.tallies.unfinished());
+       id = id + 1) {
     if (unfinished.find(id) != nullptr) ids.push_back(id);
   }
   return ids;

@@ -23,6 +23,17 @@ struct Caller {
   bool owns(const Request& request) const { return request.origin.uid == peer.uid; }
 };
 
+// The running jobs in which a command is waiting for other requests. See waiting_jobs.h.
+struct WaitingJobs {
+  struct Command {
+    RequestIds awaited;
+    Duration expiry;  // On the machine's uptime, unless the command calls again.
+  };
+  std::map<std::pair<RequestId, std::string>, Command> commands;  // By the job, and the command's address.
+  std::map<RequestId, RequestId>
+      stuck;  // A job that can never go on, and the request that it keeps from running.
+};
+
 struct Queues {
   // The indexes are empty until recover() has been called.
   Queues(Database& database, const Config& settings, const Machine& host, Outbox& mail);
@@ -30,8 +41,11 @@ struct Queues {
   // Throws Error if there is no such request.
   Request get(RequestId id);
   std::optional<Request> find(RequestId id);
+  [[noreturn]] void refuse_unknown(RequestId id) const;
+  // The array that a request is a member of, if it is.
+  RequestId array_of(RequestId id);
   // Those members of an array that are in the index, in order.
-  RequestIds unfinished_members(const Array& array) const;
+  RequestIds unfinished_members(const Array& array, int64_t most = INT64_MAX) const;
 
   const Config& config;
   const Machine& machine;
@@ -43,6 +57,7 @@ struct Queues {
   RequestId last_id;
   int64_t finished_count;
   std::optional<Time> next_pruning;
+  WaitingJobs waiting_jobs;
   std::vector<StationOrder> early_alignments;  // Ordered before LPTSPL had started.
 };
 

@@ -2,6 +2,8 @@
 
 #include "quasar/dependencies.h"
 #include "quasar/requirements.h"
+#include "quasar/rules.h"
+#include "quasar/waiting_jobs.h"
 
 namespace galaxy {
 namespace {
@@ -12,6 +14,7 @@ Words doings_of(Queues& queues, const Request& request) {
   if (attempt.find_order(OrderKind::cancel) != nullptr) parts.emplace_back("being cancelled");
   for (const OperatorMessage& question : queues.store.messages.open_questions(request.id))
     parts.push_back(format("waiting for the operator to answer question {}: {}", question.id, question.text));
+  if (const auto stuck = stuck_job_reason(queues, request.id)) parts.push_back(*stuck);
   if (!attempt.status.empty()) parts.push_back(attempt.status);
   return parts;
 }
@@ -20,7 +23,7 @@ std::string obstacle_to(Queues& queues, const Request& request) {
   if (request.state() == State::held) return "held until it is released";
   if (request.options.depend > 0)
     return format("waiting for its dependency count, {}, to reach 0", request.options.depend);
-  if (const RequestIds awaited = awaited_by(queues, request, 4); !awaited.empty()) {
+  if (const RequestIds awaited = awaited_by(queues, request.id, 4); !awaited.empty()) {
     Words ids;
     for (const RequestId id : awaited)
       ids.push_back(ids.size() == 3 ? "others" : std::to_string(number_of(id)));
@@ -33,12 +36,24 @@ std::string obstacle_to(Queues& queues, const Request& request) {
   return queues.scheduler.obstacle(requirements_of(request));
 }
 
+// What no amount of waiting will mend comes first.
+Words obstacles_to(Queues& queues, const Request& request) {
+  if (const auto lack =
+          request.is_print() ? std::nullopt : lack_of_means(queues.config, request.batch().options))
+    return {"it can never run unless the configuration changes: " + *lack};
+  Words parts{obstacle_to(queues, request)};
+  for (const auto& cause : {endless_wait(queues, request), kept_back_reason(queues, request)}) {
+    if (cause) parts.push_back(*cause);
+  }
+  return parts;
+}
+
 }  // namespace
 
 std::string reason_of(Queues& queues, const Request& request) {
   const Progress& progress = request.progress;
   if (is_finished(progress.state)) return progress.reason;
-  Words parts = progress.attempt ? doings_of(queues, request) : Words{obstacle_to(queues, request)};
+  Words parts = progress.attempt ? doings_of(queues, request) : obstacles_to(queues, request);
   if (!progress.attempt && !progress.reason.empty()) parts.push_back(progress.reason);
   if (progress.deadline_missed) parts.emplace_back("its deadline has been missed");
   return join(parts, "; ");

@@ -18,7 +18,7 @@ Requirements requirements_of(const Request& request) {
   needs.on = options.on;
   needs.assistance = options.assistance && request.is_control_file();
   needs.unique = options.unique;
-  needs.directory = batch.job.directory;
+  needs.directory = batch.job.real_directory.empty() ? batch.job.directory : batch.job.real_directory;
   needs.array = batch.member.limit > 0 ? batch.member.array : RequestId::none;
   needs.array_limit = batch.member.limit;
   needs.cores = options.cores;

@@ -5,6 +5,7 @@
 #include "quasar/changes.h"
 #include "quasar/daemons.h"
 #include "quasar/listing.h"
+#include "quasar/notices.h"
 #include "quasar/operator_messages.h"
 #include "quasar/stations.h"
 #include "quasar/steering.h"
@@ -41,8 +42,8 @@ void report(Queues& queues, const Caller&, const Report& call) {
   take_report(queues, call);
 }
 
-void errand_taken(Queues& queues, const Caller&, const ErrandTaken& call) {
-  queues.store.drop_errand(call.id);
+Changed change_one_selection(Queues& queues, const Caller& caller, const Change& call) {
+  return change(queues, caller, {call.verb, {call.selection}, call.switches});
 }
 
 constexpr Route routes[] = {
@@ -50,7 +51,10 @@ constexpr Route routes[] = {
     route<Upload, admit_upload>(Right::user),
     route<List, list>(Right::user),
     route<Wait, wait_for>(Right::user),
-    route<Change, change>(Right::user),
+    route<Await, await_verdict>(Right::user),
+    route<Acknowledge, acknowledge>(Right::user),
+    route<Change, change_one_selection>(Right::user),
+    route<ChangeAll, change>(Right::user),
     route<Fetch, fetch>(Right::owner),
     route<Inspect, inspect>(Right::user),
     route<ReadLedger, read_ledger>(Right::user),

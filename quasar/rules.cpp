@@ -7,28 +7,34 @@
 namespace galaxy {
 namespace {
 
-void check_resources(const Config& config, const JobOptions& options) {
-  if (options.on == Venue::slurm) {
-    if (!config.slurm) fail("--on slurm needs a slurm: section in the configuration");
-    return;
-  }
-  const bool may_overflow = options.on == Venue::any && config.slurm && config.slurm->overflow;
-  if (!options.partition.empty() && !may_overflow) fail("--partition needs --on slurm");
-  if (options.cores > std::max<int64_t>(config.streams, 1) && !may_overflow) {
-    fail("the job can never run: it needs {} cores, and there {} {}, each of one core", options.cores,
-         config.streams == 1 ? "is" : "are", counted(config.streams, "stream"));
-  }
-  std::set<std::string> seen;
+bool may_overflow(const Config& config, const JobOptions& options) {
+  return options.on == Venue::any && config.slurm && config.slurm->overflow;
+}
+
+std::optional<std::string> lack_of_resources(const Config& config, const JobOptions& options) {
   for (const Demand& demand : options.resources) {
     const auto resource = std::find_if(config.resources.begin(), config.resources.end(),
                                        [&](const ResourceConfig& each) { return each.name == demand.name; });
     if (resource == config.resources.end())
-      fail("the job can never run: the configuration has no resource {}", demand.name);
+      return format("the configuration has no resource {}", demand.name);
+    if (const int64_t total = std::ssize(resource->devices) * resource->shares; demand.count > total)
+      return format("it needs {} of the resource {}, which has only {}", demand.count, demand.name, total);
+  }
+  return std::nullopt;
+}
+
+void check_means(const Config& config, const JobOptions& options) {
+  if (options.on == Venue::slurm) {
+    if (!config.slurm) fail("--on slurm needs a slurm: section in the configuration");
+    return;
+  }
+  if (!options.partition.empty() && !may_overflow(config, options)) fail("--partition needs --on slurm");
+  for (const auto& lack : {lack_of_means(config, options), lack_of_resources(config, options)}) {
+    if (lack) fail("the job can never run: {}", *lack);
+  }
+  std::set<std::string> seen;
+  for (const Demand& demand : options.resources) {
     if (!seen.insert(demand.name).second) fail("the resource {} is asked for twice", demand.name);
-    if (const int64_t total = std::ssize(resource->devices) * resource->shares; demand.count > total) {
-      fail("the job can never run: it needs {} of the resource {}, which has only {}", demand.count,
-           demand.name, total);
-    }
   }
 }
 
@@ -52,6 +58,17 @@ void settle_printer(const PrintingConfig& printing, PrintOrder& order) {
 
 }  // namespace
 
+std::optional<std::string> lack_of_means(const Config& config, const JobOptions& options) {
+  if (options.on == Venue::slurm && !config.slurm)
+    return "it is for Slurm, and the configuration has no slurm: section";
+  if (options.on == Venue::slurm || may_overflow(config, options)) return std::nullopt;
+  if (options.cores > std::max<int64_t>(config.streams, 1)) {
+    return format("it needs {} cores, and there {} {}, each of one core", options.cores,
+                  config.streams == 1 ? "is" : "are", counted(config.streams, "stream"));
+  }
+  return lack_of_resources(config, options);
+}
+
 void apply_within_rules(Queues& queues, const Caller& caller, const Switches& switches, Request& request,
                         Words& notices) {
   const Config& config = queues.config;
@@ -70,20 +87,26 @@ void apply_within_rules(Queues& queues, const Caller& caller, const Switches& sw
     fail("a request may wait for {} others at most", largest_array);
   if (request.is_print()) return settle_printer(config.printing, request.printing().order);
   begin_series(switches, request, queues.time);
-  check_resources(config, request.batch().options);
+  check_means(config, request.batch().options);
 }
 
-void check_limits(const Queues& queues, uid_t uid, Load more) {
+std::optional<std::string> limit_passed(const Queues& queues, uid_t uid, Load more) {
   const UserLimits& limits = queues.config.limits;
   const Load load = queues.unfinished.load_of(uid);
   if (limits.waiting > 0 && load.requests + more.requests > limits.waiting) {
-    fail("the limit is {} for each user, and you have {}", counted(limits.waiting, "unfinished request"),
-         load.requests);
+    return format("the limit is {} for each user, and you have {}",
+                  counted(limits.waiting, "unfinished request"), load.requests);
   }
   if (limits.spool > 0 && load.bytes + more.bytes > limits.spool) {
-    fail("the limit of spool space is {} for each user; you hold {}, and this needs {}",
-         format_size(limits.spool), format_size(load.bytes), format_size(more.bytes));
+    return format("the limit of spool space is {} for each user; you hold {}{}", format_size(limits.spool),
+                  format_size(load.bytes),
+                  more.bytes > 0 ? ", and this needs " + format_size(more.bytes) : "");
   }
+  return std::nullopt;
+}
+
+void check_limits(const Queues& queues, uid_t uid, Load more) {
+  if (const auto limit = limit_passed(queues, uid, more)) fail("{}", *limit);
 }
 
 void ask_for_forms(Queues& queues, const Switches& switches, const Request& request) {

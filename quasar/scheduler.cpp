@@ -11,10 +11,6 @@ Time time_of_urgency(const Candidate& candidate, int64_t level) {
   return *candidate.deadline - minutes(int64_t{1} << (most_urgency - level));
 }
 
-Kind kind_run_on(const Station& station) {
-  return station.kind == StationKind::printer ? Kind::print : Kind::batch;
-}
-
 }  // namespace
 
 int64_t urgency(const Candidate& candidate, Time time) {
@@ -31,16 +27,19 @@ Time rank_of(const Candidate& candidate, int64_t priority, Duration aging, Time 
          aging * (priority + urgency(candidate, time) + (candidate.checkpointed ? 1 : 0));
 }
 
-Scheduler::Scheduler(Policy policy, std::vector<Station> stations)
-    : policy_(std::move(policy)), stations_(std::move(stations)) {}
-
 void Scheduler::set_station(size_t position, const Station& station) {
-  stations_.at(position) = station;
+  room_.set_station(position, station);
+  behind_.reset();
   unpark();
 }
 
 void Scheduler::set_online(Kind kind, bool online) {
   online ? void(online_.insert(kind)) : void(online_.erase(kind));
+}
+
+void Scheduler::set_stalled(std::set<RequestId> jobs) {
+  if (jobs != stalled_) behind_.reset();
+  stalled_ = std::move(jobs);
 }
 
 void Scheduler::unpark() {
@@ -53,8 +52,9 @@ void Scheduler::unpark() {
 }
 
 void Scheduler::show_head(Lanes::iterator lane, bool shown) {
+  behind_.reset();
   if (lane->second.parked || lane->second.places.empty()) return;
-  const auto heads = heads_.try_emplace({lane->first.kind, lane->first.priority, lane->first.uid}).first;
+  const auto heads = heads_.try_emplace({lane->first.kind, lane->first.uid}).first;
   if (shown) {
     heads->second.emplace(*lane->second.places.begin(), lane);
   } else if (heads->second.erase(*lane->second.places.begin()); heads->second.empty()) {
@@ -67,7 +67,7 @@ void Scheduler::place(Entry& entry, Time time) {
   if (candidate.deferred && candidate.arrival > time) {
     entry.review = candidate.arrival;
   } else {
-    entry.rank = rank_of(candidate, entry.lane->first.priority, policy_.aging, time);
+    entry.rank = rank_of(candidate, entry.lane->first.priority, room_.policy().aging, time);
     show_head(entry.lane, false);
     entry.lane->second.places.emplace(*entry.rank, candidate.id);
     show_head(entry.lane, true);
@@ -98,196 +98,102 @@ void Scheduler::remove(RequestId id) {
   const auto found = entries_.find(id);
   if (found == entries_.end()) return;
   displace(found->second);
-  if (--found->second.lane->second.members == 0) lanes_.erase(found->second.lane);
+  if (const auto lane = found->second.lane; --lane->second.members == 0) {
+    gathering_.erase(lane->first);
+    lanes_.erase(lane);
+  }
   entries_.erase(found);
+}
+
+const Requirements* Scheduler::requirements_of(RequestId id) const {
+  const auto found = entries_.find(id);
+  return found == entries_.end() ? nullptr : &found->second.lane->first;
 }
 
 std::optional<Time> Scheduler::next_change() const {
   return reviews_.empty() ? std::nullopt : std::optional(reviews_.begin()->first);
 }
 
-void Scheduler::occupy(const Placement& placement, const Requirements& requirements, bool on_slurm) {
-  runs_[placement.id] = {placement, requirements, on_slurm};
-  last_turn_[{requirements.kind, requirements.uid}] = ++turns_;
-  if (placement.station < stations_.size()) stations_[placement.station].running = placement.id;
+void Scheduler::occupy(const Placement& placement, const Requirements& requirements, bool on_slurm,
+                       Time started) {
+  room_.occupy(placement, requirements, on_slurm);
+  Turn& turn = last_turns_[{requirements.kind, requirements.uid}];
+  turn = {++turns_, std::max(turn.time, started)};
+  gathering_.erase(requirements);
+  behind_.reset();
   remove(placement.id);
 }
 
 void Scheduler::vacate(RequestId id) {
-  const auto run = runs_.find(id);
-  if (run == runs_.end()) return;
-  if (const size_t station = run->second.placement.station; station < stations_.size()) {
-    stations_[station].running = RequestId::none;
-  }
-  runs_.erase(run);
-}
-
-bool Scheduler::is_free(const Station& station) const {
-  return station.in_service() && station.running == RequestId::none && station.kind != StationKind::reader;
-}
-
-bool Scheduler::suits(const Station& station, const Requirements& needs) const {
-  if (needs.kind == Kind::print) return station.kind == StationKind::printer && station.name == needs.printer;
-  if (station.kind == StationKind::batch_stream) return needs.on != Venue::slurm;
-  return station.kind == StationKind::slurm_stream &&
-         (needs.on == Venue::slurm || (needs.on == Venue::any && policy_.overflow));
-}
-
-bool Scheduler::accepts(const Station& station, const Requirements& needs) const {
-  return suits(station, needs) && station.priorities.holds(needs.priority) &&
-         station.sizes.holds(needs.size) && station.forms == needs.forms &&
-         (station.assistance || !needs.assistance);
-}
-
-bool Scheduler::has_station(const Requirements& needs) const {
-  const auto streams = std::count_if(stations_.begin(), stations_.end(), [](const Station& station) {
-    return station.kind == StationKind::batch_stream && station.in_service();
-  });
-  return std::any_of(stations_.begin(), stations_.end(), [&](const Station& station) {
-    return station.in_service() && accepts(station, needs) &&
-           (station.kind != StationKind::batch_stream || needs.cores <= streams);
-  });
-}
-
-bool Scheduler::at_limit(const Requirements& needs) const {
-  if (needs.kind != Kind::batch || (policy_.running_limit == 0 && needs.array_limit == 0)) return false;
-  int64_t of_user = 0, of_array = 0;
-  for (const auto& [id, run] : runs_) {
-    of_user += run.requirements.kind == Kind::batch && run.requirements.uid == needs.uid;
-    of_array += run.requirements.array == needs.array;
-  }
-  return (policy_.running_limit > 0 && of_user >= policy_.running_limit) ||
-         (needs.array_limit > 0 && of_array >= needs.array_limit);
-}
-
-// Only a user's own jobs count, or anybody could shut others out of a folder.
-const Scheduler::Run* Scheduler::clash(const Requirements& needs) const {
-  for (const auto& [id, run] : runs_) {
-    const Requirements& other = run.requirements;
-    if ((needs.unique || other.unique) && other.kind == needs.kind && other.uid == needs.uid &&
-        other.directory == needs.directory) {
-      return &run;
-    }
-  }
-  return nullptr;
-}
-
-// A job of several cores runs in one stream and keeps others idle.
-int64_t Scheduler::spare_streams() const {
-  int64_t spare = 0;
-  for (const Station& station : stations_)
-    spare += station.kind == StationKind::batch_stream && is_free(station);
-  for (const auto& [id, run] : runs_) spare -= run.on_slurm ? 0 : run.requirements.cores - 1;
-  return spare;
-}
-
-std::optional<Grant> Scheduler::allocate(const Demand& demand) const {
-  const auto resource = std::find_if(policy_.resources.begin(), policy_.resources.end(),
-                                     [&](const ResourceConfig& each) { return each.name == demand.name; });
-  if (resource == policy_.resources.end()) return std::nullopt;
-  std::map<std::string, int64_t> taken;
-  for (const auto& [id, run] : runs_) {
-    for (const Grant& grant : run.placement.grants) {
-      if (grant.name != demand.name) continue;
-      for (const std::string& device : grant.devices) ++taken[device];
-    }
-  }
-  // The emptiest devices first, and as few of them as will do.
-  Words devices = resource->devices;
-  std::stable_sort(devices.begin(), devices.end(),
-                   [&](const auto& a, const auto& b) { return taken[a] < taken[b]; });
-  Grant grant{demand.name, {}, resource->variable};
-  for (const std::string& device : devices) {
-    const int64_t shares =
-        std::min(resource->shares - taken[device], demand.count - std::ssize(grant.devices));
-    grant.devices.insert(grant.devices.end(), std::max<int64_t>(shares, 0), device);
-  }
-  return std::ssize(grant.devices) == demand.count ? std::optional(grant) : std::nullopt;
-}
-
-std::optional<Placement> Scheduler::fit(RequestId id, const Requirements& needs, Reserved& reserved,
-                                        std::optional<size_t> named) const {
-  if (at_limit(needs)) return std::nullopt;
-  const std::string directory = format("{}:{}", needs.uid, needs.directory);
-  if (clash(needs) != nullptr || reserved.directories.contains(directory)) {
-    if (needs.unique) reserved.directories.insert(directory);
-    return std::nullopt;
-  }
-
-  // Slurm shares out its own cores and devices.
-  std::vector<Grant> grants;
-  bool room = needs.kind == Kind::batch && needs.on != Venue::slurm;
-  if (room) {
-    for (const Demand& demand : needs.resources) {
-      const auto grant = reserved.resources.contains(demand.name) ? std::nullopt : allocate(demand);
-      grant ? grants.push_back(*grant) : void(room = false);
-      if (!grant) reserved.resources.insert(demand.name);
-    }
-  }
-  const bool short_of_streams = room && (reserved.streams || spare_streams() < needs.cores);
-  for (size_t at = 0; at < stations_.size(); ++at) {
-    const Station& station = stations_[at];
-    if (!is_free(station) || !(named ? at == *named && suits(station, needs) : accepts(station, needs)))
-      continue;
-    if (station.kind != StationKind::batch_stream) return Placement{id, at};
-    if (room && !short_of_streams) return Placement{id, at, grants};
-  }
-  if (short_of_streams && needs.cores > 1) reserved.streams = true;
-  return std::nullopt;
+  room_.vacate(id);
+  behind_.reset();
 }
 
 std::optional<Placement> Scheduler::choose_named() {
-  for (size_t at = 0; at < stations_.size(); ++at) {
-    const Station& station = stations_[at];
-    const auto entry = entries_.find(station.next);
-    if (entry == entries_.end() || !entry->second.rank || !online_.contains(kind_run_on(station))) continue;
-    Reserved nothing;
-    if (auto placement = fit(station.next, entry->second.lane->first, nothing, at)) return placement;
+  for (size_t at = 0; at < stations().size(); ++at) {
+    const auto entry = entries_.find(stations()[at].next);
+    if (entry == entries_.end() || !entry->second.rank) continue;
+    const Requirements& needs = entry->second.lane->first;
+    Reservations none;
+    if (!online_.contains(needs.kind)) continue;
+    if (auto placement = room_.fit(entry->first, needs, none, at).placement) return placement;
   }
   return std::nullopt;
 }
 
-std::optional<Placement> Scheduler::choose_for(Kind kind) {
-  const auto usable = [&](const Station& station) {
-    return is_free(station) && kind_run_on(station) == kind;
+// Between users, waiting counts only since the user's latest start, or a flood would keep its age for ever.
+// The best rank by that count names the priority, and among the users who are at it, the longest unserved
+// goes first.
+size_t Scheduler::next_in_turn(const std::vector<Cursor>& cursors) const {
+  const auto rank_between_users = [&](const Cursor& cursor) {
+    const auto& [rank, id] = cursor.at->first;
+    return Place{rank + std::max(Duration(), cursor.last_turn.time - entries_.at(id).candidate.arrival), id};
   };
-  if (!online_.contains(kind) || std::none_of(stations_.begin(), stations_.end(), usable))
-    return std::nullopt;
+  auto best = std::min_element(cursors.begin(), cursors.end(), [&](const Cursor& a, const Cursor& b) {
+    return rank_between_users(a) < rank_between_users(b);
+  });
+  for (auto other = cursors.begin(); other != cursors.end(); ++other) {
+    if (other->at->second->first.priority == best->at->second->first.priority &&
+        std::tie(other->last_turn.number, other->at->first) <
+            std::tie(best->last_turn.number, best->at->first)) {
+      best = other;
+    }
+  }
+  return best - cursors.begin();
+}
 
-  struct Cursor {
-    int64_t priority, last_turn;
-    Heads::const_iterator at, end;
-  };
+void Scheduler::go_through(Kind kind, const std::function<bool(const Requirements&, const Fit&)>& take) {
   std::vector<Lanes::iterator> homeless;
   const auto finds_lane = [&](Cursor& cursor) {
-    for (; cursor.at != cursor.end && !has_station(cursor.at->second->first); ++cursor.at)
+    for (; cursor.at != cursor.end && !room_.has_station(cursor.at->second->first); ++cursor.at)
       homeless.push_back(cursor.at->second);
     return cursor.at != cursor.end;
   };
   std::vector<Cursor> cursors;
-  for (const auto& [turn, heads] : heads_) {
-    const auto& [its_kind, priority, uid] = turn;
-    if (its_kind != kind || at_limit({.kind = kind, .uid = uid})) continue;
-    Cursor cursor{priority, last_turn_[{kind, uid}], heads.begin(), heads.end()};
+  for (const auto& [user, heads] : heads_) {
+    if (user.first != kind || room_.at_limit({.kind = kind, .uid = user.second})) continue;
+    Cursor cursor{last_turns_[user], heads.begin(), heads.end()};
     if (finds_lane(cursor)) cursors.push_back(cursor);
   }
+  Heads gathering;
+  for (const Requirements& needs : gathering_) {
+    const auto lane = lanes_.find(needs);
+    if (needs.kind == kind && !lane->second.places.empty() && room_.has_station(needs))
+      gathering.emplace(*lane->second.places.begin(), lane);
+  }
 
-  std::optional<Placement> placement;
-  Reserved reserved;
-  while (!placement && !cursors.empty()) {
-    // The best rank names the priority, and among the users who wait there it is the longest unserved's turn.
-    auto cursor = std::min_element(cursors.begin(), cursors.end(), [](const Cursor& a, const Cursor& b) {
-      return a.at->first < b.at->first;
-    });
-    for (auto other = cursors.begin(); other != cursors.end(); ++other) {
-      if (other->priority == cursor->priority &&
-          std::tie(other->last_turn, other->at->first) < std::tie(cursor->last_turn, cursor->at->first)) {
-        cursor = other;
-      }
-    }
-    const auto& [head, lane] = *cursor->at++;
-    placement = fit(head.second, lane->first, reserved);
-    if (!finds_lane(*cursor)) cursors.erase(cursor);
+  Reservations reservations;
+  const std::optional<Room> beside_stalled =
+      stalled_.empty() ? std::nullopt : std::optional(room_.with_only(stalled_));
+  std::set<RequestId> tried;
+  for (bool done = false; !done && !cursors.empty();) {
+    const auto cursor = cursors.begin() + static_cast<ptrdiff_t>(next_in_turn(cursors));
+    const bool out_of_turn = !gathering.empty() && gathering.begin()->first <= cursor->at->first;
+    const auto [head, lane] = out_of_turn ? *gathering.begin() : *cursor->at++;
+    gathering.erase(head);
+    if (!out_of_turn && !finds_lane(*cursor)) cursors.erase(cursor);
+    if (!tried.insert(head.second).second || (beside_stalled && !beside_stalled->fits(lane->first))) continue;
+    done = take(lane->first, room_.fit(head.second, lane->first, reservations));
   }
   for (const auto lane : homeless) {
     show_head(lane, false);
@@ -295,6 +201,16 @@ std::optional<Placement> Scheduler::choose_for(Kind kind) {
     parked_.push_back(lane->first);
   }
   if (parked_.size() > 2 * lanes_.size() + 64) unpark();  // Sheds the names of lanes that have gone.
+}
+
+std::optional<Placement> Scheduler::choose_for(Kind kind) {
+  std::optional<Placement> placement;
+  if (!online_.contains(kind) || !room_.has_free_station(kind)) return placement;
+  go_through(kind, [&](const Requirements& lane, const Fit& fit) {
+    if (fit.reserves && fit.behind == RequestId::none && gathering_.insert(lane).second) behind_.reset();
+    placement = fit.placement;
+    return placement.has_value();
+  });
   return placement;
 }
 
@@ -309,51 +225,23 @@ std::optional<Placement> Scheduler::choose(Time time) {
   return placement ? placement : choose_for(Kind::print);
 }
 
-std::string Scheduler::obstacle(const Requirements& needs) const {
-  const bool printing = needs.kind == Kind::print;
-  const std::string station = printing                   ? "printer " + needs.printer
-                              : needs.on == Venue::slurm ? "a Slurm stream"
-                                                         : "a batch stream";
-  const auto any = [&](auto&& test) {
-    return std::any_of(stations_.begin(), stations_.end(),
-                       [&](const Station& each) { return suits(each, needs) && test(each); });
-  };
-  if (!online_.contains(needs.kind)) return format("waiting for {} to start", printing ? "LPTSPL" : "BATCON");
-  if (!any([](const Station&) { return true; }))
-    return format("waiting for {}, which the configuration lacks", station);
-  if (!any([](const Station& each) { return each.in_service(); }))
-    return format("waiting for the operator to start {}", station);
-  if (!any([&](const Station& each) { return each.forms == needs.forms; })) {
-    return format("waiting for the forms {} to be mounted on {}", needs.forms, station);
+std::string Scheduler::obstacle(const Requirements& needs) {
+  if (!online_.contains(needs.kind))
+    return format("waiting for {} to start", needs.kind == Kind::print ? "LPTSPL" : "BATCON");
+  if (auto obstacle = room_.obstacle(needs)) return *obstacle;
+  if (!behind_) {
+    std::map<const Requirements*, RequestId> behind;
+    go_through(Kind::batch, [&](const Requirements& lane, const Fit& fit) {
+      if (fit.behind != RequestId::none) behind[&lane] = fit.behind;
+      return false;
+    });
+    behind_ = std::move(behind);
   }
-  if (!has_station(needs)) {
-    return format(
-        "waiting for {} whose limits allow priority {}, {}{}{}", station, needs.priority,
-        needs.size == Range().most ? "no time limit" : counted(needs.size, printing ? "page" : "minute"),
-        needs.assistance ? ", operator assistance" : "",
-        needs.cores > 1 ? format(", {} cores", needs.cores) : "");
-  }
-  if (at_limit({.kind = needs.kind, .uid = needs.uid})) {
-    return format("its owner is at the limit of {}", counted(policy_.running_limit, "running job"));
-  }
-  if (at_limit(needs))
-    return format("its array is at its limit of {}", counted(needs.array_limit, "running job"));
-  if (const Run* run = clash(needs)) {
-    return format("waiting for request {}, which runs in the same directory (UNIQUE)",
-                  number_of(run->placement.id));
-  }
-  if (printing) return format("waiting for {} to be free", station);
-  if (needs.on != Venue::slurm) {
-    for (const Demand& demand : needs.resources) {
-      if (!allocate(demand)) return format("waiting for {} of the resource {}", demand.count, demand.name);
-    }
-    if (needs.cores > 1 && spare_streams() < needs.cores) return format("waiting for {} cores", needs.cores);
-    if (spare_streams() > 0 &&
-        any([&](const Station& each) { return is_free(each) && accepts(each, needs); })) {
-      return "waiting behind an earlier job that needs more room";
-    }
-  }
-  return format("waiting for {} to be free", station);
+  const auto lane = lanes_.find(needs);
+  const auto found = lane == lanes_.end() ? behind_->end() : behind_->find(&lane->first);
+  if (found == behind_->end()) return "ready to start";
+  return format("waiting behind request {}, which is ahead of it and needs more room",
+                number_of(found->second));
 }
 
 }  // namespace galaxy

@@ -6,29 +6,12 @@
 // same however many requests wait behind a blocked one.
 #pragma once
 
-#include <map>
-#include <set>
+#include <functional>
 #include <unordered_map>
 
-#include "config/config.h"
-#include "protocol/messages.h"
+#include "quasar/room.h"
 
 namespace galaxy {
-
-struct Requirements {
-  Kind kind = Kind::batch;
-  uid_t uid = 0;
-  int64_t priority = 10;
-  int64_t size = 0;  // Minutes of the time limit, or pages.
-  Venue on = Venue::any;
-  bool assistance = false, unique = false;
-  std::string directory;
-  RequestId array = RequestId::none;  // Only if the array has a limit.
-  int64_t array_limit = 0, cores = 1;
-  std::vector<Demand> resources;
-  std::string printer, forms;
-  auto operator<=>(const Requirements&) const = default;
-};
 
 // A request that nothing keeps back but time and room.
 struct Candidate {
@@ -40,19 +23,6 @@ struct Candidate {
   bool checkpointed = false;
 };
 
-struct Policy {
-  Duration aging = hours(1);
-  int64_t running_limit = 0;  // Batch jobs of one user.
-  bool overflow = false;
-  std::vector<ResourceConfig> resources;
-};
-
-struct Placement {
-  RequestId id = RequestId::none;
-  size_t station = 0;
-  std::vector<Grant> grants;
-};
-
 // The levels of priority that a deadline adds: one when it is 512 minutes away, and another each time that
 // halves, down to a minute.
 int64_t urgency(const Candidate& candidate, Time time);
@@ -60,25 +30,30 @@ Time rank_of(const Candidate& candidate, int64_t priority, Duration aging, Time 
 
 class Scheduler {
  public:
-  Scheduler(Policy policy, std::vector<Station> stations);
+  Scheduler(Policy policy, std::vector<Station> stations) : room_(std::move(policy), std::move(stations)) {}
 
-  const std::vector<Station>& stations() const { return stations_; }
+  const Room& room() const { return room_; }
+  const std::vector<Station>& stations() const { return room_.stations(); }
   void set_station(size_t position, const Station& station);
   // Whether the daemon that runs this kind of request is there.
   void set_online(Kind kind, bool online);
+  // The running jobs that cannot end before some waiting request has run. What needs their room reserves
+  // nothing.
+  void set_stalled(std::set<RequestId> jobs);
 
   void add(const Candidate& candidate, const Requirements& requirements, Time time);
   void remove(RequestId id);
+  // Null unless it is a candidate.
+  const Requirements* requirements_of(RequestId id) const;
 
   // The next time at which the clock alone can change the decision.
   std::optional<Time> next_change() const;
   std::optional<Placement> choose(Time time);
-  // `placement.station` may be past the end, for a station that the configuration no longer has.
-  void occupy(const Placement& placement, const Requirements& requirements, bool on_slurm);
+  void occupy(const Placement& placement, const Requirements& requirements, bool on_slurm, Time started);
   void vacate(RequestId id);
 
-  // Why a request with these requirements is not running.
-  std::string obstacle(const Requirements& requirements) const;
+  // Why a candidate with these requirements is not running.
+  std::string obstacle(const Requirements& requirements);
 
  private:
   using Place = std::pair<Time, RequestId>;
@@ -93,18 +68,18 @@ class Scheduler {
     Lanes::iterator lane;
     std::optional<Time> rank, review;
   };
-  struct Run {
-    Placement placement;
-    Requirements requirements;
-    bool on_slurm;
-  };
-  // The heads of one user's lanes of one kind and priority.
+  // The heads of one user's lanes of one kind.
   using Heads = std::map<Place, Lanes::iterator>;
-  using Turn = std::tuple<Kind, int64_t, uid_t>;
-  // What requests further ahead are waiting for, and later ones may not take.
-  struct Reserved {
-    bool streams = false;
-    std::set<std::string> resources, directories;
+  using User = std::pair<Kind, uid_t>;
+  // A user's latest start.
+  struct Turn {
+    int64_t number = 0;
+    Time time;
+  };
+  // How far one user's heads have been gone through.
+  struct Cursor {
+    Turn last_turn;
+    Heads::const_iterator at, end;
   };
 
   void place(Entry& entry, Time time);
@@ -113,28 +88,25 @@ class Scheduler {
   void unpark();
   std::optional<Placement> choose_named();
   std::optional<Placement> choose_for(Kind kind);
-  std::optional<Placement> fit(RequestId id, const Requirements& needs, Reserved& reserved,
-                               std::optional<size_t> named = {}) const;
-  bool is_free(const Station& station) const;
-  bool suits(const Station& station, const Requirements& needs) const;
-  bool accepts(const Station& station, const Requirements& needs) const;
-  bool has_station(const Requirements& needs) const;
-  bool at_limit(const Requirements& needs) const;
-  const Run* clash(const Requirements& needs) const;
-  int64_t spare_streams() const;
-  std::optional<Grant> allocate(const Demand& demand) const;
+  size_t next_in_turn(const std::vector<Cursor>& cursors) const;
+  // Tries the lanes' heads in order, until `take` returns true.
+  void go_through(Kind kind, const std::function<bool(const Requirements& lane, const Fit& fit)>& take);
 
-  Policy policy_;
-  std::vector<Station> stations_;
+  Room room_;
   std::set<Kind> online_;
+  std::set<RequestId> stalled_;
   Lanes lanes_;
   std::vector<Requirements> parked_;
   std::unordered_map<RequestId, Entry> entries_;
-  std::map<Turn, Heads> heads_;
+  std::map<User, Heads> heads_;
   std::set<Place> reviews_;
-  std::map<RequestId, Run> runs_;
-  std::map<std::pair<Kind, uid_t>, int64_t> last_turn_;
+  std::map<User, Turn> last_turns_;
   int64_t turns_ = 0;
+  // Lanes whose turn has come, but whose cores or resources are not yet free. They keep their place ahead of
+  // later requests, even when their user is served meanwhile with something smaller.
+  std::set<Requirements> gathering_;
+  // For obstacle(): whom each lane is behind. It is worked out when asked for, and dropped at any change.
+  std::optional<std::map<const Requirements*, RequestId>> behind_;
 };
 
 }  // namespace galaxy

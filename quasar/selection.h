@@ -9,4 +9,10 @@ namespace galaxy {
 RequestIds select(Queues& queues, const Caller& caller, const Selection& selection,
                   RequestId beyond = RequestId::none, int64_t most = -1);
 
+// The same requests as wholes: an array's id takes the place of its members, unless they were picked one by
+// one, by id or by a name of their own.
+RequestIds as_wholes(Queues& queues, const RequestIds& ids, const std::set<RequestId>& picked_by_id);
+
+std::optional<uid_t> selected_user(const Caller& caller, const Selection& selection);
+
 }  // namespace galaxy

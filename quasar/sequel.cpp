@@ -18,13 +18,11 @@ Duration back_off(Duration first, int64_t earlier_failures) {
 
 Sequel after_loss(const Request& request, const std::string& reason) {
   const Progress& progress = request.progress;
-  const bool may_restart =
-      request.is_print() || request.batch().options.restart || !progress.checkpoint.empty();
-  if (may_restart && progress.losses + 1 < most_losses)
+  if (may_restart(request) && progress.losses + 1 < most_losses)
     return {Step::restart, State::waiting, format("attempt {} was lost: {}", progress.attempts, reason)};
   return {Step::end_run, State::failed,
-          format("the job was lost, and {}: {}", may_restart ? "has been too often" : "is not restartable",
-                 reason)};
+          format("the job was lost, and {}: {}",
+                 may_restart(request) ? "has been too often" : "is not restartable", reason)};
 }
 
 Sequel after_failure(const Request& request, const std::string& reason) {
@@ -40,6 +38,10 @@ Sequel after_failure(const Request& request, const std::string& reason) {
 }
 
 }  // namespace
+
+bool may_restart(const Request& request) {
+  return request.is_print() || request.batch().options.restart || !request.progress.checkpoint.empty();
+}
 
 Sequel sequel_of(const Request& request, const Outcome& outcome) {
   const std::string reason(utf8_prefix(outcome.reason, longest_operator_message));

@@ -13,6 +13,9 @@ struct Sequel {
   std::optional<Duration> delay;
 };
 
+// Whether an attempt that was cut short may be followed by another.
+bool may_restart(const Request& request);
+
 // `request` is still running.
 Sequel sequel_of(const Request& request, const Outcome& outcome);
 

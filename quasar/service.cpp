@@ -3,8 +3,10 @@
 #include "base/log/log.h"
 #include "quasar/daemons.h"
 #include "quasar/due_work.h"
+#include "quasar/history.h"
 #include "quasar/life_cycle.h"
 #include "quasar/routes.h"
+#include "quasar/waiting_jobs.h"
 
 namespace galaxy {
 namespace {
@@ -12,6 +14,7 @@ namespace {
 constexpr Duration memory_of_replies = hours(1);
 // SPRINT may be down for long between submitting a job and recording that it has.
 constexpr Duration memory_of_decks = hours(24 * 90);
+constexpr Duration least_time_between_scrubs = seconds(1);
 constexpr int64_t most_waiters_each = 20'000;
 
 std::string refusal(const std::string& why, ExitStatus status = ExitStatus::failed) {
@@ -117,6 +120,7 @@ void Service::transact(const std::vector<Envelope>& incoming) {
   database_.run("BEGIN");
   if (!queues_) rebuild();
   const Time time = queues_->time = machine_.now();
+  review_waiting_jobs(*queues_);  // Reasons must not tell of waits that have lapsed since.
   for (const Envelope& envelope : incoming) handle(envelope);
   const Duration moment = machine_.uptime();
   if (retry_at_ && *retry_at_ <= moment) {
@@ -131,6 +135,20 @@ void Service::transact(const std::vector<Envelope>& incoming) {
   answer_waiters();
   queues_->store.requests.trim_cache();
   database_.run("COMMIT");
+  scrub();
+}
+
+// An environment may hold tokens, and the write-ahead log would keep those of one that has been erased.
+void Service::scrub() {
+  scrub_wanted_ = queues_->store.payloads.take_erasure() || scrub_wanted_;
+  if (!scrub_wanted_ || machine_.uptime() < next_scrub_) return;
+  next_scrub_ = machine_.uptime() + least_time_between_scrubs;
+  scrub_wanted_ = !database_.empty_log();
+  try {
+    remove_damaged_files_of_pruned(*queues_);
+  } catch (const Error& error) {
+    log_warning("{}", error.what());
+  }
 }
 
 // Nothing that was said in the transaction may be sent. Those who were owed a reply are told why.
@@ -181,6 +199,7 @@ std::optional<Time> Service::next_due() const {
 
 std::optional<Duration> Service::next_timeout() const {
   std::optional<Duration> first = retry_at_;
+  if (scrub_wanted_ && !retry_at_) first = next_scrub_;
   for (const Waiter& waiter : waiters_) first = std::min(first.value_or(waiter.expiry), waiter.expiry);
   return first;
 }

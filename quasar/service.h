@@ -47,6 +47,7 @@ class Service {
   std::optional<std::string> answer(const Caller& caller, const Value& call);
   void hold(const Peer& peer, Deferred reply);
   void answer_waiters();
+  void scrub();
 
   Database& database_;
   Config config_;
@@ -56,6 +57,8 @@ class Service {
   std::list<Waiter> waiters_;
   std::optional<Duration> retry_at_;  // After a failed commit, QUASAR itself writes nothing until then.
   Duration next_cleaning_;
+  bool scrub_wanted_ = true;  // The last QUASAR may have died before it could.
+  Duration next_scrub_;
 };
 
 }  // namespace galaxy

@@ -2,6 +2,7 @@
 
 #include "base/log/log.h"
 #include "quasar/attempts.h"
+#include "quasar/sequel.h"
 #include "quasar/stations.h"
 
 namespace galaxy {
@@ -42,30 +43,48 @@ void set_parameters(const Config& config, const Steer& steer, Station& station) 
     station.limit_action = name_of(from_value<LimitAction>(to_lower(*steer.limit_action)));
 }
 
-void order_running(Queues& queues, const Station& station, Order order) {
-  if (station.running == RequestId::none) return;
-  Request request = queues.get(station.running);
-  order.by_operator = true;
-  give_order(queues, request, std::move(order));
+// What a command comes to for one station.
+struct Effect {
+  Station station;
+  std::string line;
+  std::optional<Order> for_request, for_station;
+};
+
+std::string daemon_of(const Station& station) {
+  return station.kind == StationKind::reader ? "sprint" : "lptspl";
 }
 
-std::string order_station(Queues& queues, const Caller& caller, const Order& order, const Station& station) {
-  const bool reader = station.kind == StationKind::reader;
-  if (reader && !station.status.starts_with("Reading")) fail("{} is reading no deck", station.title());
-  const bool connected = queues.outbox.daemons.contains(reader ? "sprint" : "lptspl");
-  if (reader && !connected) fail("SPRINT is not running");
-  const StationOrder message{station.name, order, caller.uid()};
-  connected ? queues.outbox.send(reader ? "sprint" : "lptspl", message)
-            : queues.early_alignments.push_back(message);
-  return reader ? "aborting its job" : order.option == "STOP" ? "alignment stopped" : "aligning";
+std::string plan_order(Queues& queues, const Caller& caller, const Order& order, Effect& effect) {
+  const Station& station = effect.station;
+  if (station.kind == StationKind::reader) {
+    if (!station.status.starts_with("Reading")) fail("{} is reading no deck", station.title());
+    if (!queues.outbox.daemons.contains("sprint")) fail("SPRINT is not running");
+    effect.for_station = order;
+    return "aborting its job";
+  }
+  if (order.kind == OrderKind::align) {
+    effect.for_station = order;
+    return order.option == "STOP" ? "alignment stopped" : "aligning";
+  }
+  if (station.running == RequestId::none) fail("{} has no request running", station.title());
+  const Request request = queues.get(station.running);
+  if (order.kind == OrderKind::send && !request.is_control_file())
+    fail("request {} is no control file, so it has no terminal to send to", number_of(request.id));
+  if (order.kind == OrderKind::requeue && !caller.owns(request) && !may_restart(request)) {
+    fail("request {} is not restartable and has no checkpoint, so only its owner, {}, may have it run again",
+         number_of(request.id), request.origin.owner);
+  }
+  effect.for_request = order;
+  return format("{} passed to request {}", to_upper(name_of(order.kind)), number_of(request.id));
 }
 
-std::string act(Queues& queues, const Caller& caller, const Steer& steer, Station& station) {
+std::string plan(Queues& queues, const Caller& caller, const Steer& steer, Effect& effect) {
+  Station& station = effect.station;
   const bool busy = station.running != RequestId::none;
   switch (steer.action) {
     case StationAction::start:
     case StationAction::resume:
-      if (station.stopped) order_running(queues, station, {OrderKind::resume});
+      if (station.stopped) effect.for_request = {OrderKind::resume};
       station.stopped = false;
       if (steer.action == StationAction::resume)
         return station.started ? "continued" : "continued, but it is not started";
@@ -76,7 +95,7 @@ std::string act(Queues& queues, const Caller& caller, const Steer& steer, Statio
       station.started = false;
       return busy ? "will shut down when its request ends" : "shut down";
     case StationAction::stop:
-      order_running(queues, station, {OrderKind::stop});
+      effect.for_request = {OrderKind::stop};
       station.stopped = true;
       return "stopped";
     case StationAction::stop_after_current:
@@ -99,27 +118,38 @@ std::string act(Queues& queues, const Caller& caller, const Steer& steer, Statio
       return format("will run request {} next", number_of(request.id));
     }
     case StationAction::order:
-      if (station.kind == StationKind::reader || steer.order.kind == OrderKind::align)
-        return order_station(queues, caller, steer.order, station);
-      if (!busy) fail("{} has no request running", station.title());
-      if (steer.order.kind == OrderKind::send && !queues.get(station.running).is_control_file()) {
-        fail("request {} is no control file, so it has no terminal to send to", number_of(station.running));
-      }
-      order_running(queues, station, steer.order);
-      return format("{} passed to request {}", to_upper(name_of(steer.order.kind)),
-                    number_of(station.running));
+      return plan_order(queues, caller, steer.order, effect);
   }
   return "";
+}
+
+void carry_out(Queues& queues, const Caller& caller, size_t position, Effect& effect) {
+  const Station& station = effect.station;
+  set_station(queues, position, station);
+  if (effect.for_request && station.running != RequestId::none) {
+    Request request = queues.get(station.running);
+    effect.for_request->by_operator = true;
+    give_order(queues, request, *effect.for_request);
+  }
+  if (effect.for_station) {
+    const StationOrder message{station.name, *effect.for_station, caller.uid()};
+    const bool connected = queues.outbox.daemons.contains(daemon_of(station));
+    connected ? queues.outbox.send(daemon_of(station), message) : queues.early_alignments.push_back(message);
+  }
 }
 
 }  // namespace
 
 Steered steer(Queues& queues, const Caller& caller, const Steer& steer) {
-  Steered result;
+  std::map<size_t, Effect> effects;
   for (const size_t position : positions_named(queues, steer)) {
-    Station station = queues.scheduler.stations()[position];
-    result.lines.push_back(format("{}: {}", station.title(), act(queues, caller, steer, station)));
-    set_station(queues, position, station);
+    Effect& effect = effects[position] = {queues.scheduler.stations()[position]};
+    effect.line = plan(queues, caller, steer, effect);
+  }
+  Steered result;
+  for (auto& [position, effect] : effects) {
+    carry_out(queues, caller, position, effect);
+    result.lines.push_back(format("{}: {}", effect.station.title(), effect.line));
     log_info("{}, by {}", result.lines.back(), queues.machine.user_name(caller.uid()));
   }
   for (const char* daemon : {"lptspl", "sprint"})

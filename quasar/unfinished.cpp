@@ -6,7 +6,8 @@ void Unfinished::put(const Request& request, int64_t payload_bytes) {
   const Entry entry{
       request.kind(),         request.state(),
       request.origin.uid,     request.array(),
-      request.origin.payload, request.progress.deadline_missed ? std::nullopt : request.options.deadline};
+      request.origin.payload, request.progress.deadline_missed ? std::nullopt : request.options.deadline,
+      request.recurs()};
   Load& load = loads_[entry.uid];
   ++load.requests;
   if (Load& payload = payloads_[entry.payload]; payload.requests++ == 0)
@@ -15,6 +16,7 @@ void Unfinished::put(const Request& request, int64_t payload_bytes) {
   entries_.emplace(request.id, entry);
   ++tallies_[{entry.kind, entry.state}];
   if (entry.state == State::running) running_.insert(request.id);
+  if (entry.recurs) ++recurring_members_[entry.array];
   if (entry.deadline) deadlines_.emplace(*entry.deadline, request.id);
 }
 
@@ -30,6 +32,7 @@ void Unfinished::remove(RequestId id) {
   }
   --tallies_[{entry.kind, entry.state}];
   running_.erase(id);
+  if (entry.recurs && --recurring_members_[entry.array] == 0) recurring_members_.erase(entry.array);
   if (entry.deadline) deadlines_.erase({*entry.deadline, id});
   entries_.erase(found);
 }
@@ -37,6 +40,11 @@ void Unfinished::remove(RequestId id) {
 const Unfinished::Entry* Unfinished::find(RequestId id) const {
   const auto found = entries_.find(id);
   return found == entries_.end() ? nullptr : &found->second;
+}
+
+bool Unfinished::recurs(RequestId id) const {
+  const Entry* entry = find(id);
+  return entry != nullptr ? entry->recurs : id != RequestId::none && recurring_members_.contains(id);
 }
 
 Load Unfinished::load_of(uid_t uid) const {

@@ -23,6 +23,7 @@ class Unfinished {
     RequestId array;
     int64_t payload;
     std::optional<Time> deadline;  // Until it is missed.
+    bool recurs;
   };
 
   // A payload counts in full for as long as any request that has it is unfinished. `payload_bytes` is read
@@ -31,6 +32,8 @@ class Unfinished {
   void remove(RequestId id);
 
   const Entry* find(RequestId id) const;
+  // For an array, whether any unfinished member does.
+  bool recurs(RequestId id) const;
   bool has_payload(int64_t payload) const { return payloads_.contains(payload); }
   Load load_of(uid_t uid) const;
   std::vector<Tally> tallies() const;
@@ -42,6 +45,7 @@ class Unfinished {
   std::unordered_map<int64_t, Load> payloads_;
   std::map<uid_t, Load> loads_;
   std::map<std::pair<Kind, State>, int64_t> tallies_;
+  std::map<RequestId, int64_t> recurring_members_;
   std::set<RequestId> running_;
   std::set<std::pair<Time, RequestId>> deadlines_;
 };

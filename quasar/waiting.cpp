@@ -1,13 +1,128 @@
 #include "quasar/waiting.h"
 
 #include "quasar/selection.h"
+#include "quasar/verdicts.h"
+#include "quasar/waiting_jobs.h"
 
 namespace galaxy {
+namespace {
+
+constexpr size_t most_warnings = 10;
+
+// Works out which requests and arrays an Await means.
+class Meaning {
+ public:
+  Meaning(Queues& queues, const Caller& caller, RequestId within)
+      : queues_(queues), caller_(caller), job_(job_of(queues, caller, within)) {}
+
+  void add(const Selection& selection) {
+    if (selection.ids.empty()) return add_by_search(selection);
+    if (!selection.name.empty() || !selection.user.empty()) {
+      for (const RequestId id : as_wholes(queues_, select(queues_, caller_, selection),
+                                          {selection.ids.begin(), selection.ids.end()}))
+        ids_.insert(id);
+      return;
+    }
+    for (const RequestId id : selection.ids) {
+      standing_of(queues_, id);
+      ids_.insert(id);
+    }
+  }
+
+  // A member is not counted beside its array.
+  Verdict result() {
+    Verdict verdict{.warnings = std::move(warnings_)};
+    for (const RequestId id : ids_) {
+      if (ids_.size() > 1 && ids_.contains(queues_.array_of(id))) continue;
+      verdict.ids.push_back(id);
+      if (queues_.unfinished.recurs(id))
+        verdict.warnings.push_back(
+            format("request {} recurs, so it ends only when it is cancelled", number_of(id)));
+    }
+    verdict.warnings.resize(std::min(verdict.warnings.size(), most_warnings));
+    return verdict;
+  }
+
+ private:
+  // Any one request of it that has not been pruned.
+  Request sample_of(RequestId whole) {
+    const RequestIds members = queues_.store.requests.members(whole, RequestId::none, 1);
+    return queues_.get(members.empty() ? whole : members[0]);
+  }
+
+  // A job's printed log has the job's name, but is not what that name means.
+  std::optional<RequestId> latest_named(const Selection& selection) {
+    const auto uid = selected_user(caller_, selection);
+    const auto newest = queues_.store.requests.latest(selection, uid, queues_.last_id + 1);
+    for (auto id = newest; id; id = queues_.store.requests.latest(selection, uid, *id)) {
+      if (!queues_.get(*id).prints_a_log()) return id;
+    }
+    return newest;
+  }
+
+  // Without a name it means all of the user's, or inside a job all that the job has submitted.
+  void add_by_search(const Selection& selection) {
+    const bool named = !selection.name.empty();
+    const bool exact = named && selection.name.find_first_of("*?") == std::string::npos;
+    const auto is_ours = [&](RequestId parent) { return named || job_ == RequestId::none || parent == job_; };
+    RequestIds found;
+    for (const RequestId id : as_wholes(queues_, select(queues_, caller_, selection), {})) {
+      if (!exact && queues_.unfinished.recurs(id)) continue;
+      if (named ? !sample_of(id).prints_a_log()
+                : job_ == RequestId::none || is_ours(sample_of(id).origin.parent))
+        found.push_back(id);
+    }
+    if (const auto latest = named && found.empty() ? latest_named(selection) : std::nullopt;
+        latest && (exact || !queues_.unfinished.recurs(*latest)))
+      found.push_back(as_wholes(queues_, {*latest}, {})[0]);
+
+    ids_.insert(found.begin(), found.end());
+    bool any = !found.empty();
+    if (selected_user(caller_, selection) == caller_.uid()) {
+      for (const UntoldFailure& failure : queues_.store.verdicts.untold(caller_.uid(), selection.name)) {
+        if (!is_ours(failure.parent) || ids_.contains(failure.id) || !find_standing(queues_, failure.id))
+          continue;
+        any = true;
+        if (queues_.unfinished.recurs(failure.id)) continue;
+        if (exact && !found.empty() && failure.id < *std::max_element(found.begin(), found.end())) {
+          warnings_.push_back(
+              format("the earlier request {} of that name did not succeed", number_of(failure.id)));
+        } else {
+          ids_.insert(failure.id);
+        }
+      }
+    }
+    if (named && !any && !latest_named(selection)) fail("there is no request named {}", selection.name);
+  }
+
+  Queues& queues_;
+  const Caller& caller_;
+  RequestId job_;
+  std::set<RequestId> ids_;
+  Words warnings_;
+};
+
+void count_up(Queues& queues, Verdict& verdict) {
+  for (const RequestId id : verdict.ids) {
+    // A verdict that was forgotten during the wait is not a success.
+    const Standing standing = find_standing(queues, id).value_or(Standing{{}, true});
+    const Tallies& tallies = standing.tallies;
+    const int64_t unsuccessful = tallies.unsuccessful() + (tallies.total() == 0 ? 1 : 0);
+    verdict.total += std::max<int64_t>(1, tallies.total());
+    verdict.unfinished += tallies.unfinished();
+    verdict.unsuccessful += unsuccessful;
+    if (standing.pruned)
+      verdict.pruned.push_back({id, tallies.total() == 0 ? State::failed : *tallies.verdict()});
+  }
+}
+
+}  // namespace
 
 Deferred wait_for(Queues& queues, const Caller& caller, const Wait& wait) {
   RequestIds selected = select(queues, caller, wait.selection);
   if (wait.selection.ids.empty())
     std::erase_if(selected, [&](RequestId id) { return queues.get(id).recurs(); });
+  note_waiting(queues, caller, wait.within, selected, wait.patience);
   return {wait.patience,
           [ids = std::move(selected), until_started = wait.until_started, done = size_t{0}](
               Queues& present, bool must) mutable -> std::optional<Value> {
@@ -19,6 +134,27 @@ Deferred wait_for(Queues& queues, const Caller& caller, const Wait& wait) {
             if (done < ids.size() && !must) return std::nullopt;
             return to_value(Waited{ids, std::count_if(ids.begin(), ids.end(), pending)});
           }};
+}
+
+Deferred await_verdict(Queues& queues, const Caller& caller, const Await& call) {
+  Meaning meaning(queues, caller, call.within);
+  for (const Selection& selection : call.selections) meaning.add(selection);
+  Verdict meant = meaning.result();
+  note_waiting(queues, caller, call.within, meant.ids, call.patience);
+  return {call.patience,
+          [meant = std::move(meant), job = job_of(queues, caller, call.within), done = size_t{0}](
+              Queues& present, bool must) mutable -> std::optional<Value> {
+            while (done < meant.ids.size() && !is_unfinished(present, meant.ids[done])) ++done;
+            if (done < meant.ids.size() && !must) return std::nullopt;
+            count_up(present, meant);
+            if (const auto stuck = stuck_job_reason(present, job)) meant.warnings.push_back(*stuck);
+            return to_value(meant);
+          }};
+}
+
+Nothing acknowledge(Queues& queues, const Caller& caller, const Acknowledge& call) {
+  for (const RequestId id : call.ids) queues.store.verdicts.drop_untold(id, caller.uid());
+  return {};
 }
 
 }  // namespace galaxy

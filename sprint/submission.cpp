@@ -119,6 +119,7 @@ class Submission {
     submit.job = {
         .form = JobForm::control_file, .file = path_of(card.name + ".CTL"), .directory = task_.path};
     submit.job.deck = true;
+    submit.job.real_directory = real_path(task_.path);
     submit.job.log_preface = preface_;
     Switches& switches = submit.switches;
     switches.log = log_path();

@@ -141,8 +141,7 @@ bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
       fail_errno("BTNJBC JOB HAS BEEN CANCELLED: cannot enter its directory {}",
                  request.batch().job.directory);
     }
-    log = open_log(request,
-                   request.batch().options.supersede && (request.progress.attempts == 1 || request.recurs()));
+    log = open_log(request, request.batch().options.supersede && request.begins_run());
     start = begin_log(request, log);
   } catch (const Error& error) {
     result.outcome.reason = error.what();

@@ -1,11 +1,13 @@
 """Submitting and starting jobs, beside task-spooler and xargs."""
 
 import contextlib
+import itertools
 import json
 import os
 import sqlite3
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Iterator
 
@@ -153,6 +155,44 @@ def many_finished(bench: Bench) -> Result:
     output(full, GALAXY, "start")
     return bench.compare(lambda: time_to_start(bench, full, GALAXY, "submit", "--"),
                          lambda: time_to_start(bench, empty, GALAXY, "submit", "--"), 40 * bench.rounds)
+
+
+def queue_two_arrays(bench: Bench, environment: Environment, dependent: bool) -> float:
+    words = [GALAXY, "submit", "--hold", "--array", f"1-{bench.scaled(100_000)}"]
+    begun = time.perf_counter()
+    first = output(environment, *words, "--", "true").strip()
+    output(environment, *words, *(["--needs", first] if dependent else []), "--", "true")
+    return time.perf_counter() - begun
+
+
+@case("arrays", "An array of 100,000 that needs another", peer="two independent ones", target=0.5)
+def dependent_arrays(bench: Bench) -> Result:
+    sizes: dict[bool, int] = {}
+    homes = itertools.count()
+
+    def once(dependent: bool) -> float:
+        environment = instance(bench, f"home{next(homes)}")
+        taken = queue_two_arrays(bench, environment, dependent)
+        output(environment, GALAXY, "stop")
+        sizes[dependent] = sum(path.stat().st_size for path in Path(environment["GALAXY_HOME"], "state/queue").iterdir())
+        return taken
+
+    result = bench.compare(lambda: once(True), lambda: once(False))
+    result.note = f"{sizes[True] / 1e6:.1f} MB on disk against {sizes[False] / 1e6:.1f}"
+    return result
+
+
+@case("answers", "The slowest `show` while those are queued", peer="the limit", target=1)
+def answers_meanwhile(bench: Bench) -> Result:
+    ours = instance(bench)
+    request = output(ours, GALAXY, "submit", "--hold", "--", "true").strip()
+    with ThreadPoolExecutor() as pool:
+        queueing = pool.submit(queue_two_arrays, bench, ours, True)
+        times = []
+        while not queueing.done():
+            times.append(bench.timed([GALAXY, "show", request], env=ours))
+        queueing.result()
+    return Result(max(times), 1)
 
 
 @case("idle", "Idle, all daemons (PSS)", peer="the limit", target=1)

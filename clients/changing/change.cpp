@@ -32,40 +32,39 @@ ExitStatus change_command(Verb verb, Usage usage, const Words& words) {
   switches.print.begin_page.reset();  // --begin serves both kinds of request.
   if (verb == Verb::modify && pack_record(switches) == pack_record(Switches()))
     fail_usage("say what to change; galaxy modify --help lists the options");
-  std::vector<Change> changes;
+  ChangeAll change{verb, {}, switches};
   for (Selection selection : read_selections(arguments)) {
     if (verb != Verb::modify && arguments.has("name")) selection.name = *arguments.value("name");
     selection.mine = selection.ids.empty();
     if (arguments.has("failed")) selection.state = State::failed;
-    changes.push_back({verb, selection, switches});
+    change.selections.push_back(selection);
   }
   Connection connection;
-  return make_changes(connection, changes, arguments.has("json"), arguments.has("wait"));
+  return make_change(connection, change, arguments.has("json"), arguments.has("wait"));
 }
 
-ExitStatus make_changes(Connection& connection, const std::vector<Change>& changes, bool json, bool wait) {
+ExitStatus make_change(Connection& connection, const ChangeAll& change, bool json, bool wait) {
   const char* const past[] = {"cancelled", "held", "released", "queued again", "modified"};
-  const char* const done = past[static_cast<size_t>(changes.at(0).verb)];
-  Selection changed;
-  int64_t running = 0;
-  bool refused = false;
-  for (const Change& change : changes) {
-    Changed result = connection.call(change);
-    const Selection& selection = change.selection;
-    if (result.ids.empty() && result.problems.empty() && !selection.state &&
-        (!selection.ids.empty() || selection.sequence ||
-         (!selection.name.empty() && selection.name != "*"))) {
-      result.problems.push_back(format(
-          "no request{} can be {}", selection.name.empty() ? " of those" : " named " + selection.name, done));
-    }
-    for (const std::string& notice : result.notices) warn("{}", notice);
-    for (const std::string& problem : result.problems) report('?', problem);
-    refused = refused || !result.problems.empty();
-    running += result.running;
-    changed.ids.insert(changed.ids.end(), result.ids.begin(), result.ids.end());
+  const char* const done = past[static_cast<size_t>(change.verb)];
+  // The older message also serves a QUASAR that is still running from before an upgrade.
+  const Selection& first = change.selections.at(0);
+  Changed result = change.selections.size() == 1
+                       ? connection.call(Change{change.verb, first, change.switches})
+                       : connection.call(change);
+  if (result.ids.empty() && result.problems.empty() && !first.state &&
+      (!first.ids.empty() || first.sequence || (!first.name.empty() && first.name != "*"))) {
+    result.problems.push_back(
+        format("no request{} can be {}", first.name.empty() ? " of those" : " named " + first.name, done));
   }
+  for (const std::string& notice : result.notices) warn("{}", notice);
+  for (const std::string& problem : result.problems) report('?', problem);
+  bool refused = !result.problems.empty();
+  const Selection changed{.ids = result.ids, .unless_pruned = true};
+  const int64_t running = result.running;
   // A job that cancels itself ends before this returns.
-  if (running > 0) connection.call(Wait{changed, cancel_patience});
+  if (const int64_t left = running > 0 ? connection.call(Wait{changed, cancel_patience}).unfinished : 0;
+      left > 0)
+    warn("{} not ended yet; galaxy queue says why", left == 1 ? "1 job has" : format("{} jobs have", left));
   if (!json && !(refused && changed.ids.empty())) {
     print("[{} {}{}]\n", counted(std::ssize(changed.ids), "request"), done,
           running > 0 ? format(", {} in progress", running) : "");

@@ -114,7 +114,7 @@ ExitStatus change_requests(DecLine line, Kind kind) {
   if ((pack_record(change.switches) == pack_record(Switches())) != kill)
     fail_usage("{}", kill ? "/KILL takes no other switch" : "/MODIFY needs a switch to change");
   Connection connection;
-  return make_changes(connection, {change}, arguments.has("json"));
+  return make_change(connection, {change.verb, {change.selection}, change.switches}, arguments.has("json"));
 }
 
 void refuse_wildcards(const std::string& path) {

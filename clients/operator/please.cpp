@@ -13,9 +13,9 @@ ExitStatus please_command(const Words& words) {
                              "reel=$(galaxy please --wait 'Which reel is next?')"},
                             words);
   if (arguments.operands().empty()) fail_usage("galaxy please needs a text");
-  const RequestId job{parse_integer(environment_value("GALAXY_JOB_ID").value_or("")).value_or(0)};
-  const Tell tell{random_token(), join(arguments.operands(), " "), job, arguments.has("wait"), long_patience};
   Connection connection;
+  const Tell tell{random_token(), join(arguments.operands(), " "), connection.instance().enclosing_job(),
+                  arguments.has("wait"), long_patience};
   OperatorMessage message;
   while ((message = connection.call(tell)).open) {
   }

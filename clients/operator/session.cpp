@@ -104,7 +104,8 @@ void OperatorSession::obey(std::string_view line) {
     case Type::steer:
       return say(connection_.call(command.steer).lines);
     case Type::change:
-      if (make_changes(connection_, {command.change}, json_) != ExitStatus::done)
+      if (make_change(connection_, {command.change.verb, {command.change.selection}, command.change.switches},
+                      json_) != ExitStatus::done)
         fail("the command was not obeyed in full");
       return;
     case Type::respond:

@@ -35,9 +35,7 @@ ExitStatus queue_printout(const Arguments& arguments, const PrintChanges& whole,
   if (submit.switches.notify) submit.context = {current_environment(), umask(022)};
   apply(whole, *submit.print);
   Connection connection;
-  if (environment_value("GALAXY_JOB_HOME") == connection.instance().home) {
-    submit.for_job = RequestId{parse_integer(environment_value("GALAXY_JOB_ID").value_or("")).value_or(0)};
-  }
+  submit.for_job = connection.instance().enclosing_job();
   for (const PrintInput& input : inputs) {
     OpenPrintFile opened = open_print_file(input.path, input.switches);
     PrintFile& file = submit.print->files.emplace_back(std::move(opened.file));

@@ -5,7 +5,6 @@
 #include "clients/common/json.h"
 #include "clients/common/request_report.h"
 #include "clients/viewing/log.h"
-#include "clients/viewing/show.h"
 #include "clients/viewing/wait.h"
 
 namespace galaxy {
@@ -31,15 +30,17 @@ ExitStatus report_submission(Connection& connection, const Submitted& submitted,
   if (after.wait || after.follow) {
     flush_output();
     const ExitStatus status = await_requests(connection, {{{id}}}, std::nullopt, after.json, !array);
-    for (const std::string& path :
-         first.is_print() && !after.json ? one_request(connection, {{id}}).progress.printouts : Words())
-      print("{}\n", printable(path));
+    if (!first.is_print() || after.json) return status;
+    for (const Request& request : connection.list({.ids = {id}, .unless_pruned = true})) {
+      for (const std::string& path : request.progress.printouts) print("{}\n", printable(path));
+    }
     return status;
   }
   if (after.json && !array) print_text(to_json(request_json(first)));
   if (after.json && array) {
     JsonList list;
-    connection.for_each({{id}}, [&](const Request& request) { list.add(request_json(request)); });
+    connection.for_each({.ids = {id}, .unless_pruned = true},
+                        [&](const Request& request) { list.add(request_json(request)); });
     list.end();
   }
   if (is_finished(first.state())) warn("{}", outcome_line(first));

@@ -154,6 +154,7 @@ ExitStatus submit(const Words& words, bool dec_form) {
       arguments.has("directory") ? absolute_path(*arguments.value("directory")) : current_folder();
   if (access((submit.job.directory + "/.").c_str(), X_OK) != 0)
     fail_errno("cannot run in {}", submit.job.directory);
+  if (arguments.has("directory")) submit.job.real_directory = real_path(submit.job.directory);
   submit.context = {current_environment(), umask(022)};
 
   std::string file;
@@ -176,6 +177,7 @@ ExitStatus submit(const Words& words, bool dec_form) {
   check_log(submit);
 
   Connection connection;
+  submit.for_job = connection.instance().enclosing_job();
   connection.attach(submit, 0, file);
   return report_submission(connection, connection.call(submit),
                            {arguments.has("wait"), arguments.has("follow"), arguments.has("json"), dec_form});

@@ -30,16 +30,23 @@ void copy_log(Connection& connection, Request request, bool follow) {
   if (request.is_print()) fail("request {} is a print request, whose run log is on its trailer page", id);
   const auto log = [&]() -> const LogFile& { return request.batch().log; };
   if (log().path.empty()) fail("request {} belongs to {}, and so does its log", id, request.origin.owner);
+  bool pruned = false;
+  const auto has_ended = [&] { return pruned || is_finished(request.state()); };
   const auto refresh = [&](Duration patience, bool until_started) {
-    connection.call(Wait{{{request.id}}, patience, until_started});
-    request = connection.list({{request.id}}).at(0);
+    const Selection selection{.ids = {request.id}, .unless_pruned = true};
+    const RequestId within = connection.instance().enclosing_job();
+    connection.call(Wait{selection,
+                         within == RequestId::none ? patience : std::min(patience, patience_in_job),
+                         until_started, within});
+    const std::vector<Request> found = connection.list(selection);
+    found.empty() ? void(pruned = true) : void(request = found[0]);
   };
   // A job that has just been given a stream says within moments where its log begins.
   const Duration patience = uptime() + seconds(1);
-  while (!log().start && !is_finished(request.state()) &&
-         (follow || (request.progress.attempt && uptime() < patience))) {
+  while (!log().start && !has_ended() && (follow || (request.progress.attempt && uptime() < patience))) {
     request.progress.attempt ? refresh(milliseconds(10), false) : refresh(long_patience, true);
   }
+  if (pruned) return warn("request {} has ended and been pruned, so its log cannot be shown", id);
   if (!log().start) return warn("there is no log, as {}", outcome_line(request));
   const Descriptor file = try_open_file(log().path, O_RDONLY | O_NONBLOCK);
   if (!file && request.batch().options.delete_log && errno == ENOENT)
@@ -49,7 +56,7 @@ void copy_log(Connection& connection, Request request, bool follow) {
   Duration pause = milliseconds(10);
   for (int64_t offset = lseek(file.get(), 0, SEEK_END) < *log().start ? 0 : *log().start;;) {
     const int64_t reached = copy_part(file, offset, log().end);
-    if (!follow || is_finished(request.state())) return;
+    if (!follow || has_ended()) return;
     pause =
         reached > std::exchange(offset, reached) ? milliseconds(10) : std::min(pause * 2, milliseconds(200));
     request.progress.attempt ? refresh(pause, false) : refresh(long_patience, true);

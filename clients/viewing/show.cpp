@@ -44,8 +44,7 @@ Request one_request(Connection& connection, Selection selection) {
       fail("{} is an array; name one of its members, which begin at request {}", number_of(selection.ids[0]),
            number_of(latest->id));
     }
-    if (!request.is_print() || request.printing().log_of == RequestId::none || !latest)
-      latest = std::move(request);
+    if (!request.prints_a_log() || !latest) latest = std::move(request);
   });
   if (!latest) fail("there is no request named {}", selection.name);
   return *latest;

@@ -2,17 +2,18 @@
 
 #include <unistd.h>
 
+#include <set>
+
 #include "clients/commands.h"
 #include "clients/common/json.h"
 #include "clients/common/options.h"
 #include "clients/common/request_report.h"
 #include "clients/common/table.h"
-#include "clients/viewing/show.h"
 
 namespace galaxy {
 namespace {
 
-constexpr int most_failures_told = 10;
+constexpr int64_t most_failures_told = 10;
 
 class ProgressBar {
  public:
@@ -21,11 +22,14 @@ class ProgressBar {
   }
   bool wanted() const { return wanted_; }
 
-  void draw(Connection& connection, const Waited& waited) {
-    const int64_t total = std::ssize(waited.ids), done = total - waited.unfinished;
+  void draw(Connection& connection, const Verdict& verdict) {
+    const int64_t total = verdict.total, done = total - verdict.unfinished;
     std::string line = format("[{:#<{}}{:.<{}}] {} of {} finished", "", done * 20 / total, "",
                               20 - done * 20 / total, done, total);
-    if (total == 1) line = printable(outcome_line(connection.list({waited.ids}).at(0)));
+    if (total == 1) {
+      for (const Request& request : connection.list({.ids = verdict.ids, .unless_pruned = true}))
+        line = printable(outcome_line(request));
+    }
     line = format("{}  {}", format_duration(uptime() - began_), line);
     write_to_terminal(
         format("\r{}\x1b[K", utf8_prefix(line, (terminal_width() > 0 ? terminal_width() : 80) - 1)));
@@ -40,23 +44,71 @@ class ProgressBar {
   Duration began_ = uptime();
 };
 
-// Returns what the selection came to, and how much of it is unfinished at the deadline.
-Waited wait_until(Connection& connection, const Selection& selection, std::optional<Duration> deadline) {
+// The verdict when all have ended, or at the deadline.
+Verdict wait_until(Connection& connection, const std::vector<Selection>& selections,
+                   std::optional<Duration> deadline) {
   ProgressBar progress;
-  for (Wait call{selection};;) {
-    call.patience = progress.wanted() ? milliseconds(500) : long_patience;
-    if (deadline) call.patience = std::clamp(*deadline - uptime(), Duration(), call.patience);
-    const Waited waited = connection.call(call);
-    if (waited.unfinished == 0 || (deadline && uptime() >= *deadline)) return waited;
-    if (selection.ids.empty()) call.selection = {waited.ids};
-    if (progress.wanted()) progress.draw(connection, waited);
+  Await call{selections, {}, connection.instance().enclosing_job()};
+  const Duration usual = progress.wanted()                ? milliseconds(500)
+                         : call.within == RequestId::none ? long_patience
+                                                          : patience_in_job;
+  std::set<std::string> warned;
+  // The first answer comes soon, as it may hold warnings.
+  for (Duration patience = milliseconds(500);; patience = usual) {
+    call.patience = deadline ? std::clamp(*deadline - uptime(), Duration(), patience) : patience;
+    Verdict verdict = connection.call(call);
+    for (const std::string& warning : verdict.warnings) {
+      if (warned.insert(warning).second) warn("{}", warning);
+    }
+    if (verdict.unfinished == 0 || (deadline && uptime() >= *deadline)) return verdict;
+    call.selections = {{verdict.ids}};
+    if (progress.wanted()) progress.draw(connection, verdict);
   }
 }
 
-Selection latest_if_named(Connection& connection, Selection selection) {
-  if (!selection.ids.empty() || selection.name.empty()) return selection;
-  if (!connection.call(List{selection, RequestId::none, 1}).requests.empty()) return selection;
-  return {{one_request(connection, selection).id}};
+// In pieces that are short enough to send with every page of a listing.
+std::vector<Selection> selections_of(const RequestIds& ids) {
+  constexpr ptrdiff_t at_a_time = 500;
+  std::vector<Selection> selections;
+  for (auto first = ids.begin(); first != ids.end();) {
+    const auto end = first + std::min(at_a_time, ids.end() - first);
+    selections.push_back({.ids = {std::exchange(first, end), end}, .unless_pruned = true});
+  }
+  return selections;
+}
+
+void print_json(Connection& connection, const Verdict& verdict, bool single) {
+  JsonList list;
+  const auto add = [&](const Value& json) { single ? print_text(to_json(json)) : list.add(json); };
+  for (const PrunedRequest& pruned : verdict.pruned)
+    add(Value::object({{"id", number_of(pruned.id)}, {"state", name_of(pruned.state)}, {"pruned", true}}));
+  for (const Selection& selection : selections_of(verdict.ids))
+    connection.for_each(selection, [&](const Request& request) { add(request_json(request)); });
+  if (!single) list.end();
+}
+
+void report_failures(Connection& connection, const Verdict& verdict) {
+  Words lines;
+  for (const PrunedRequest& pruned : verdict.pruned) {
+    if (is_unsuccessful(pruned.state)) {
+      lines.push_back(format("request {} {}, and has since been pruned", number_of(pruned.id),
+                             pruned.state == State::failed ? "failed" : "was cancelled"));
+    }
+  }
+  for (Selection selection : selections_of(verdict.ids)) {
+    if (std::ssize(lines) >= most_failures_told) break;
+    selection.unsuccessful = true;
+    for (const Request& request :
+         connection.call(List{selection, RequestId::none, most_failures_told}).requests)
+      lines.push_back(outcome_line(request));
+  }
+  const bool all_kept = std::ssize(lines) >= std::min(verdict.unsuccessful, most_failures_told);
+  lines.resize(std::min<size_t>(lines.size(), most_failures_told));
+  for (const std::string& line : lines) report('?', line);
+  if (verdict.unsuccessful > std::ssize(lines)) {
+    report('?', format("{} in all did not succeed{}", counted(verdict.unsuccessful, "request"),
+                       all_kept ? "" : ", counting those that have been pruned"));
+  }
 }
 
 }  // namespace
@@ -65,42 +117,24 @@ ExitStatus await_requests(Connection& connection, const std::vector<Selection>& 
                           std::optional<Duration> timeout, bool json, bool single) {
   const auto deadline = timeout ? std::optional(uptime() + *timeout) : std::nullopt;
   if (deadline) connection.give_up_at(*deadline + seconds(10));
-  std::vector<Selection> awaited;
-  int64_t unfinished = 0, unsuccessful = 0;
-  for (const Selection& selection : selections) {
-    const Waited waited = wait_until(connection, latest_if_named(connection, selection), deadline);
-    unfinished += waited.unfinished;
-    for (size_t at = 0; at < waited.ids.size(); at += 500) {
-      awaited.push_back(
-          {{waited.ids.begin() + static_cast<ptrdiff_t>(at),
-            waited.ids.begin() + static_cast<ptrdiff_t>(std::min(at + 500, waited.ids.size()))}});
-    }
-  }
+  const Verdict verdict = wait_until(connection, selections, deadline);
   connection.give_up_at(uptime() + hours(1));
-  JsonList list;
-  const auto take = [&](const Request& request) {
-    if (json) single ? print_text(to_json(request_json(request))) : list.add(request_json(request));
-    if (is_unsuccessful(request.state()) && ++unsuccessful <= most_failures_told)
-      report('?', outcome_line(request));
-  };
-  for (Selection& selection : awaited) {
-    selection.unsuccessful = !json;
-    connection.for_each(selection, take);
-  }
-  if (json && !single) list.end();
-  if (unsuccessful > most_failures_told)
-    report('?', format("{} requests in all did not succeed", unsuccessful));
-  if (unfinished > 0)
-    throw Error(format("timed out with {} unfinished", counted(unfinished, "request")),
+  if (json) print_json(connection, verdict, single);
+  if (verdict.unsuccessful > 0) report_failures(connection, verdict);
+  if (verdict.unfinished > 0)
+    throw Error(format("timed out with {} unfinished", counted(verdict.unfinished, "request")),
                 ExitStatus::timed_out);
-  return unsuccessful > 0 ? ExitStatus::failed : ExitStatus::done;
+  if (verdict.unsuccessful == 0) return ExitStatus::done;
+  connection.call(Acknowledge{verdict.ids});
+  return ExitStatus::failed;
 }
 
 ExitStatus wait_command(const Words& words) {
   const Arguments arguments(
       {"galaxy wait [OPTIONS] [ID|NAME...]",
        "Waits for the requests to end, or for all of yours that do not recur. The exit status is 0 if all\n"
-       "succeeded, 1 if not, and 124 if the time ran out.",
+       "succeeded, 1 if not, and 124 if the time ran out. With no id or name, a request that failed earlier\n"
+       "counts too, unless a wait has reported it.",
        Options{{"timeout", "SECONDS", "give up after this long"}, json_option} + selection_options(),
        "galaxy wait\ngalaxy wait 12 13 --timeout 10m"},
       words);

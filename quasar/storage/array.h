@@ -15,6 +15,7 @@ class Tallies {
 
   int64_t unstarted() const { return (*this)[State::waiting] + (*this)[State::held]; }
   int64_t unfinished() const { return unstarted() + (*this)[State::running]; }
+  int64_t total() const { return unfinished() + (*this)[State::succeeded] + unsuccessful(); }
   int64_t unsuccessful() const { return (*this)[State::failed] + (*this)[State::cancelled]; }
   // How the array has ended, unless a member has yet to.
   std::optional<State> verdict() const {
@@ -32,7 +33,13 @@ inline constexpr State every_state[] = {State::waiting,   State::held,   State::
 
 struct ArrayOptions {
   int64_t limit = 0;  // On the members that run at once.
-  GALAXY_FIELDS(limit)
+  bool notify = false;
+  GALAXY_FIELDS(limit, notify)
+};
+
+// The runs that the members of a recurring array have ended since its last notice.
+struct Round {
+  int64_t runs = 0, failures = 0;
 };
 
 struct Array {
@@ -42,6 +49,8 @@ struct Array {
   ArrayOptions options;
   Prerequisites prerequisites;  // Of every member, beside any that a member has been given alone.
   Request model;  // What the members share. It never changes: each member stores how it differs.
+
+  Round round;
 
   RequestId first_member() const { return id + 1; }
   RequestId last_member() const { return id + size; }

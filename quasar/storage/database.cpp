@@ -10,6 +10,8 @@ namespace galaxy {
 
 namespace {
 
+constexpr int busy_patience_ms = 5000;
+
 // SQLite refuses paths over 512 bytes, and would follow a short cut through /proc back to the long one.
 const char* vfs_that_keeps_paths() {
   static sqlite3_vfs vfs = *sqlite3_vfs_find(nullptr);
@@ -34,6 +36,9 @@ std::string damage_report(const std::string& path, std::string_view cause) {
 
 Database::Database(std::string path, Access access)
     : path_(std::move(path)), connection_(nullptr, sqlite3_close) {
+  // Its count of memory, which nothing reads, costs a lock for every allocation. This works only before first
+  // use.
+  [[maybe_unused]] static const int configured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
   const int flags = access == Access::read
                         ? SQLITE_OPEN_READONLY
                         : SQLITE_OPEN_READWRITE | (access == Access::create ? SQLITE_OPEN_CREATE : 0);
@@ -44,7 +49,7 @@ Database::Database(std::string path, Access access)
                                      folder_ ? vfs_that_keeps_paths() : nullptr);
   connection_.reset(connection);
   if (result != SQLITE_OK) raise();
-  sqlite3_busy_timeout(connection, 5000);
+  sqlite3_busy_timeout(connection, busy_patience_ms);
 }
 
 Database::~Database() {
@@ -85,6 +90,14 @@ int64_t Database::changes() const {
 
 int64_t Database::last_row() const {
   return sqlite3_last_insert_rowid(connection_.get());
+}
+
+bool Database::empty_log() {
+  sqlite3_busy_timeout(connection_.get(), 0);
+  const int result =
+      sqlite3_wal_checkpoint_v2(connection_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr);
+  sqlite3_busy_timeout(connection_.get(), busy_patience_ms);
+  return result == SQLITE_OK;
 }
 
 void Database::checkpoint_on_close(bool wanted) {

@@ -78,6 +78,8 @@ class Database {
   bool in_transaction() const;
   int64_t changes() const;
   int64_t last_row() const;
+  // Folds the write-ahead log into the file, and cuts it to nothing. False if a reader is in the way.
+  bool empty_log();
   // Whether closing may fold the write-ahead log into the file.
   void checkpoint_on_close(bool wanted);
 

@@ -33,6 +33,10 @@ void PayloadStore::add(int64_t payload, uid_t uid, const Context& context, int64
                 pack_record(rest));
 }
 
+void PayloadStore::retain(int64_t payload) {
+  database_.run("UPDATE payloads SET uses = uses + 1 WHERE id = ?", payload);
+}
+
 void PayloadStore::release(int64_t payload) {
   database_.run("UPDATE payloads SET uses = uses - 1 WHERE id = ?", payload);
   const auto environment =
@@ -40,9 +44,9 @@ void PayloadStore::release(int64_t payload) {
   if (!environment) return;
   database_.run("DELETE FROM payloads WHERE id = ?", payload);
   drop_files(payload);
-  database_.run(
-      "DELETE FROM environments WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM payloads WHERE environment = ?1)",
-      *environment);
+  if (database_.integer("SELECT 1 FROM payloads WHERE environment = ?", *environment)) return;
+  database_.run("DELETE FROM environments WHERE id = ?", *environment);
+  erased_ = true;
 }
 
 int64_t PayloadStore::bytes_of(int64_t payload) {

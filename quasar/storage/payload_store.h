@@ -12,7 +12,10 @@ class PayloadStore {
 
   // `bytes` is what it costs its owner. It is removed once release() has been called `uses` times.
   void add(int64_t payload, uid_t uid, const Context& context, int64_t uses, int64_t bytes);
+  void retain(int64_t payload);
   void release(int64_t payload);
+  // Whether an environment has been removed since the last call.
+  bool take_erasure() { return std::exchange(erased_, false); }
   int64_t bytes_of(int64_t payload);
   // Throws Error if it is damaged.
   Context context(int64_t payload);
@@ -31,6 +34,7 @@ class PayloadStore {
   int64_t share_environment(uid_t uid, const Words& environment);
 
   Database& database_;
+  bool erased_ = false;
 };
 
 }  // namespace galaxy

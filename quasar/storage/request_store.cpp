@@ -11,15 +11,6 @@ namespace {
 constexpr int64_t most_attempts_kept = 1000;
 constexpr size_t most_arrays_cached = 64;
 
-std::optional<std::string> like_pattern(const std::string& name) {
-  std::string pattern;
-  for (const char c : name) {
-    if (c == '%' || c == '_' || c == '\\') pattern += '\\';
-    pattern += c == '*' ? '%' : c == '?' ? '_' : c;
-  }
-  return unless_empty(pattern);
-}
-
 // From the columns of find().
 Request stand_in(RequestId id, const Database::Rows& row, const std::string& cause) {
   const auto uid = static_cast<uid_t>(row.integer(2));
@@ -89,6 +80,10 @@ std::optional<State> RequestStore::state_of(RequestId id) {
   return state ? std::optional(static_cast<State>(*state)) : std::nullopt;
 }
 
+RequestId RequestStore::array_of(RequestId id) {
+  return RequestId{database_.integer("SELECT array FROM requests WHERE id = ?", id).value_or(0)};
+}
+
 void RequestStore::set_aside(RequestId id, const std::string& path) {
   auto row = database_.query("SELECT record FROM requests WHERE id = ?", id);
   if (row.next()) write_file(path, row.bytes(0), 0600);
@@ -123,11 +118,19 @@ RequestIds RequestStore::search(const Selection& selection, std::optional<uid_t>
                                 beyond, most));
 }
 
+std::optional<RequestId> RequestStore::latest(const Selection& selection, std::optional<uid_t> uid,
+                                              RequestId before) {
+  return first_of(
+      ids_in(database_.query("SELECT id FROM requests WHERE " MATCHING "AND id < ?7 ORDER BY id DESC LIMIT 1",
+                             like_pattern(selection.name), uid, selection.kind, selection.state,
+                             selection.sequence, State::waiting, before)));
+}
+
 const Array* RequestStore::find_array(RequestId id) {
   if (id == RequestId::none) return nullptr;
   if (const auto cached = arrays_.find(id); cached != arrays_.end()) return &cached->second;
   auto row = database_.query(
-      "SELECT waiting, held, running, succeeded, failed, cancelled, size, record "
+      "SELECT waiting, held, running, succeeded, failed, cancelled, size, record, round_runs, round_failures "
       "FROM tallies LEFT JOIN arrays USING (id) WHERE id = ?",
       id);
   if (!row.next()) return nullptr;
@@ -140,15 +143,17 @@ const Array* RequestStore::find_array(RequestId id) {
   }
   array.id = id;
   array.size = row.integer(6);
+  array.round = {row.integer(8), row.integer(9)};
   for (const State state : every_state) array.tallies[state] = row.integer(static_cast<int>(state));
   return &(arrays_[id] = std::move(array));
 }
 
 void RequestStore::save_tallies(const Array& array) {
   const Tallies& tallies = array.tallies;
-  database_.run("REPLACE INTO tallies VALUES (?, ?, ?, ?, ?, ?, ?, ?)", array.id, array.size,
+  database_.run("REPLACE INTO tallies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", array.id, array.size,
                 tallies[State::waiting], tallies[State::held], tallies[State::running],
-                tallies[State::succeeded], tallies[State::failed], tallies[State::cancelled]);
+                tallies[State::succeeded], tallies[State::failed], tallies[State::cancelled],
+                array.round.runs, array.round.failures);
 }
 
 const Array& RequestStore::save(Array array) {
@@ -167,6 +172,11 @@ const Array& RequestStore::count_move(RequestId id, State from, State to) {
   return array;
 }
 
+void RequestStore::save_round(RequestId array, Round round) {
+  arrays_.at(array).round = round;
+  save_tallies(arrays_.at(array));
+}
+
 void RequestStore::trim_cache() {
   if (arrays_.size() > most_arrays_cached) arrays_.clear();
 }
@@ -174,6 +184,11 @@ void RequestStore::trim_cache() {
 RequestIds RequestStore::members(RequestId array, RequestId beyond, int64_t most) {
   return ids_in(database_.query("SELECT id FROM requests WHERE array = ? AND id > ? ORDER BY id LIMIT ?",
                                 array, beyond, most));
+}
+
+int64_t RequestStore::count_members(RequestId array, std::optional<State> state) {
+  return *database_.integer("SELECT count(*) FROM requests WHERE array = ? AND (?2 IS NULL OR state = ?2)",
+                            array, state);
 }
 
 std::optional<RequestId> RequestStore::unsuccessful_member(RequestId array) {
@@ -206,16 +221,17 @@ std::vector<std::pair<RequestId, Time>> RequestStore::oldest_finished(int64_t mo
   return oldest;
 }
 
-void RequestStore::erase(const Request& request) {
+bool RequestStore::erase(const Request& request) {
   database_.run("INSERT INTO counters VALUES ('erased', ?1) ON CONFLICT DO UPDATE SET value = max(value, ?1)",
                 request.id);
   database_.run("DELETE FROM requests WHERE id = ?", request.id);
   database_.run("DELETE FROM attempts WHERE request = ?", request.id);
   const RequestId array = request.array();
-  if (array == RequestId::none || !members(array, RequestId::none, 1).empty()) return;
+  if (array == RequestId::none || !members(array, RequestId::none, 1).empty()) return false;
   database_.run("DELETE FROM arrays WHERE id = ?", array);
   database_.run("DELETE FROM tallies WHERE id = ?", array);
   arrays_.erase(array);
+  return true;
 }
 
 }  // namespace galaxy

@@ -22,11 +22,14 @@ class RequestStore {
   void save(const Request& request);
   std::optional<Request> find(RequestId id);
   std::optional<State> state_of(RequestId id);
+  RequestId array_of(RequestId id);
   RequestIds unfinished();
   std::optional<RequestId> holder_of_key(uid_t uid, const std::string& key);
   // Tests all but the selection's ids and users, for which `uid` stands.
   bool matches(RequestId id, const Selection& selection, std::optional<uid_t> uid);
   RequestIds search(const Selection& selection, std::optional<uid_t> uid, RequestId beyond, int64_t most);
+  // The latest that matches, in any state.
+  std::optional<RequestId> latest(const Selection& selection, std::optional<uid_t> uid, RequestId before);
   // Copies the stored bytes to a file.
   void set_aside(RequestId id, const std::string& path);
 
@@ -34,9 +37,11 @@ class RequestStore {
   const Array* find_array(RequestId id);
   const Array& save(Array array);
   const Array& count_move(RequestId array, State from, State to);
+  void save_round(RequestId array, Round round);
   void trim_cache();
   // Those that have not been pruned.
   RequestIds members(RequestId array, RequestId beyond = RequestId::none, int64_t most = -1);
+  int64_t count_members(RequestId array, std::optional<State> state);
   std::optional<RequestId> unsuccessful_member(RequestId array);
 
   void add_attempt(RequestId id, const PastAttempt& attempt);
@@ -44,8 +49,8 @@ class RequestStore {
 
   int64_t count_finished();
   std::vector<std::pair<RequestId, Time>> oldest_finished(int64_t most);
-  // With its attempts, and with its array if it is the last member.
-  void erase(const Request& request);
+  // With its attempts. Returns whether it was the last member of an array, which then goes too.
+  bool erase(const Request& request);
 
  private:
   void save_tallies(const Array& array);

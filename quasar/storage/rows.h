@@ -11,6 +11,16 @@ std::optional<T> unless_empty(const T& value) {
   return value == T() ? std::nullopt : std::optional(value);
 }
 
+// A name with * and ?, for LIKE with ESCAPE '\'. Nothing for an empty one.
+inline std::optional<std::string> like_pattern(const std::string& name) {
+  std::string pattern;
+  for (const char c : name) {
+    if (c == '%' || c == '_' || c == '\\') pattern += '\\';
+    pattern += c == '*' ? '%' : c == '?' ? '_' : c;
+  }
+  return unless_empty(pattern);
+}
+
 inline RequestIds ids_in(Database::Rows&& rows) {
   RequestIds ids;
   while (rows.next()) ids.push_back(RequestId{rows.integer(0)});

@@ -24,6 +24,7 @@ void Store::forget_before(Time time, Time time_for_decks) {
                 time_for_decks, deck_token_prefix);
   payloads.drop_uploads_before(time);
   messages.drop_old();
+  verdicts.drop_old(time);
   if (database_.integer("PRAGMA freelist_count") > 10'000)
     database_.run_script("PRAGMA incremental_vacuum(10000)");
 }
@@ -34,19 +35,6 @@ std::vector<Station> Store::stations() {
 
 void Store::save(const Station& station) {
   database_.run("REPLACE INTO stations VALUES (?, ?)", station.title(), pack_record(station));
-}
-
-void Store::add_errand(Errand& errand) {
-  database_.run("INSERT INTO errands VALUES (NULL, ?)", pack_record(errand));
-  errand.id = database_.last_row();
-}
-
-std::vector<Errand> Store::errands() {
-  return records_in<Errand>(database_.query("SELECT id, record FROM errands"));
-}
-
-void Store::drop_errand(int64_t id) {
-  database_.run("DELETE FROM errands WHERE id = ?", id);
 }
 
 void Store::charge(const Request& request, const Consumption& used, Time time) {

@@ -2,9 +2,11 @@
 // Store, as parts of this one are held in memory.
 #pragma once
 
+#include "quasar/storage/errand_store.h"
 #include "quasar/storage/message_store.h"
 #include "quasar/storage/payload_store.h"
 #include "quasar/storage/request_store.h"
+#include "quasar/storage/verdict_store.h"
 #include "quasar/storage/wait_store.h"
 
 namespace galaxy {
@@ -12,24 +14,28 @@ namespace galaxy {
 class Store {
  public:
   explicit Store(Database& database)
-      : requests(database), payloads(database), waits(database), messages(database), database_(database) {}
+      : requests(database),
+        payloads(database),
+        waits(database),
+        verdicts(database),
+        errands(database),
+        messages(database),
+        database_(database) {}
 
   RequestStore requests;
   PayloadStore payloads;
   WaitStore waits;
+  VerdictStore verdicts;
+  ErrandStore errands;
   MessageStore messages;
 
   std::optional<std::string> reply_to(const std::string& token, uid_t uid);
   void remember_reply(const std::string& token, uid_t uid, Time time, const std::string& reply);
-  // Forgets old replies, unclaimed uploads and old messages.
+  // Forgets old replies, unclaimed uploads, old messages and old verdicts.
   void forget_before(Time time, Time time_for_decks);
 
   std::vector<Station> stations();
   void save(const Station& station);
-
-  void add_errand(Errand& errand);
-  std::vector<Errand> errands();
-  void drop_errand(int64_t id);
 
   void charge(const Request& request, const Consumption& used, Time time);
   std::vector<AccountUsage> ledger(Time since, std::optional<uid_t> uid);

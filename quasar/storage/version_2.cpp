@@ -4,6 +4,7 @@
 #include "quasar/storage/payload_store.h"
 #include "quasar/storage/request_store.h"
 #include "quasar/storage/rows.h"
+#include "quasar/storage/wait_store.h"
 
 namespace galaxy {
 namespace {
@@ -13,7 +14,7 @@ constexpr const char* new_tables = R"(
 CREATE TABLE arrays (id INTEGER PRIMARY KEY, record BLOB NOT NULL);
 CREATE TABLE tallies (id INTEGER PRIMARY KEY, size INTEGER NOT NULL, waiting INTEGER NOT NULL, held INTEGER NOT NULL,
                       running INTEGER NOT NULL, succeeded INTEGER NOT NULL, failed INTEGER NOT NULL,
-                      cancelled INTEGER NOT NULL);
+                      cancelled INTEGER NOT NULL, round_runs INTEGER NOT NULL, round_failures INTEGER NOT NULL);
 CREATE TABLE attempts (request INTEGER NOT NULL, number INTEGER NOT NULL, record BLOB NOT NULL,
                        PRIMARY KEY (request, number)) WITHOUT ROWID;
 CREATE TABLE environments (id INTEGER PRIMARY KEY, uid INTEGER NOT NULL, checksum INTEGER NOT NULL,
@@ -24,6 +25,16 @@ CREATE TABLE payloads (id INTEGER PRIMARY KEY, uses INTEGER NOT NULL, bytes INTE
                        environment INTEGER NOT NULL, record BLOB NOT NULL);
 CREATE INDEX payloads_by_environment ON payloads (environment);
 DROP INDEX waits_by_request;
+CREATE TABLE prerequisites (waiter INTEGER NOT NULL, awaited INTEGER NOT NULL, must_succeed INTEGER NOT NULL,
+                            PRIMARY KEY (waiter, awaited)) WITHOUT ROWID;
+CREATE INDEX prerequisites_by_awaited ON prerequisites (awaited);
+CREATE TABLE pruned_failures (id INTEGER PRIMARY KEY, state INTEGER NOT NULL);
+INSERT INTO counters SELECT 'forgotten', value FROM counters WHERE name = 'erased';
+CREATE TABLE untold_failures (id INTEGER PRIMARY KEY, uid INTEGER NOT NULL, parent INTEGER NOT NULL,
+                              name BLOB NOT NULL, time INTEGER NOT NULL);
+ALTER TABLE errands ADD COLUMN uid INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE errands ADD COLUMN payload INTEGER;
+CREATE INDEX errands_by_user ON errands (uid);
 )";
 
 template <class Record>
@@ -57,6 +68,27 @@ std::optional<Request> old_member(Database& database, RequestId id) {
   return member && member->id == id && !member->is_print() ? member : std::nullopt;
 }
 
+void add_prerequisites(WaitStore& waits, RequestId waiter, const Prerequisites& prerequisites) {
+  for (const RequestId id : prerequisites.needs) waits.add_prerequisite({id, waiter, true});
+  for (const RequestId id : prerequisites.follows) waits.add_prerequisite({id, waiter, false});
+}
+
+// Of the requests that are in no array. Only a record that holds one of these words is worth unpacking.
+void gather_prerequisites(Database& database, WaitStore& waits) {
+  for (auto rows = database.query(
+           "SELECT id, record FROM requests WHERE array IS NULL AND (instr(record, ?) OR instr(record, ?))",
+           std::string_view("needs"), std::string_view("follows"));
+       rows.next();) {
+    if (const auto request = unless_damaged<Request>(rows.bytes(1)))
+      add_prerequisites(waits, RequestId{rows.integer(0)}, request->prerequisites);
+  }
+}
+
+void name_errands_users(Database& database) {
+  for (const Errand& errand : records_in<Errand>(database.query("SELECT id, record FROM errands")))
+    database.run("UPDATE errands SET uid = ? WHERE id = ?", errand.uid, errand.id);
+}
+
 void keep_common_start(RequestIds& common, const RequestIds& other) {
   common.erase(std::mismatch(common.begin(), common.end(), other.begin(), other.end()).first, common.end());
 }
@@ -67,7 +99,7 @@ void drop_start(RequestIds& ids, const RequestIds& start) {
 
 // Version 1 had a whole request for each member, and nothing for the array. The members' rows in `waits`
 // stay.
-void gather_array(Database& database, RequestId id) {
+void gather_array(Database& database, WaitStore& waits, RequestId id) {
   RequestStore requests(database);
   const RequestIds members = requests.members(id);
   Array array{id, number_of(members.back()) - number_of(id)};
@@ -76,20 +108,25 @@ void gather_array(Database& database, RequestId id) {
     auto member = old_member(database, each);
     if (!member) continue;
     if (is_damaged(array.model)) {
-      array.options.limit = member->batch().member.limit;
+      array.options = {member->batch().member.limit, true};
       array.prerequisites = member->prerequisites;
       array.model = {id, member->origin, member->options, {}, {}, member->batch()};
     }
+    array.options.notify = array.options.notify && member->options.notify;
     keep_common_start(array.prerequisites.needs, member->prerequisites.needs);
     keep_common_start(array.prerequisites.follows, member->prerequisites.follows);
   }
+  array.model.options.notify = false;
   for (const RequestId each : members) {
     auto member = old_member(database, each);
     if (!member || is_damaged(*member)) continue;
     drop_start(member->prerequisites.needs, array.prerequisites.needs);
     drop_start(member->prerequisites.follows, array.prerequisites.follows);
+    add_prerequisites(waits, each, member->prerequisites);
+    if (array.options.notify) member->options.notify = false;
     database.run("UPDATE requests SET record = ? WHERE id = ?", pack_member(*member, array), each);
   }
+  add_prerequisites(waits, id, array.prerequisites);
   requests.save(std::move(array));
 }
 
@@ -99,9 +136,12 @@ void migrate_to_version_2(Database& database) {
   database.run_script(new_tables);
   share_environments(database);
   database.run_script("DROP TABLE old_payloads");
+  name_errands_users(database);
+  WaitStore waits(database);
+  gather_prerequisites(database, waits);
   for (const RequestId id :
        ids_in(database.query("SELECT DISTINCT array FROM requests WHERE array IS NOT NULL")))
-    gather_array(database, id);
+    gather_array(database, waits, id);
 }
 
 }  // namespace galaxy

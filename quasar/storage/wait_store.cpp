@@ -1,5 +1,7 @@
 #include "quasar/storage/wait_store.h"
 
+#include "quasar/storage/rows.h"
+
 namespace galaxy {
 
 WaitStore::WaitStore(Database& database) : database_(database) {
@@ -41,6 +43,40 @@ std::vector<Dependency> WaitStore::waiting_for(RequestId awaited) const {
        edge != by_awaited_.end() && edge->first.first == awaited; ++edge) {
     found.push_back({awaited, edge->first.second, edge->second});
   }
+  return found;
+}
+
+RequestIds WaitStore::awaited_by_any(RequestId first, RequestId last, size_t most) const {
+  RequestIds found;
+  for (auto edge = by_waiter_.lower_bound({first, RequestId::none});
+       edge != by_waiter_.end() && edge->first.first <= last && found.size() < most; ++edge) {
+    found.push_back(edge->first.second);
+  }
+  return found;
+}
+
+void WaitStore::add_prerequisite(const Dependency& dependency) {
+  database_.run(
+      "INSERT INTO prerequisites VALUES (?, ?, ?3) ON CONFLICT DO UPDATE SET must_succeed = "
+      "max(must_succeed, ?3)",
+      dependency.waiter, dependency.awaited, dependency.must_succeed);
+}
+
+void WaitStore::drop_prerequisites(RequestId waiter) {
+  database_.run("DELETE FROM prerequisites WHERE waiter = ?", waiter);
+}
+
+RequestIds WaitStore::prerequisites_of_any(RequestId first, RequestId last) {
+  return ids_in(
+      database_.query("SELECT awaited FROM prerequisites WHERE waiter BETWEEN ? AND ?", first, last));
+}
+
+std::vector<Dependency> WaitStore::dependants_of(RequestId awaited) {
+  std::vector<Dependency> found;
+  for (auto rows =
+           database_.query("SELECT waiter, must_succeed FROM prerequisites WHERE awaited = ?", awaited);
+       rows.next();)
+    found.push_back({awaited, RequestId{rows.integer(0)}, rows.integer(1) != 0});
   return found;
 }
 

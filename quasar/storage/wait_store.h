@@ -1,4 +1,5 @@
-// Who is waiting for whom. The whole graph is held in memory, and each change is written through.
+// Who depends on whom. A *prerequisite* is kept as long as its waiter is. A *wait* is a prerequisite that is
+// holding its waiter back now; those are held in memory too.
 #pragma once
 
 #include <map>
@@ -24,6 +25,13 @@ class WaitStore {
   // Each in order of id.
   std::vector<Dependency> awaited_by(RequestId waiter, size_t most = SIZE_MAX) const;
   std::vector<Dependency> waiting_for(RequestId awaited) const;
+  // What the waiters with ids in this range wait for.
+  RequestIds awaited_by_any(RequestId first, RequestId last, size_t most) const;
+
+  void add_prerequisite(const Dependency& dependency);
+  void drop_prerequisites(RequestId waiter);
+  RequestIds prerequisites_of_any(RequestId first, RequestId last);
+  std::vector<Dependency> dependants_of(RequestId awaited);
 
  private:
   using Edges = std::map<std::pair<RequestId, RequestId>, bool>;

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <deque>
 #include <random>
 
 namespace galaxy {
@@ -13,14 +14,15 @@ struct Job {
   Requirements needs;
 };
 
-// The rules of docs/queue.md, applied to every request at every step.
+// The order of docs/queue.md, applied to every request at every step.
 struct Model {
   std::vector<Station> streams;
   std::map<RequestId, Job> waiting;
   std::map<RequestId, Requirements> running;
   std::map<uid_t, int> last_turn;
+  std::map<uid_t, Time> last_start;
   int turns = 0;
-  static constexpr int64_t running_limit = 3, devices = 3;
+  static constexpr int64_t running_limit = 3;
 
   static int64_t rank(const Job& job, Time time) {
     int64_t levels = job.needs.priority;
@@ -36,53 +38,48 @@ struct Model {
     return sum;
   }
 
-  std::optional<std::pair<RequestId, size_t>> choose(Time time) {
-    std::vector<Job> open;
-    for (const auto& [id, job] : waiting) {
-      const uid_t uid = job.needs.uid;
-      if (job.candidate.arrival <= time &&
-          total([&](auto& other) { return other.uid == uid; }) < running_limit)
-        open.push_back(job);
+  // Each user's best, with waiting counted since their last start, names the priority. Those at it take
+  // turns.
+  std::vector<Job>::iterator next_in_turn(std::vector<Job>& open, Time time) {
+    std::map<uid_t, std::vector<Job>::iterator> firsts;
+    for (auto job = open.begin(); job != open.end(); ++job) firsts.emplace(job->needs.uid, job);
+    const auto between_users = [&](Job job) {
+      job.candidate.arrival = std::max(job.candidate.arrival, last_start[job.needs.uid]);
+      return std::pair(rank(job, time), job.candidate.id);
+    };
+    auto next = open.begin();
+    for (const auto& [uid, job] : firsts) next = between_users(*job) < between_users(*next) ? job : next;
+    for (const auto& [uid, job] : firsts) {
+      if (job->needs.priority == next->needs.priority &&
+          std::pair(last_turn[uid], job) < std::pair(last_turn[next->needs.uid], next))
+        next = job;
     }
-    std::stable_sort(open.begin(), open.end(),
-                     [&](const Job& a, const Job& b) { return rank(a, time) < rank(b, time); });
-    const int64_t started =
-        std::count_if(streams.begin(), streams.end(), [](const Station& each) { return each.started; });
+    return next;
+  }
+
+  std::optional<std::pair<RequestId, size_t>> choose(Time time) {
     const auto takes = [](const Station& stream, const Requirements& needs) {
       return stream.started && stream.priorities.holds(needs.priority) && stream.sizes.holds(needs.size);
     };
-    std::erase_if(open, [&](const Job& job) {
-      return job.needs.cores > started ||
-             std::none_of(streams.begin(), streams.end(), [&](auto& each) { return takes(each, job.needs); });
-    });
-    int64_t spare = -total([](auto& other) { return other.cores - 1; });
-    for (const Station& stream : streams) spare += stream.started && stream.running == RequestId::none;
-
-    std::set<std::pair<uid_t, std::string>> kept_directories;
-    for (bool kept_devices = false; !open.empty();) {
-      auto next = open.begin();
-      for (auto other = open.begin(); other != open.end(); ++other) {
-        if (other->needs.priority == next->needs.priority &&
-            last_turn[other->needs.uid] < last_turn[next->needs.uid])
-          next = other;
+    std::vector<Job> open;
+    for (const auto& [id, job] : waiting) {
+      const Requirements& needs = job.needs;
+      if (job.candidate.arrival <= time &&
+          total([&](auto& other) { return other.uid == needs.uid; }) < running_limit &&
+          std::any_of(streams.begin(), streams.end(), [&](auto& each) { return takes(each, needs); })) {
+        open.push_back(job);
       }
+    }
+    std::stable_sort(open.begin(), open.end(),
+                     [&](const Job& a, const Job& b) { return rank(a, time) < rank(b, time); });
+    while (!open.empty()) {
+      const auto next = next_in_turn(open, time);
       const Job job = *next;
       const Requirements& needs = job.needs;
-      open.erase(next);
+      std::erase_if(open, [&](const Job& other) { return other.needs == needs; });
       if (needs.array_limit > 0 &&
           total([&](auto& other) { return other.array == needs.array; }) >= needs.array_limit)
         continue;
-      const auto clashes = [&](auto& other) {
-        return other.uid == needs.uid && other.directory == needs.directory && (other.unique || needs.unique);
-      };
-      if (total(clashes) > 0 || kept_directories.contains({needs.uid, needs.directory})) {
-        if (needs.unique) kept_directories.insert({needs.uid, needs.directory});
-        continue;
-      }
-      const auto wanted = [](auto& any) { return any.resources.empty() ? 0 : any.resources[0].count; };
-      if (wanted(needs) > 0 && (kept_devices = kept_devices || total(wanted) + wanted(needs) > devices))
-        continue;
-      if (needs.cores > spare) return std::nullopt;
       for (size_t at = 0; at < streams.size(); ++at) {
         if (takes(streams[at], needs) && streams[at].running == RequestId::none)
           return std::pair(job.candidate.id, at);
@@ -92,14 +89,14 @@ struct Model {
   }
 };
 
-TEST(Scheduler, AgreesWithASimpleModel) {
+TEST(Scheduler, AgreesWithASimpleModelOfTheOrder) {
   int starts = 0;
   for (unsigned seed = 1; seed <= 60; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const auto below = [&](int64_t bound) { return static_cast<int64_t>(random() % bound); };
     Model model{std::vector<Station>(4)};
-    Scheduler scheduler({hours(1), Model::running_limit, false, {{"gpu", {"0", "1", "2"}}}}, model.streams);
+    Scheduler scheduler({hours(1), Model::running_limit, false}, model.streams);
     scheduler.set_online(Kind::batch, true);
     Time time{hours(1000).milliseconds};
     for (int64_t step = 1; step <= 250; ++step) {
@@ -109,10 +106,6 @@ TEST(Scheduler, AgreesWithASimpleModel) {
                 {Kind::batch, static_cast<uid_t>(below(3)), 9 + below(3), below(3) * 30}};
         job.candidate.length = minutes(job.needs.size);
         if (below(5) == 0) job.candidate.deadline = time + minutes(below(900));
-        job.needs.unique = below(4) == 0;
-        job.needs.directory = std::to_string(below(3));
-        job.needs.cores = below(10) == 0 ? 2 + below(2) : 1;
-        if (below(4) == 0) job.needs.resources = {{"gpu", 1 + below(3)}};
         if (below(4) == 0) job.needs.array = RequestId{job.needs.array_limit = 1 + below(2)};
         model.waiting[job.candidate.id] = job;
         scheduler.add(job.candidate, job.needs, time);
@@ -142,11 +135,52 @@ TEST(Scheduler, AgreesWithASimpleModel) {
             model.waiting.extract(placement->id).mapped().needs;
         model.streams[placement->station].running = placement->id;
         model.last_turn[needs.uid] = ++model.turns;
-        scheduler.occupy(*placement, needs, false);
+        model.last_start[needs.uid] = time;
+        scheduler.occupy(*placement, needs, false, time);
       }
     }
   }
   EXPECT_GT(starts, 3000);
+}
+
+// Three users keep the machine full of small jobs of every kind, while one large job waits.
+TEST(Scheduler, ALargeJobIsNotStarvedByEndlessSmallOnes) {
+  for (unsigned seed = 1; seed <= 300; ++seed) {
+    std::mt19937 random(seed);
+    const auto one_in = [&](unsigned count) { return random() % count == 0; };
+    const auto any_needs = [&](unsigned rarity) {
+      Requirements needs{.uid = static_cast<uid_t>(random() % 3),
+                         .priority = 10 + static_cast<int64_t>(random() % 2),
+                         .unique = one_in(rarity * 2),
+                         .directory = one_in(2) ? "a" : "b"};
+      if (one_in(rarity)) needs.resources.push_back({"gpu", rarity == 1 ? 2 : 1});
+      if (one_in(rarity)) needs.resources.push_back({"seat", 1});
+      return needs;
+    };
+    Scheduler scheduler({hours(1), 0, false, {{"gpu", {"0", "1"}}, {"seat", {"0"}}}},
+                        std::vector<Station>(4));
+    scheduler.set_online(Kind::batch, true);
+    const RequestId large{30};
+    std::map<RequestId, Requirements> all;
+    std::deque<RequestId> running;
+    int64_t step = 1;
+    for (bool started = false; !started; ++step) {
+      ASSERT_LT(step, 200) << "seed " << seed;
+      const Time time = Time() + minutes(step * 10);
+      Requirements& needs = all[RequestId{step}] = any_needs(RequestId{step} == large ? 1 : 3);
+      if (RequestId{step} == large) needs.cores = 1 + seed % 3;
+      scheduler.add({RequestId{step}, time}, needs, time);
+      while (const auto placement = scheduler.choose(time)) {
+        scheduler.occupy(*placement, all.at(placement->id), false, time);
+        running.push_back(placement->id);
+        started = started || placement->id == large;
+      }
+      ASSERT_FALSE(running.empty()) << "seed " << seed << ": reservations hold each other up";
+      if (step < 10) continue;
+      scheduler.vacate(running.front());
+      running.pop_front();
+    }
+  }
 }
 
 TEST(Scheduler, TheLowestPriorityIsNotStarvedByTheHighest) {

@@ -80,8 +80,8 @@ void check_messages() {
 }
 
 TEST(RoundTrip, MessagesOfClients) {
-  check_messages<Upload, Submit, List, Wait, Change, Fetch, Steer, Listen, Tell, Respond, Inspect,
-                 ReadLedger>();
+  check_messages<Upload, Submit, List, Wait, Await, Acknowledge, Change, ChangeAll, Fetch, Steer, Listen,
+                 Tell, Respond, Inspect, ReadLedger>();
 }
 
 TEST(RoundTrip, MessagesOfDaemons) {

@@ -52,6 +52,7 @@ def test_every_acknowledged_request_ends_exactly_once_whatever_is_killed(galaxy)
     galaxy.configure("streams: 4\n")
     galaxy.run("start")
     acknowledged, faults, enough = [], [], threading.Event()
+    runs, endings = [], {}  # The lines that jobs must write; the state that a name must end in, unless it is to succeed.
 
     def submit(kind, name):
         line = f"echo {name} >>$GALAXY_HOME/../work/runs"
@@ -59,6 +60,22 @@ def test_every_acknowledged_request_ends_exactly_once_whatever_is_killed(galaxy)
             galaxy.run("submit", "--name", name, "--no-unique", "--directory", "..", "--", "sh", "-c", f"{line}; sleep 0.05")
         elif kind == "control":
             galaxy.run("submit", "--no-unique", "--output", "nolog", galaxy.write(f"{name}.ctl", f"@read x\n*y\n@{line}\n@sleep 0.05\n"))
+        elif kind == "pipeline":
+            options = "--no-unique", "--directory", ".."
+            array = int(galaxy.run("submit", "--name", name, *options, "--array", "1-3", "--", "sh", "-c", f"{line}; sleep 0.02").stdout)
+            ran_before = f"[ $(grep -cx {name} $GALAXY_HOME/../work/runs) = 3 ]"
+            galaxy.run("submit", "--name", name, *options, "--needs", array, "--", "sh", "-c", f"{ran_before} && {line}")
+            acknowledged.extend([name] * 3)
+            runs.extend([name] * 3)
+        elif kind == "cancel":
+            # A held array and its dependant never run. A job that would never end is cancelled, running or not.
+            options = "--no-unique", "--directory", ".."
+            array = int(galaxy.run("submit", "--name", name, *options, "--hold", "--array", "1-2", "--", "sh", "-c", line).stdout)
+            galaxy.run("submit", "--name", name + "NEEDS", *options, "--needs", array, "--", "sh", "-c", line)
+            endless = galaxy.submit("--name", name, *options, "--", "sleep", "1000")
+            galaxy.run("cancel", array, endless)
+            acknowledged.extend([name, name, name + "NEEDS"])
+            endings.update({name: "cancelled", name + "NEEDS": "failed"})
         elif kind == "print":
             galaxy.run("print", "--name", name, "--no-banner", "-", input=name)
         else:
@@ -70,12 +87,14 @@ def test_every_acknowledged_request_ends_exactly_once_whatever_is_killed(galaxy)
             for number in range(1_000_000):
                 submit(kind, name := f"{kind}{number}".upper())
                 acknowledged.append(name)
-                if enough.wait(0.2):
+                if kind not in ("print", "cancel"):
+                    runs.append(name)
+                if enough.wait(0.6 if kind in ("pipeline", "cancel") else 0.3):
                     return
         except Exception as fault:
             faults.append(fault)
 
-    clients = [threading.Thread(target=client, args=[kind]) for kind in ("command", "control", "print", "deck")]
+    clients = [threading.Thread(target=client, args=[kind]) for kind in ("command", "control", "print", "deck", "pipeline", "cancel")]
     for thread in clients:
         thread.start()
     try:
@@ -88,12 +107,12 @@ def test_every_acknowledged_request_ends_exactly_once_whatever_is_killed(galaxy)
             thread.join()
     assert not faults
     until(lambda: len(galaxy.json("queue", "--all")) >= len(acknowledged), "the decks to be read", timeout=300)
-    galaxy.run("wait", timeout=600)
+    galaxy.run("wait", timeout=600, status=1)
     requests = galaxy.json("queue", "--all")
     print(f"{kills} kills, {len(acknowledged)} requests")
     assert collections.Counter(each["name"] for each in requests) == collections.Counter(acknowledged)
-    assert {each["state"] for each in requests} == {"succeeded"}
-    assert sorted(galaxy.lines("runs")) == sorted(name for name in acknowledged if not name.startswith("PRINT"))
+    assert [each for each in requests if each["state"] != endings.get(each["name"], "succeeded")] == []
+    assert sorted(galaxy.lines("runs")) == sorted(runs)
     assert len(list((galaxy.home / "printer").iterdir())) == sum(name.startswith("PRINT") for name in acknowledged)
     until(lambda: not [*galaxy.home.glob("state/spool/*.jobs/*"), *galaxy.home.glob("state/lptspl/*/*")], "the spool to empty")
     galaxy.run("stop")

@@ -46,6 +46,8 @@ void World::check_reason(const ModelRequest& request, const std::string& reason)
     require(!model_.recurs(awaited) || says("never"), "reasons: never",
             "request {} waits for what recurs, and says: {}", id, reason);
   }
+  require(!says("deadlock") || model_.time <= model_.stalled_until, "reasons: true", "request {} says: {}",
+          id, reason);
   if (request.kind != Kind::batch) return;
   require(model_.can_ever_fit(request) || says("never"), "reasons: never",
           "request {} cannot fit, and says: {}", id, reason);
@@ -107,8 +109,10 @@ void World::check_environments() {
     if (!request.pruned) wanted.emplace(request.uid, request.environment);
   }
   const int64_t stored = *database_.integer("SELECT count(*) FROM environments");
-  require(stored == std::ssize(wanted), "environments", "{} are stored, for {} distinct ones", stored,
-          wanted.size());
+  // A notice that has not been given keeps its job's.
+  const bool notices_wait = database_.integer("SELECT 1 FROM errands").has_value();
+  require(notices_wait ? stored >= std::ssize(wanted) : stored == std::ssize(wanted), "environments",
+          "{} are stored, for {} distinct ones", stored, wanted.size());
 }
 
 }  // namespace galaxy::simulation

@@ -1,7 +1,5 @@
 #include "tests/quasar/simulation/model.h"
 
-#include <set>
-
 namespace galaxy::simulation {
 namespace {
 
@@ -129,47 +127,70 @@ void Model::apply(const Switches& switches, ModelRequest& request) {
   request.retries = switches.retries.value_or(request.retries);
   request.restart = switches.restart.value_or(request.restart);
   request.unique = switches.unique.value_or(request.unique);
-  request.notify = switches.notify.value_or(request.notify);
   request.supersede = switches.supersede.value_or(request.supersede);
   request.resources = switches.resources.value_or(request.resources);
   if (switches.hold) request.state = *switches.hold ? State::held : State::waiting;
   if (switches.after) request.arrival = *switches.after;
   if (switches.cron) request.arrival = next_quarter_hour(std::max(time, switches.after.value_or(time)));
+  if (switches.every && !switches.after && request.failures == 0)
+    request.arrival = std::min(request.arrival, time);
   if (switches.cron || switches.every) {
     request.by_cron = switches.cron.has_value();
     request.every = switches.every.value_or(Duration());
   }
-  request.prerequisites.add({switches.needs, switches.follows});
 }
 
-void Model::await(ModelRequest& request, const Prerequisites& prerequisites) {
-  if (!request.is_unstarted()) return;
-  for (const RequestId id : prerequisites.follows) {
-    if (is_unfinished(id)) request.pending.emplace(id, false);
+// Whatever is unfinished waits for those of its prerequisites that are.
+void Model::wait_for_unfinished() {
+  for (auto& [id, request] : requests) {
+    if (is_finished(request.state)) continue;
+    for (const RequestId awaited : request.prerequisites.follows) {
+      if (is_unfinished(awaited)) request.pending.emplace(awaited, false);
+    }
+    for (const RequestId awaited : request.prerequisites.needs) {
+      if (is_unfinished(awaited) && (request.is_unstarted() || !has_failure(awaited)))
+        request.pending[awaited] = true;
+    }
   }
-  for (const RequestId id : prerequisites.needs) {
-    if (has_failure(id)) return finish(request, State::failed);
-    if (is_unfinished(id)) request.pending[id] = true;
+}
+
+void Model::fail_if_needs_failed(ModelRequest& request, const RequestIds& needs) {
+  if (request.is_unstarted() && std::ranges::any_of(needs, [&](RequestId id) { return has_failure(id); }))
+    finish(request, State::failed);
+}
+
+void Model::settle_waits(const ModelRequest& request, State state) {
+  for (auto& [id, waiter] : requests) {
+    for (const RequestId ended : {request.id, request.array}) {
+      const auto wait = waiter.pending.find(ended);
+      if (wait == waiter.pending.end()) continue;
+      const bool fails =
+          wait->second && (state != State::succeeded || (!is_unfinished(ended) && has_failure(ended)));
+      if (fails || !is_unfinished(ended)) waiter.pending.erase(wait);
+      if (fails && waiter.is_unstarted()) finish(waiter, State::failed);
+    }
   }
+}
+
+// For an end, or for the end of a recurring job's run.
+void Model::notify(const ModelRequest& request) {
+  if (request.array == RequestId::none || !arrays.at(request.array).notify) {
+    notices_due[request.id] += request.notify ? 1 : 0;
+    return;
+  }
+  ModelArray& array = arrays.at(request.array);
+  const int64_t left = std::ranges::count_if(array.members, [&](RequestId id) { return is_unfinished(id); });
+  if (is_finished(request.state) ? left > 0 : ++array.runs < left) return;
+  if (!is_finished(request.state)) array.runs = 0;
+  ++notices_due[request.array];
 }
 
 void Model::finish(ModelRequest& request, State state) {
   request.state = state;
   request.pending.clear();
-  const bool array_notifies = request.array != RequestId::none && arrays.at(request.array).notify;
-  if (request.notify && !array_notifies) ++notices_due[request.id];
-  if (array_notifies && !is_unfinished(request.array)) ++notices_due[request.array];
-  for (auto& [id, waiter] : requests) {
-    for (const RequestId ended : {request.id, request.array}) {
-      const auto wait = waiter.pending.find(ended);
-      if (wait == waiter.pending.end()) continue;
-      if (wait->second && state != State::succeeded) {
-        finish(waiter, State::failed);
-      } else if (!is_unfinished(ended)) {
-        waiter.pending.erase(wait);
-      }
-    }
-  }
+  if (is_unsuccessful(state) && !request.withdrawn) untold.insert(request.submission);
+  notify(request);
+  settle_waits(request, state);
 }
 
 void Model::submit(uid_t uid, const Submit& call, int64_t bytes) {
@@ -189,34 +210,49 @@ void Model::submit(uid_t uid, const Submit& call, int64_t bytes) {
                                             bytes,
                                             call.array_limit};
     request.arrival = time;
+    request.prerequisites = {call.switches.needs, call.switches.follows};
+    request.notify = array == RequestId::none && call.switches.notify.value_or(false);
     apply(call.switches, request);
   }
   if (array != RequestId::none) arrays[array] = {ids, call.switches.notify.value_or(false)};
-  for (const RequestId id : ids) await(requests.at(id), {call.switches.needs, call.switches.follows});
+  wait_for_unfinished();
+  for (const RequestId id : ids) fail_if_needs_failed(requests.at(id), call.switches.needs);
 }
 
-void Model::change(const Change& call, const RequestIds& changed) {
+void Model::change(uid_t uid, const Change& call, const RequestIds& changed) {
   const Switches switches =
       call.verb == Verb::modify ? call.switches : Switches{.hold = call.verb == Verb::hold};
+  std::set<RequestId> wholes;
   for (const RequestId id : changed) {
     ModelRequest& request = requests.at(id);
+    wholes.insert(std::ranges::count(call.selection.ids, id) > 0 ? id : request.array);
     if (call.verb == Verb::cancel) {
       request.cancel_ordered = request.state == State::running;
-      request.pending.clear();  // Those that are cancelled together do not fail for each other.
+      if (!request.cancel_ordered || request.uid == uid) request.withdrawn = request.uid == uid;
+      if (request.is_unstarted())
+        request.pending.clear();  // It does not fail for one that is cancelled with it.
     } else if (call.verb == Verb::rerun) {
       request.state = State::waiting;
       request.arrival = request.by_cron ? next_quarter_hour(time) : time;
       request.failures = 0;
-      request.checkpointed = request.has_run = false;
+      request.checkpointed = request.has_run = request.withdrawn = false;
+      if (!has_failure(request.submission)) untold.erase(request.submission);
     } else {
       apply(switches, request);
     }
   }
+  for (const RequestId whole : call.verb == Verb::modify ? wholes : std::set<RequestId>()) {
+    bool& notifies = arrays.contains(whole) ? arrays.at(whole).notify : requests.at(whole).notify;
+    notifies = switches.notify.value_or(notifies);
+    for (const RequestId id : members_of(whole))
+      requests.at(id).prerequisites.add({switches.needs, switches.follows});
+  }
+  if (call.verb == Verb::rerun || call.verb == Verb::modify) wait_for_unfinished();
   for (const RequestId id : changed) {
     ModelRequest& request = requests.at(id);
     if (call.verb == Verb::cancel && request.is_unstarted()) finish(request, State::cancelled);
-    if (call.verb == Verb::rerun) await(request, request.prerequisites);
-    if (call.verb == Verb::modify) await(request, {switches.needs, switches.follows});
+    if (call.verb == Verb::rerun) fail_if_needs_failed(request, request.prerequisites.needs);
+    if (call.verb == Verb::modify) fail_if_needs_failed(request, switches.needs);
   }
 }
 
@@ -226,7 +262,7 @@ void Model::end_run(ModelRequest& request, State state) {
   request.failures = 0;
   request.checkpointed = request.has_run = false;
   if (request.by_cron) request.arrival = next_quarter_hour(time);
-  if (request.notify) ++notices_due[request.id];
+  notify(request);
 }
 
 void Model::end_attempt(ModelRequest& request, const Outcome& outcome) {
@@ -251,7 +287,7 @@ void Model::end_attempt(ModelRequest& request, const Outcome& outcome) {
 
 // Others that are ready and could fit must not be passed over without end.
 void Model::check_turn(const ModelRequest& started) {
-  const bool served_again = std::exchange(last_served_, started.uid) == started.uid;
+  const Time served_before = std::exchange(last_served_[started.uid], time);
   for (const auto& [id, other] : requests) {
     if (id == started.id || other.kind != Kind::batch || !is_ready(other) || !can_ever_fit(other) ||
         is_limited(other))
@@ -260,18 +296,22 @@ void Model::check_turn(const ModelRequest& started) {
         count([&](const ModelRequest& each) {
           return each.id != id && each.uid == other.uid && each.state == State::waiting && each.unique;
         }) > 0;
-    if (behind_unique || other.recurs() || started.recurs()) continue;
+    if (behind_unique || other.recurs() || started.recurs() || time <= stalled_until) continue;
     if (other.uid == started.uid && other.priority >= started.priority && other.arrival < started.arrival &&
         !started.checkpointed) {
       for (const Demand& demand : other.resources) {
-        require(demand_for(started, demand.name) == 0, "reservations: no starving",
-                "request {} took the {} that the earlier {} waits for", number_of(started.id), demand.name,
-                number_of(id));
+        int64_t wanted = demand.count + demand_for(started, demand.name);
+        for (const auto& [number, each] : requests)
+          wanted += is_running_job(each) ? demand_for(each, demand.name) : 0;
+        require(demand_for(started, demand.name) == 0 || wanted <= total_of(demand.name),
+                "reservations: no starving", "request {} took the {} that the earlier {} waits for",
+                number_of(started.id), demand.name, number_of(id));
       }
     }
-    const Duration owed = config.aging * (std::max<int64_t>(0, started.priority - other.priority) + 2);
-    require(other.uid == started.uid || !served_again || time - other.arrival < owed || !has_room(other) ||
-                !other.resources.empty() || other.unique,
+    const Duration owed = config.aging * (std::max<int64_t>(0, started.priority - other.priority) + 3);
+    const Duration passed_over = served_before - std::max(other.arrival, last_served_[other.uid]);
+    require(other.uid == started.uid || passed_over < owed || !has_room(other) || !other.resources.empty() ||
+                other.unique || !started.resources.empty() || started.cores > 1,
             "reservations: users take turns",
             "request {} is its owner's second in a row, though {} has waited long", number_of(started.id),
             number_of(id));
@@ -290,6 +330,9 @@ void Model::start(const Request& assigned) {
           "request {} starts before what it waits for has ended", id);
   require(is_ready(request), "options: not too early", "request {} starts before its time", id);
   if (request.kind == Kind::batch) {
+    require(assigned.begins_run() == !request.has_run ||
+                (request.recurs() && assigned.progress.first_attempt == 0),
+            "options: --supersede", "request {} is wrong about beginning a run", id);
     require(has_room(request), "reservations: room", "request {} starts without room for it", id);
     require(!is_limited(request), "options: limits on running",
             "request {} starts past a limit, or beside a unique job", id);

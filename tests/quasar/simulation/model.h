@@ -4,6 +4,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "config/config.h"
 #include "protocol/messages.h"
@@ -41,6 +42,7 @@ struct ModelRequest {
   int64_t attempts = 0, failures = 0;
   std::string token;
   bool cancel_ordered = false, aborted = false, checkpointed = false, pruned = false;
+  bool withdrawn = false;
   bool has_run = false;  // Since it was queued, or since its last recurring run.
 
   bool recurs() const { return by_cron || every > Duration(); }
@@ -50,6 +52,7 @@ struct ModelRequest {
 struct ModelArray {
   RequestIds members;
   bool notify = false;
+  int64_t runs = 0;  // Of recurring members, since its last notice.
 };
 
 class Model {
@@ -59,14 +62,16 @@ class Model {
   std::map<RequestId, ModelRequest> requests;
   std::map<RequestId, ModelArray> arrays;
   std::map<RequestId, int64_t> notices_due;
+  std::set<RequestId> untold;  // The submissions with a failure that no wait has reported.
+  Time stalled_until;          // Till then, some job may count as waiting for another.
 
   // These follow what QUASAR has acknowledged.
   void submit(uid_t uid, const Submit& call, int64_t bytes);
-  void change(const Change& call, const RequestIds& changed);
+  void change(uid_t uid, const Change& call, const RequestIds& changed);
   void end_attempt(ModelRequest& request, const Outcome& outcome);
   void start(const Request& assigned);
   // Whose turn it is does not outlast a restart.
-  void forget_turns() { last_served_ = 0; }
+  void forget_turns() { last_served_.clear(); }
 
   RequestId last_id() const { return requests.empty() ? RequestId::none : requests.rbegin()->first; }
   // An array's members, or a request alone.
@@ -93,13 +98,16 @@ class Model {
 
  private:
   void apply(const Switches& switches, ModelRequest& request);
-  void await(ModelRequest& request, const Prerequisites& prerequisites);
+  void wait_for_unfinished();
+  void fail_if_needs_failed(ModelRequest& request, const RequestIds& needs);
+  void settle_waits(const ModelRequest& ended, State state);
+  void notify(const ModelRequest& request);
   void finish(ModelRequest& request, State state);
   void end_run(ModelRequest& request, State state);
   void check_turn(const ModelRequest& started);
   int64_t total_of(const std::string& resource) const;
 
-  uid_t last_served_ = 0;
+  std::map<uid_t, Time> last_served_;
 };
 
 }  // namespace galaxy::simulation

@@ -9,22 +9,6 @@
 namespace galaxy::simulation {
 namespace {
 
-// The promises that QUASAR does not yet keep. No other may be broken.
-const std::set<std::string> known_faults = {"inheritance: time zone",
-                                            "options: --every",
-                                            "options: limits on running",
-                                            "options: operator messages",
-                                            "reasons: never",
-                                            "reasons: true",
-                                            "reservations: no starving",
-                                            "reservations: room",
-                                            "reservations: users take turns",
-                                            "rights: a refusal changes nothing",
-                                            "rights: an operator adds no run",
-                                            "verdicts: notices",
-                                            "verdicts: prerequisites",
-                                            "verdicts: wait"};
-
 class Player {
  public:
   Player() { migrate(database_, 0); }
@@ -74,7 +58,7 @@ TEST(Simulation, EveryHistoryKeepsThePromises) {
   for (int64_t seed = first; seed < first + histories; ++seed) {
     const History history = history_of(seed);
     const auto violation = player.play(history);
-    if (!violation || broken[violation->promise]++ > 0 || known_faults.contains(violation->promise)) continue;
+    if (!violation || broken[violation->promise]++ > 0) continue;
     ADD_FAILURE() << format("seed {} breaks \"{}\":\n{}", seed, violation->promise,
                             player.shortened(history, violation->promise));
   }
@@ -83,7 +67,7 @@ TEST(Simulation, EveryHistoryKeepsThePromises) {
   for (const auto& [what, count] : player.coverage) print("  {}: {}\n", what, count);
   if (histories < 1000) return;
   for (const char* what : {"starts", "succeeded", "failed", "lost", "cancel", "rerun", "modify", "pruned",
-                           "restarts", "verdicts", "notices"})
+                           "restarts", "verdicts", "notices", "deadlocks"})
     EXPECT_GT(player.coverage[what], histories / 100) << what;
 }
 

@@ -27,9 +27,16 @@ void World::end_attempt() {
                       std::nullopt,
                       {{.kind = EventKind::outcome, .outcome = outcome}},
                       "log"};
+  const RequestId last_before = model_.last_id();
   send_as(daemon, report);
-  if (outcome.print_log)
+  if (outcome.print_log && service_->queues()->last_id > model_.last_id())
     model_.submit(request->uid, {.print = PrintOrder(), .switches = {.name = request->name}}, 0);
+  const UserLimits& limits = model_.config.limits;
+  const bool printed = model_.last_id() > last_before;
+  require(printed ? limits.waiting == 0 || model_.load_of(request->uid).first <= limits.waiting + 1
+                  : !outcome.print_log || limits.waiting + limits.spool > 0,
+          "options: unfinished requests", "the log of request {} is wrongly printed, or not",
+          number_of(request->id));
   model_.end_attempt(*request, outcome);
   ++coverage_[name_of(outcome.ending)];
   if (one_in(10)) send_as(daemon, report);  // As when the daemon has not heard that it is settled.

@@ -60,6 +60,7 @@ Submit World::any_submit() {
   } else {
     const char* const directories[] = {"/work", "/link", "/other"};
     call.job = {JobForm::command, {"secret"}, "", directories[below(3)]};
+    if (call.job.directory == "/link") call.job.real_directory = "/work";
     call.switches = any_switches(4);
     call.context.environment = {format("TOKEN=secret{}", below(3))};
     for (int64_t left = one_in(4) ? 1 + below(4) : 0; left > 0; --left) call.indexes.push_back(left);
@@ -111,7 +112,7 @@ void World::check_change(uid_t uid, const Change& call, const Changed& result) {
     require(uid == Machine::operator_user, "rights: only one's own", "a stranger changed request {}",
             number_of(id));
     require(call.verb != Verb::rerun && !given.restart && !given.retries && !given.every && !given.cron &&
-                !given.notify && !given.supersede && !(given.after && request.recurs()),
+                !given.notify && !given.supersede,
             "rights: an operator adds no run", "an operator did that to request {}", number_of(id));
   }
   for (const RequestId named : call.selection.ids) {
@@ -136,41 +137,91 @@ void World::change() {
   const uid_t uid = mostly_owner_of(call.selection.ids[0]);
   while (one_in(call.verb == Verb::rerun ? 2 : 4)) call.selection.ids.push_back(any_id());
   if (call.verb == Verb::modify) call.switches = any_switches(3);
+  std::map<RequestId, Time> next_runs;
+  for (const auto& [id, request] : model_.requests) {
+    if (call.switches.after && request.uid != uid && request.recurs() && request.is_unstarted())
+      next_runs[id] = service_->queues()->get(id).earliest_start().value_or(Time());
+  }
   const Value reply = this->call(uid, call);
   if (is_refusal(reply)) return;
   const auto result = from_value<Changed>(reply["body"]);
   check_change(uid, call, result);
-  model_.change(call, result.ids);
+  for (const RequestId id : result.ids) {
+    require(!next_runs.contains(id) || call.switches.after >= next_runs[id],
+            "rights: an operator adds no run", "the next run of request {} is brought forward",
+            number_of(id));
+  }
+  model_.change(uid, call, result.ids);
   coverage_[name_of(call.verb)] += std::ssize(result.ids);
   if (call.verb == Verb::rerun && !result.ids.empty()) check_limits(uid);
   if (!call.switches.every || call.switches.after) return;
   // The old interval no longer holds it back. When it does run is checked with its reason.
   for (const RequestId id : result.ids) {
     const auto stored = service_->queues()->find(id);
-    if (!stored || model_.requests.at(id).arrival > model_.time) continue;
+    if (!stored || stored->options.after > model_.time || stored->progress.failures > 0) continue;
     require(stored->earliest_start().value_or(model_.time) <= model_.time + *call.switches.every,
             "options: --every", "request {} still waits out its old interval", number_of(id));
   }
 }
 
-// As `galaxy wait` does it, by id or by name.
+// As `galaxy wait` does it: by id, by name, or bare.
 void World::wait() {
   const RequestId id = any_id();
-  if (id > model_.last_id() || model_.is_unfinished(id)) return;
+  if (id > model_.last_id()) return;
   const ModelRequest& first = model_.requests.at(model_.members_of(id)[0]);
-  if (std::ranges::all_of(model_.members_of(id),
-                          [&](RequestId each) { return model_.requests.at(each).pruned; }))
-    return;
-  Selection selection{{id}};
-  if (id == first.submission && one_in(2)) {
-    const Value named = call(first.uid, List{{.name = first.name, .finished = true, .mine = true}});
-    selection.ids = {from_value<Listing>(named["body"]).requests.back().id};
+  const bool kept = std::ranges::any_of(model_.members_of(id),
+                                        [&](RequestId each) { return !model_.requests.at(each).pruned; });
+  const bool by_name = kept && id == first.submission && first.kind == Kind::batch && one_in(3),
+             bare = !by_name && one_in(3);
+  std::set<RequestId> meant{id};
+  if (bare) {
+    meant.clear();
+    for (const auto& [each, request] : model_.requests) {
+      const bool wanted = !is_finished(request.state) || model_.untold.contains(request.submission);
+      if (request.uid == first.uid && wanted && !model_.recurs(request.submission))
+        meant.insert(request.submission);
+    }
   }
-  selection.unsuccessful = true;
-  const bool failed = !from_value<Listing>(call(first.uid, List{selection})["body"]).requests.empty();
+  const Selection selection =
+      bare || by_name ? Selection{.name = by_name ? first.name : "", .mine = true} : Selection{{id}};
+  const Value reply = call(first.uid, Await{{selection}});
+  require(!is_refusal(reply), "verdicts: wait", "the wait for {} is refused", number_of(id));
+  const auto verdict = from_value<Verdict>(reply["body"]);
   ++coverage_["verdicts"];
-  require(failed == model_.has_failure(id), "verdicts: wait", "waiting for {} tells the wrong verdict",
-          number_of(id));
+  const bool failed = std::ranges::any_of(meant, [&](RequestId each) { return model_.has_failure(each); });
+  const bool unfinished =
+      std::ranges::any_of(meant, [&](RequestId each) { return model_.is_unfinished(each); });
+  // A failure is told for thirty days.
+  const bool may_have_lapsed = bare && machine_.uptime() > hours(24 * 30);
+  require(may_have_lapsed || ((verdict.unsuccessful > 0) == failed && (verdict.unfinished > 0) == unfinished),
+          "verdicts: wait", "the wait counts {} unfinished and {} unsuccessful", verdict.unfinished,
+          verdict.unsuccessful);
+  if (!failed || unfinished) return;
+  call(first.uid, Acknowledge{verdict.ids});
+  for (const RequestId each : verdict.ids) model_.untold.erase(each);
+}
+
+// A job waits for a request. If that is ready, and only the job's own room keeps it out, both must say so.
+void World::wait_inside_job() {
+  const ModelRequest* job = any_running();
+  const RequestId id = model_.last_id();
+  if (job == nullptr || job->kind != Kind::batch) return;
+  model_.stalled_until = model_.time + seconds(2);
+  call(job->uid, Await{{{{id}}}, {}, job->id});
+  take_letters();
+  const ModelRequest& awaited = model_.requests.at(id);
+  if (awaited.kind != Kind::batch || !model_.is_ready(awaited) || awaited.recurs() ||
+      !model_.can_ever_fit(awaited) || model_.count([](const ModelRequest& each) {
+        return each.state == State::running && each.kind == Kind::batch;
+      }) > 1) {
+    return;
+  }
+  ++coverage_["deadlocks"];
+  for (const RequestId each : {job->id, id}) {
+    const Request seen = from_value<Listing>(call(Machine::service, List{{{each}}})["body"]).requests.at(0);
+    require(seen.progress.reason.find("deadlock") != std::string::npos, "reasons: deadlock",
+            "request {} says: {}", number_of(each), seen.progress.reason);
+  }
 }
 
 void World::look() {
@@ -236,6 +287,14 @@ void World::steer() {
                     .numbers = {one_in(3) ? 0 : stream, stream},
                     .order = {OrderKind::abort}};
   const std::vector<Station> before = service_->queues()->scheduler.stations();
+  if (const auto job = model_.requests.find(before.at(stream).running);
+      job != model_.requests.end() && !job->second.restart && !job->second.checkpointed) {
+    require(is_refusal(call(uid, Steer{.action = StationAction::order,
+                                       .numbers = {stream, stream},
+                                       .order = {OrderKind::requeue}})),
+            "rights: an operator adds no run", "request {} is requeued, though it is not restartable",
+            number_of(job->first));
+  }
   const bool refused = is_refusal(call(uid, order));
   require(refused || uid == Machine::operator_user, "rights: only operators", "a user steered a stream");
   for (const Envelope& letter : letters_) {

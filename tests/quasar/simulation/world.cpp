@@ -30,8 +30,8 @@ void empty(Database& database) {
 History history_of(uint64_t seed) {
   std::mt19937_64 random(seed);
   History history{static_cast<uint32_t>(random())};
-  const uint64_t longest = random() % 50 == 0 ? 120 : 20;
-  for (uint64_t left = 6 + random() % longest; left > 0; --left)
+  const uint64_t longest = random() % 50 == 0 ? 120 : 14;
+  for (uint64_t left = 4 + random() % longest; left > 0; --left)
     history.step_seeds.push_back(static_cast<uint32_t>(random()));
   return history;
 }
@@ -109,7 +109,11 @@ void World::take_assignment(const Assignment& assignment) {
 
 void World::take_errand(const Errand& errand) {
   errands_open_.insert(errand.id);
+  require(errands_open_.size() <= 16, "options: notices at once", "BATCON has been sent {}",
+          errands_open_.size());
   if (!errands_seen_.insert(errand.id).second || errand.command.empty()) return;
+  require(environment_value(errand.context.environment, "TOKEN").has_value(), "inheritance: environment",
+          "a notice lacks its job's environment");
   const auto variable = [&](const char* name) {
     return environment_value(errand.context.environment, name).value_or("");
   };
@@ -136,14 +140,23 @@ void World::step(uint32_t seed) {
     int64_t weight;
     void (World::*take)();
   };
-  static constexpr Choice choices[] = {{28, &World::submit},        {20, &World::change},
-                                       {24, &World::end_attempt},   {5, &World::wait},
-                                       {4, &World::pass_time},      {3, &World::restart},
-                                       {2, &World::reconfigure},    {2, &World::toggle_daemon},
-                                       {2, &World::report_late},    {2, &World::report_progress},
-                                       {2, &World::take_errands},   {1, &World::look},
-                                       {1, &World::pose_as_daemon}, {1, &World::tell},
-                                       {2, &World::steer},          {1, &World::fail_commit}};
+  static constexpr Choice choices[] = {{25, &World::submit},
+                                       {3, &World::wait_inside_job},
+                                       {20, &World::change},
+                                       {24, &World::end_attempt},
+                                       {5, &World::wait},
+                                       {4, &World::pass_time},
+                                       {3, &World::restart},
+                                       {2, &World::reconfigure},
+                                       {2, &World::toggle_daemon},
+                                       {2, &World::report_late},
+                                       {2, &World::report_progress},
+                                       {2, &World::take_errands},
+                                       {1, &World::look},
+                                       {1, &World::pose_as_daemon},
+                                       {1, &World::tell},
+                                       {2, &World::steer},
+                                       {1, &World::fail_commit}};
   random_.seed(seed);
   machine_.pass(seconds(1));
   model_.time = machine_.now();
@@ -151,7 +164,8 @@ void World::step(uint32_t seed) {
   const Choice* choice = choices;
   for (; left >= choice->weight; ++choice) left -= choice->weight;
   (this->*choice->take)();
-  if (!service_->queues() || service_->next_due().value_or(model_.time + hours(1)) <= model_.time)
+  if (!service_->queues() || !service_->queues()->waiting_jobs.commands.empty() ||
+      service_->next_due().value_or(model_.time + hours(1)) <= model_.time)
     exchange({}, "");
   take_letters();
   check_states();

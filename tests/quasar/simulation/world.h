@@ -60,6 +60,7 @@ class World {
   void change();
   void check_change(uid_t uid, const Change& call, const Changed& result);
   void wait();
+  void wait_inside_job();
   void look();
   void pose_as_daemon();
   void tell();

@@ -1,0 +1,212 @@
+#include "quasar/change_plan.h"
+
+#include "base/path.h"
+#include "protocol/limits.h"
+#include "quasar/dependencies.h"
+#include "quasar/rules.h"
+#include "quasar/selection.h"
+
+namespace galaxy {
+namespace {
+
+constexpr size_t most_problems = 20;
+
+bool suits_state(Verb verb, State state) {
+  if (verb == Verb::rerun) return is_finished(state);
+  return verb == Verb::cancel ? !is_finished(state) : state == State::waiting || state == State::held;
+}
+
+// An operator decides when, where and within what limits a request runs. Whatever else a switch decides, now
+// or in a later release, is its owner's: what is written, shown or run with their rights, and how often.
+void check_operators_switches(const Switches& switches, const Request& request) {
+  const Words steering = {"name",  "account",   "priority",   "sequence",    "depend",  "depend_change",
+                          "after", "deadline",  "hold",       "needs",       "follows", "time",
+                          "wall",  "memory",    "cores",      "resources",   "pages",   "unique",
+                          "on",    "partition", "assistance", "retry_delay", "print"};
+  const Value given = to_value(switches);
+  bool owners_only = request.recurs() && switches.after && switches.after < request.earliest_start();
+  for (const auto& [name, value] : given.members()) {
+    const bool harmless = (name == "begin" && request.is_print()) || (name == "restart" && !value.flag());
+    owners_only = owners_only || (!harmless && std::count(steering.begin(), steering.end(), name) == 0);
+  }
+  if (owners_only)
+    fail("only its owner may change its log, its notice, where it begins or how often it runs");
+}
+
+class Planner {
+ public:
+  Planner(Queues& queues, const Caller& caller, const ChangeAll& call)
+      : queues_(queues), caller_(caller), call_(call) {}
+
+  ChangePlan plan() {
+    std::set<RequestId> selected;
+    for (const Selection& selection : call_.selections) {
+      named_.insert(selection.ids.begin(), selection.ids.end());
+      const RequestIds ids = select_for_change(selection);
+      selected.insert(ids.begin(), ids.end());
+    }
+    for (const RequestId id : selected) consider(queues_.get(id));
+    plan_.wholes = as_wholes(queues_, plan_.ids, named_);
+    if (!refused_ && !plan_.ids.empty()) check_together();
+    if (refused_ && selected.size() > 1) plan_.problems.emplace_back("nothing was changed");
+    if (refused_) plan_ = {.problems = std::move(plan_.problems)};
+    return std::move(plan_);
+  }
+
+ private:
+  void complain(const std::string& what, const std::string& why) {
+    if (plan_.problems.size() < most_problems)
+      plan_.problems.push_back(format("cannot {} {}: {}", name_of(call_.verb), what, why));
+  }
+
+  // Whatever `check` throws refuses the whole change.
+  void insist(const std::string& what, auto&& check) {
+    try {
+      check();
+    } catch (const StorageError&) {
+      throw;
+    } catch (const Error& error) {
+      complain(what, error.what());
+      refused_ = true;
+    }
+  }
+
+  RequestIds select_for_change(Selection selection) {
+    selection.mine = selection.mine || (selection.ids.empty() && !caller_.is_operator);
+    selection.finished = call_.verb == Verb::rerun;
+    RequestIds ids = select(queues_, caller_, selection);
+    if (call_.verb == Verb::rerun) look_for_pruned_members(selection, ids);
+    // Alone, a selection that comes to nothing is the client's to speak of.
+    if (!ids.empty() || selection.name.empty() || call_.selections.size() == 1) return ids;
+    selection.state.reset();
+    if (!queues_.store.requests.latest(selection, selected_user(caller_, selection), queues_.last_id + 1))
+      fail("there is no request named {}; nothing was changed", selection.name);
+    if (!call_.selections[0].state) complain(selection.name, "no request of that name is in a state for it");
+    return ids;
+  }
+
+  // Running an array again without them would leave its verdict as it is.
+  void look_for_pruned_members(Selection selection, RequestIds ids) {
+    RequestStore& requests = queues_.store.requests;
+    const auto state = std::exchange(selection.state, std::nullopt);
+    const bool pointed_at = !selection.ids.empty() || !selection.name.empty();
+    if (pointed_at && state) ids = select(queues_, caller_, selection);
+    for (const RequestId id : as_wholes(queues_, ids, named_)) {
+      const Array* array = queues_.unfinished.find(id) == nullptr ? requests.find_array(id) : nullptr;
+      if (array == nullptr) continue;
+      const int64_t pruned =
+          (state ? array->tallies[*state] : array->tallies.total()) - requests.count_members(id, state);
+      if (pruned <= 0) continue;
+      const std::string what = format("{} of array {}", counted(pruned, "member"), number_of(id));
+      pointed_at ? complain(what, "already pruned")
+                 : plan_.notices.push_back(what + " cannot be run again: already pruned");
+    }
+  }
+
+  // Why this one is passed over while the others are changed, if it is. It is empty where that is no news.
+  std::optional<std::string> reason_to_pass_over(const Request& request) {
+    const State state = request.state();
+    const bool named = named_.contains(request.id);
+    if (!suits_state(call_.verb, state))
+      return named ? format("it {} {}", state == State::succeeded || state == State::failed ? "has" : "is",
+                            name_of(state))
+                   : "";
+    if (call_.verb == Verb::modify) return named ? std::nullopt : wrong_kind(call_.switches, request.kind());
+    if (call_.verb != Verb::rerun) return std::nullopt;
+    if (is_damaged(request)) return "its record is damaged";
+    if (request.is_print() && state != State::failed) return "its files have been dropped; print them again";
+    const Origin& origin = request.origin;
+    if (origin.key.empty()) return std::nullopt;
+    auto holder = key_holders_.find(origin.key);
+    if (holder == key_holders_.end()) {
+      const auto id = queues_.store.requests.holder_of_key(origin.uid, origin.key);
+      holder =
+          key_holders_.emplace(origin.key, id ? queues_.unfinished.find(*id)->payload : origin.payload).first;
+    }
+    return holder->second == origin.payload
+               ? std::nullopt
+               : std::optional(format("request {} now has its key", holder->second));
+  }
+
+  void consider(Request request) {
+    const RequestId id = request.id;
+    insist(format("request {}", number_of(id)), [&] {
+      const bool own = caller_.owns(request);
+      if (!own && !caller_.is_operator) fail("it belongs to {}", request.origin.owner);
+      if (!own && call_.verb == Verb::rerun)
+        fail("only its owner, {}, may run it again", request.origin.owner);
+      if (const auto reason = reason_to_pass_over(request)) {
+        if (!reason->empty()) complain(format("request {}", number_of(id)), *reason);
+        return;
+      }
+      if (call_.verb == Verb::rerun) add_to_load(request);
+      if (call_.verb == Verb::modify) {
+        if (!own) check_operators_switches(call_.switches, request);
+        const bool as_member = request.array() != RequestId::none && !named_.contains(id);
+        modified(queues_, caller_, call_.switches, std::move(request), as_member, plan_.notices);
+        plan_.notices.erase(std::unique(plan_.notices.begin(), plan_.notices.end()), plan_.notices.end());
+      }
+      plan_.ids.push_back(id);
+    });
+  }
+
+  void add_to_load(const Request& request) {
+    if (const auto lack =
+            request.is_print() ? std::nullopt : lack_of_means(queues_.config, request.batch().options))
+      fail("the job can never run: {}", *lack);
+    const int64_t payload = request.origin.payload;
+    ++load_.requests;
+    if (!queues_.unfinished.has_payload(payload) && payloads_.insert(payload).second)
+      load_.bytes += queues_.store.payloads.bytes_of(payload);
+  }
+
+  void check_together() {
+    const std::string what = plan_.wholes.size() == 1 ? format("request {}", number_of(plan_.wholes[0]))
+                                                      : counted(std::ssize(plan_.ids), "request");
+    insist(what, [&] {
+      if (call_.verb == Verb::rerun) check_limits(queues_, caller_.uid(), load_);
+      if (call_.verb != Verb::modify) return;
+      const Prerequisites added{call_.switches.needs, call_.switches.follows};
+      if (added.size() * plan_.wholes.size() > most_new_waits)
+        fail("so many requests cannot each wait for so many; make them an array");
+      for (const RequestId id : plan_.wholes) {
+        const Array* array = added.empty() ? nullptr : queues_.store.requests.find_array(id);
+        if (array != nullptr && array->prerequisites.size() + added.size() > largest_array)
+          fail("a request may wait for {} others at most", largest_array);
+      }
+      check_prerequisites(queues_, plan_.wholes, added);
+    });
+  }
+
+  static constexpr size_t most_new_waits = 1'000'000;
+
+  Queues& queues_;
+  const Caller& caller_;
+  const ChangeAll& call_;
+  ChangePlan plan_;
+  bool refused_ = false;
+  std::set<RequestId> named_;
+  std::map<std::string, int64_t> key_holders_;  // The payload, which has the id of its request or array.
+  std::set<int64_t> payloads_;
+  Load load_;
+};
+
+}  // namespace
+
+ChangePlan plan_change(Queues& queues, const Caller& caller, const ChangeAll& call) {
+  return Planner(queues, caller, call).plan();
+}
+
+Request modified(Queues& queues, const Caller& caller, Switches switches, Request request, bool as_member,
+                 Words& notices) {
+  if (switches.log && request.array() != RequestId::none) fail("the logs of an array cannot be moved");
+  if (switches.log && !request.is_print())
+    switches.log = join_path(request.batch().job.directory, *switches.log);
+  const bool notified = request.options.notify;
+  if (as_member) switches.needs = switches.follows = {};
+  apply_within_rules(queues, caller, switches, request, notices);
+  if (as_member) request.options.notify = notified;
+  return request;
+}
+
+}  // namespace galaxy
