@@ -135,6 +135,7 @@ void enter_array(Queues& queues, const Submit& submit, Request model) {
   draft.model = model;
   const Array& array = queues.store.requests.save(std::move(draft));
   queues.last_id = array.last_member();
+  begin_waits(queues, array.id, array.prerequisites);  // First, to spare the scheduler the members.
   Request member = model;
   Batch& batch = member.batch();
   for (size_t at = 0; at < submit.indexes.size(); ++at) {

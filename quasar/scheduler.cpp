@@ -68,9 +68,11 @@ void Scheduler::place(Entry& entry, Time time) {
     entry.review = candidate.arrival;
   } else {
     entry.rank = rank_of(candidate, entry.lane->first.priority, room_.policy().aging, time);
-    show_head(entry.lane, false);
-    entry.lane->second.places.emplace(*entry.rank, candidate.id);
-    show_head(entry.lane, true);
+    std::set<Place>& places = entry.lane->second.places;
+    const bool is_head = places.empty() || Place{*entry.rank, candidate.id} < *places.begin();
+    if (is_head) show_head(entry.lane, false);
+    places.emplace_hint(places.end(), *entry.rank, candidate.id);
+    if (is_head) show_head(entry.lane, true);
     const int64_t level = urgency(candidate, time);
     if (candidate.deadline && level < most_urgency) entry.review = time_of_urgency(candidate, level + 1);
   }
@@ -80,9 +82,11 @@ void Scheduler::place(Entry& entry, Time time) {
 void Scheduler::displace(Entry& entry) {
   if (entry.review) reviews_.erase({*entry.review, entry.candidate.id});
   if (entry.rank) {
-    show_head(entry.lane, false);
-    entry.lane->second.places.erase({*entry.rank, entry.candidate.id});
-    show_head(entry.lane, true);
+    std::set<Place>& places = entry.lane->second.places;
+    const bool is_head = places.begin()->second == entry.candidate.id;
+    if (is_head) show_head(entry.lane, false);
+    places.erase({*entry.rank, entry.candidate.id});
+    if (is_head) show_head(entry.lane, true);
   }
   entry.rank = entry.review = std::nullopt;
 }

@@ -158,7 +158,8 @@ def many_finished(bench: Bench) -> Result:
 
 
 def queue_two_arrays(bench: Bench, environment: Environment, dependent: bool) -> float:
-    words = [GALAXY, "submit", "--hold", "--array", f"1-{bench.scaled(100_000)}"]
+    output(environment, GALAXY, "opr", "SHUTDOWN BATCH-STREAM *")
+    words = [GALAXY, "submit", "--array", f"1-{bench.scaled(100_000)}"]
     begun = time.perf_counter()
     first = output(environment, *words, "--", "true").strip()
     output(environment, *words, *(["--needs", first] if dependent else []), "--", "true")

@@ -119,6 +119,7 @@ std::pair<int64_t, int64_t> Model::load_of(uid_t uid) const {
 }
 
 void Model::apply(const Switches& switches, ModelRequest& request) {
+  request.ready_since.reset();
   request.name = switches.name.value_or(request.name);
   request.priority = switches.priority.value_or(request.priority);
   request.depend =
@@ -298,6 +299,7 @@ void Model::check_turn(const ModelRequest& started) {
         }) > 0;
     if (behind_unique || other.recurs() || started.recurs() || time <= stalled_until) continue;
     if (other.uid == started.uid && other.priority >= started.priority && other.arrival < started.arrival &&
+        other.ready_since && *other.ready_since < started.ready_since.value_or(time) &&
         !started.checkpointed) {
       for (const Demand& demand : other.resources) {
         int64_t wanted = demand.count + demand_for(started, demand.name);
@@ -315,6 +317,13 @@ void Model::check_turn(const ModelRequest& started) {
             "reservations: users take turns",
             "request {} is its owner's second in a row, though {} has waited long", number_of(started.id),
             number_of(id));
+  }
+}
+
+void Model::note_readiness() {
+  for (auto& [id, request] : requests) {
+    const bool ready = is_ready(request) && can_ever_fit(request) && !is_limited(request);
+    request.ready_since = ready ? std::optional(request.ready_since.value_or(time)) : std::nullopt;
   }
 }
 
@@ -341,6 +350,7 @@ void Model::start(const Request& assigned) {
   request.state = State::running;
   request.token = assigned.progress.attempt.value().token;
   request.has_run = true;
+  request.ready_since.reset();
   ++request.attempts;
 }
 

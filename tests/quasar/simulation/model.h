@@ -39,6 +39,7 @@ struct ModelRequest {
   State state = State::waiting;
   Time arrival;                       // It does not start before this.
   std::map<RequestId, bool> pending;  // What it still waits for, and whether that must succeed.
+  std::optional<Time> ready_since;    // Without a break, and with no limit in its way.
   int64_t attempts = 0, failures = 0;
   std::string token;
   bool cancel_ordered = false, aborted = false, checkpointed = false, pruned = false;
@@ -70,6 +71,8 @@ class Model {
   void change(uid_t uid, const Change& call, const RequestIds& changed);
   void end_attempt(ModelRequest& request, const Outcome& outcome);
   void start(const Request& assigned);
+  // At the end of each step.
+  void note_readiness();
   // Whose turn it is does not outlast a restart.
   void forget_turns() { last_served_.clear(); }
 

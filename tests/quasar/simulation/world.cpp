@@ -112,8 +112,8 @@ void World::take_errand(const Errand& errand) {
   require(errands_open_.size() <= 16, "options: notices at once", "BATCON has been sent {}",
           errands_open_.size());
   if (!errands_seen_.insert(errand.id).second || errand.command.empty()) return;
-  require(environment_value(errand.context.environment, "TOKEN").has_value(), "inheritance: environment",
-          "a notice lacks its job's environment");
+  require(errand.directory.empty() || environment_value(errand.context.environment, "TOKEN").has_value(),
+          "inheritance: environment", "a notice lacks its job's environment");
   const auto variable = [&](const char* name) {
     return environment_value(errand.context.environment, name).value_or("");
   };
@@ -168,6 +168,7 @@ void World::step(uint32_t seed) {
       service_->next_due().value_or(model_.time + hours(1)) <= model_.time)
     exchange({}, "");
   take_letters();
+  model_.note_readiness();
   check_states();
   check_reasons();
   check_notices();
