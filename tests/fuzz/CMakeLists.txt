@@ -18,5 +18,7 @@ foreach(source ${sources})
     target_compile_options(${name} PRIVATE -O0)
     target_link_libraries(${name} PRIVATE fuzz_replay)
     add_test(NAME ${name} COMMAND ${name} ${CMAKE_CURRENT_SOURCE_DIR}/corpus/${area})
+    # For the standard font, which is in fonts/ there.
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT XDG_DATA_DIRS=${GALAXY_PROGRAM_DIR})
   endif()
 endforeach()
