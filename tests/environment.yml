@@ -11,7 +11,6 @@ dependencies:
   - prometheus_client
   - pyzmq
   - git
-  - gnucobol
   - less
   - nodejs
   - openssl

@@ -6,10 +6,12 @@ import json
 import os
 import pty
 import select
+import shlex
 import shutil
 import signal
 import struct
 import subprocess
+import sys
 import termios
 import time
 from pathlib import Path
@@ -19,6 +21,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("GALAXY_TEST_BUILD", ROOT / "build")).resolve() / "bin"
 SAMPLES = ROOT.parent / "shared" / "samples"
+PYTHON = shlex.quote(sys.executable)  # For a shell line.
 
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="../shared/samples is missing")
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs root")

@@ -1,11 +1,10 @@
 """BATCON with a real shell, real terminals and real programs."""
 
 import re
-import sys
 from datetime import datetime
 
 import pytest
-from harness import alive, until
+from harness import PYTHON, alive, require_programs, until
 
 
 class Job:
@@ -40,10 +39,10 @@ def test_the_log_has_the_form_of_the_manual(galaxy):
 
 
 PROGRAMS = {
-    "python prompt": (f"@{sys.executable} -q\n*x = 6\n*print(x * 7)\n", [">>> *x = 6", ">>> *print(x * 7)", "42"]),
-    "input": (f"@{sys.executable} -c 'print(int(input(\"n: \")) * 2)'\n*21\n", ["n: *21", "42"]),
-    "getpass": (f"@{sys.executable} -c 'import getpass; print(len(getpass.getpass()))'\n*sesame\n", ["Password: *", "6"]),
-    "sqlite3": ("@sqlite3\n*select 6 * 7;\n*.quit\n", ["sqlite> *select 6 * 7;", "42", "sqlite> *.quit"]),
+    "python prompt": (f"@{PYTHON} -q\n*x = 6\n*print(x * 7)\n", [">>> *x = 6", ">>> *print(x * 7)", "42"]),
+    "input": (f"@{PYTHON} -c 'print(int(input(\"n: \")) * 2)'\n*21\n", ["n: *21", "42"]),
+    "getpass": (f"@{PYTHON} -c 'import getpass; print(len(getpass.getpass()))'\n*sesame\n", ["Password: *", "6"]),
+    "sqlite3": ("@sqlite3 -list\n*select 6 * 7;\n*.quit\n", ["sqlite> *select 6 * 7;", "42", "sqlite> *.quit"]),
     "read -t": ("@read -t 60 x; echo got $x\n*it\n", ["*it", "got it"]),
     "node": ("@node -e 'const r = require(\"readline\").createInterface(process.stdin, process.stdout);"
              "r.question(\"a? \", a => r.question(\"b? \", b => { console.log(a * b); r.close() }))'\n*6\n*7\n",
@@ -68,7 +67,7 @@ def test_programs_get_their_input_when_they_ask(galaxy, name):
 def test_a_silent_program_gets_nothing_until_it_asks(galaxy):
     galaxy.write("slow.py", "import termios, time\na = input()\ntime.sleep(2.5)\n"
                             "termios.tcflush(0, termios.TCIFLUSH)\nprint(a + input())\ntime.sleep(1)\nprint('finished')\n")
-    assert succeeds(galaxy, f"@{sys.executable} slow.py\n*x\n*y\n@echo next\n").output[-3:] == ["xy", "finished", "next"]
+    assert succeeds(galaxy, f"@{PYTHON} slow.py\n*x\n*y\n@echo next\n").output[-3:] == ["xy", "finished", "next"]
 
 
 def test_left_over_data_is_never_run(galaxy):
@@ -108,6 +107,7 @@ def test_commands_span_lines(galaxy):
 
 
 def test_no_pager_stalls_and_a_question_gets_end_of_file(galaxy):
+    require_programs("git", "less", "man")
     galaxy.env["PAGER"] = "less"
     galaxy.write("x.1", ".TH X 1\n" + "line\n.br\n" * 200 + "bottom\n")
     job = succeeds(galaxy, "@git init -q . && git -c user.name=a -c user.email=a@b commit -q --allow-empty -m \"$(seq 200)\"\n"
@@ -125,7 +125,7 @@ def test_an_interrupt_that_was_asked_for_is_no_error(galaxy):
 
 
 @pytest.mark.parametrize("reader", ["read -r x; echo ${#x}", "read -e -r x; echo ${#x}",
-                                    f"{sys.executable} -c 'import readline; print(len(input()))'"])
+                                    f"{PYTHON} -c 'import readline; print(len(input()))'"])
 def test_long_lines_arrive_whole(galaxy, reader):
     data = "".join(f"{n:05}" for n in range(2000))
     job = succeeds(galaxy, f"@echo -n {data} | wc -c\n@{reader}\n*{data}\n")

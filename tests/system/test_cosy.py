@@ -154,7 +154,7 @@ def random_lines(chance, count):
     return ["".join(chance.choices(parts, k=chance.randint(0, 30))).encode()[:80].decode(errors="ignore").rstrip(" ") for _ in range(count)]
 
 
-@pytest.mark.parametrize("seed, library", enumerate(["lib", "lib.tap", "lib.het", "lib.cbn", "lib.txt"]))
+@pytest.mark.parametrize("seed, library", list(enumerate(["lib", "lib.tap", "lib.het", "lib.cbn", "lib.txt"])))
 def test_packing_then_unpacking_gives_the_source_back(galaxy, seed, library):
     chance = random.Random(seed)
     decks = {f"D{n}": random_lines(chance, count) for n, count in enumerate([300, 0, 1, 40])}

@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from decks import JOB, all_printed, deck, folder, problems, punched, read, requests, run
-from harness import ROOT, until
+from harness import ROOT, require_programs, until
 
 ECHO = "$PYTHON\nimport sys\nprint('got', sys.stdin.read().split())\n"
 
@@ -17,6 +17,8 @@ def test_check_gives_each_problem_with_its_card(galaxy):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples/decks").iterdir()), ids=lambda path: path.name)
 def test_the_examples_run(galaxy, path):
+    if "$COBOL" in path.read_text():
+        require_programs("cobc")
     assert galaxy.json("check", path)["problems"] == [] and not (galaxy.home / "state").exists()
     read(galaxy, path.read_text(), "--wait")
     # 10,000 at 0.5% a month for 24 months, by the annuity formula; 35 hours at 15.75.

@@ -5,7 +5,7 @@ import platform
 import pytest
 
 from decks import all_printed, deck, folder, read, run
-from harness import BIN
+from harness import BIN, require_programs
 
 
 def verb(galaxy, line, **options):
@@ -43,6 +43,7 @@ def test_a_failed_compilation_is_listed_and_runs_nothing(galaxy):
 
 
 def test_cobol_calls_a_subprogram(galaxy):
+    require_programs("cobc")
     program = "$COBOL/NOLIST\n       IDENTIFICATION DIVISION.\n       PROGRAM-ID. %s.\n       PROCEDURE DIVISION.\n           %s.\n"
     assert "CALLED" in run(galaxy, deck(program % ("FIRST1", 'CALL "SECOND"') + program % ("SECOND", 'DISPLAY "CAL" "LED"') + "$EXECUTE\n"))
 
@@ -50,12 +51,14 @@ def test_cobol_calls_a_subprogram(galaxy):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the program is for x86-64")
 @pytest.mark.parametrize("entry", ["main", "_start"])
 def test_macro_is_the_hosts_assembler(galaxy, entry):
+    require_programs("as")
     write = " mov $1,%eax\n mov $1,%edi\n mov $text,%esi\n mov $9,%edx\n syscall\n mov $60,%eax\n xor %edi,%edi\n syscall\n"
     assert "ASSEMBLY\n" in run(galaxy, deck(f'$MACRO\n .globl {entry}\n{entry}:\n{write}text: .ascii "ASSEMBLY\\n"\n$EXECUTE\n'))
     assert "0F05" in all_printed(galaxy)["T"]
 
 
 def test_include_loads_what_an_earlier_deck_compiled(galaxy):
+    require_programs("ar")
     library = "$CREATE LIB.C\nint answer(void) { return 42; }\n$CREATE UNUSED.C\nint main(void) { return 1; }\n$C LIB/NOLIST\n$C UNUSED.C/NOLIST\n"
     run(galaxy, deck(library))
     main = '$C/NOLIST\n#include <stdio.h>\nint answer(void);\nint main(void) { printf("is %d\\n", answer()); }\n'

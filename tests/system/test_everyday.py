@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import BIN, Terminal, needs_root, until
+from harness import BIN, PYTHON, Terminal, needs_root, until
 from prometheus_client.parser import text_string_to_metric_families
 
 HOG = "import os, time\nfor _ in range(2): os.fork()\nkept = bytearray(b'x') * (40 << 20)\ntime.sleep(100)\n"
@@ -116,7 +116,7 @@ def test_a_large_job_does_not_starve(galaxy):
 @pytest.mark.parametrize("form", ["plain", "control"])
 def test_the_memory_limit_is_on_the_whole_tree(galaxy, form):
     galaxy.write("hog.py", HOG)
-    job = ["--", sys.executable, "hog.py"] if form == "plain" else [galaxy.write("job.ctl", f"@{sys.executable} hog.py\n")]
+    job = ["--", sys.executable, "hog.py"] if form == "plain" else [galaxy.write("job.ctl", f"@{PYTHON} hog.py\n")]
     assert "MEMORY LIMIT EXCEEDED" in galaxy.json("submit", "--wait", "--memory", "100M", *job, status=1)["reason"]
 
 

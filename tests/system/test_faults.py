@@ -6,6 +6,7 @@ import errno
 import os
 import random
 import resource
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -141,7 +142,9 @@ def test_what_is_acknowledged_survives_a_power_cut(galaxy, tmp_path):
     galaxy.home = tmp_path / "disk/new/home"
     (tmp_path / "disk").mkdir()
     galaxy.env["GALAXY_HOME"] = str(galaxy.home)
-    galaxy.run("start", env={**galaxy.env, "LD_PRELOAD": str(BIN.parent / "tests/support/libsync_recorder.so"), "SYNC_RECORD": str(record)})
+    # LD_PRELOAD cannot hold a blank, which the checkout's path may have.
+    recorder = shutil.copy(BIN.parent / "tests/support/libsync_recorder.so", tmp_path)
+    galaxy.run("start", env={**galaxy.env, "LD_PRELOAD": recorder, "SYNC_RECORD": str(record)})
     printed = galaxy.json("print", "--wait", "-", input="on paper")
     galaxy.opr("SHUTDOWN PRINTER 0")
     large = galaxy.json("print", "-", input="a line\n" * 400_000)["id"]

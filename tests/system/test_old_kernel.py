@@ -4,9 +4,8 @@ import ctypes
 import errno
 import os
 import struct
-import sys
 
-from harness import alive
+from harness import PYTHON, alive
 
 FIRST_NEW_CALL = 424
 
@@ -31,7 +30,7 @@ def test_an_instance_works_without_pidfd_open_and_close_range(galaxy):
     assert not os.path.exists(f"/proc/{galaxy.pid('quasar')}/fd/77")
 
     probe = "import ctypes; print(ctypes.CDLL(None, use_errno=True).syscall(434, 1, 0), ctypes.get_errno())"
-    galaxy.write("job.ctl", f"@{sys.executable} -c '{probe}'\n@read name; echo hello $name\n*Ada\n")
+    galaxy.write("job.ctl", f"@{PYTHON} -c '{probe}'\n@read name; echo hello $name\n*Ada\n")
     log = galaxy.run("submit", "--follow", "job.ctl").stdout
     assert f"-1 {errno.ENOSYS}" in log and "hello Ada" in log
 

@@ -113,7 +113,7 @@ def test_submit_in_the_dec_form(galaxy):
     ("SUBMIT", "QUEFRI"), ("SUBMIT NONE", "QUENFI"), ("SUBMIT JOB,JOB.CTL", "QUEFND"), ("SUBMIT JOB,A,B", "QUEINF"),
     ("SUBMIT *.CTL", "QUEWIQ"), ("SUBMIT JOB.*", "QUEWIE"), ("SUBMIT */JOB.CTL", "QUEWDI"), ("SUBMIT A.B=JOB", "QUEOEI"),
     ("SUBMIT A*=JOB", "QUEOWI"),
-    ("SUBMIT JOB/USER:nobody", "QUEICF"), ("SUBMIT /dev/null", "QUEDND"), ("SUBMIT /KILL", "QUENSR"),
+    ("SUBMIT JOB/USER:daemon", "QUEICF"), ("SUBMIT /dev/null", "QUEDND"), ("SUBMIT /KILL", "QUENSR"),
     ("QUEUE JOB=/KILL", "QUENQS"), ("QUEUE PTP:", "QUEIQN"), ("QUEUE INP:=JOB/KILL", "QUESJN"), ("SUBMIT JOB/PAPER:1", "QUEPSI")])
 def test_the_que_messages(galaxy, line, code):
     galaxy.write("JOB.CTL", "@true\n")
