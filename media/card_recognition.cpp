@@ -109,7 +109,10 @@ CardContainer recognise_cards(std::string_view start, std::string_view path) {
     return CardContainer::ebcdic;
   if (const auto container = recognise_words(start)) return *container;
   if (is_ascii_records(start)) return CardContainer::ascii;
-  if (encoding == Encoding::utf8 && start.find('\n') != start.npos) return CardContainer::text;
+  // A few characters may have one parity by chance.
+  const bool lines = encoding <= Encoding::wide && start.find('\n') != start.npos;
+  if (lines && (encoding == Encoding::utf8 || (start.size() < card_columns && by_name != CardContainer::bcd)))
+    return CardContainer::text;
   return recognise_frames(start).value_or(CardContainer::text);
 }
 

@@ -148,7 +148,7 @@ Encoding recognise_encoding(std::string_view sample) {
   const size_t ascii_blanks = count_bytes(sample, [](uint8_t c) { return c == ' ' || c == '\n'; });
   // Packed and binary fields may take up much of a record, but a short sample must be all text.
   const size_t common = count_bytes(sample, is_common_ebcdic);
-  if (!utf8 && (high + ebcdic_blanks) * 3 > size && ascii_blanks * 4 <= ebcdic_blanks &&
+  if (!utf8 && (high + ebcdic_blanks) * 3 > size && ascii_blanks * 4 <= (high > 0 ? ebcdic_blanks : 0) &&
       (size < 40 ? common * 10 >= size * 8 : common * 20 >= size * 11)) {
     return Encoding::ebcdic;
   }

@@ -176,6 +176,22 @@ def test_text_warns_of_binary_fields_and_speaks_of_record_forms(galaxy):
     assert "records of 80" in text_of(galaxy, simh(b"CARD".ljust(80) * 10, MARK)).stderr
 
 
+@pytest.mark.parametrize("text", [b"@@@@@@@@@@\n", "ÄÖÜÄÖÜÄÖÜ\n".encode("latin1")])
+def test_odd_text_is_still_text(galaxy, text):
+    assert work(galaxy, "tape", "create", "a.tap", "--text", galaxy.write("a", text)).stderr == ""
+
+
+def test_data_in_another_set_than_its_labels(galaxy):
+    assert "looks like EBCDIC" in text_of(galaxy, simh(*labelled("A", ["TEXT".ljust(80).encode("cp037")]))).stderr
+
+
+def test_salvaging_nothing_is_a_failure(galaxy):
+    galaxy.write("a.tap", simh(b"x" * 80)[:-9])
+    work(galaxy, "tape", "convert", "--salvage", "a.tap", "out", status=1)
+    work(galaxy, "cards", "convert", "--salvage", galaxy.write("a.bin", bytes(100)), "out.txt", status=1)
+    assert not list(galaxy.work.glob("out*"))
+
+
 def test_merge_keeps_character_sets_apart(galaxy):
     galaxy.write("a.txt", "00017 ASSEMBLY\n")
     galaxy.write("b.tap", simh("00042 DRAWING".encode("cp037"), MARK))

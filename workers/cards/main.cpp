@@ -124,6 +124,7 @@ ExitStatus convert(const Arguments& arguments) {
     } catch (const Error& damage) {
       if (!arguments.has("salvage")) fail("{}; --salvage keeps what comes before", damage.what());
       warn("{}; only what comes before is kept", damage.what());
+      if (punch.count() == 0) fail("{} has no card before the damage", deck.name());
       return false;
     }
   };

@@ -58,6 +58,10 @@ int Output::open() {
   return staged_->descriptor();
 }
 
+void Output::require_content(std::string_view input) const {
+  if (bytes_.offset() == 0) fail("nothing of {} has reached {}, so that is not kept", input, bytes_.name());
+}
+
 void Output::finish() {
   bytes_.flush();
   if (compressor_) compressor_->finish();

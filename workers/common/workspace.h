@@ -24,6 +24,8 @@ class Output {
 
   const std::string& path() const { return path_; }
   media::ByteWriter& bytes() { return bytes_; }
+  // For an input that was not empty. Throws an Error if nothing has been written.
+  void require_content(std::string_view input) const;
   // Says that nothing more will be written, which frees the memory of compression.
   void finish();
   void sync();

@@ -12,6 +12,8 @@ bool is_control_card(std::string_view card) {
 bool ends_source(std::string_view card, const InputUnit& input) {
   if (is_control_card(card)) return true;
   if (const auto verb = nearly_statement(card)) warn_of_near_miss(input.place(), card, *verb + "/");
+  if (const auto mpx = MpxCard::parse(card); mpx && (mpx->name == "COSY" || mpx->name == "EQUIP"))
+    warn_of_near_miss(input.place(), card, "*" + mpx->name);
   return false;
 }
 

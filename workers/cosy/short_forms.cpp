@@ -283,7 +283,10 @@ Revisions read_revisions(InputUnit input) {
     card->check_stray();
     cards.add(*card, input);
   }
-  return cards.take();
+  Revisions revisions = cards.take();
+  if (!revisions.empty() && !revisions.back().cards.empty() && revisions.back().cards.back().text.empty())
+    warn("{}: the revisions end with a blank line, which goes into the deck", input.place());
+  return revisions;
 }
 
 ExitStatus update(const Arguments& arguments) {

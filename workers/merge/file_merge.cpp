@@ -82,6 +82,7 @@ void write_tape(LoserTree& tree, media::ByteWriter& output, TapeContainer contai
                 bool as_codes) {
   media::TapeWriter tape(output, {container});
   const media::Charset& codes = media::Charset::named("1401");
+  media::Losses losses(output.name());
   std::string block;
   uint64_t count = 0;
   const auto write_block = [&] {
@@ -91,6 +92,9 @@ void write_tape(LoserTree& tree, media::ByteWriter& output, TapeContainer contai
   };
   tree.drain([&](std::string_view record) {
     ++count;
+    if (as_codes &&
+        std::any_of(record.begin(), record.end(), [](char c) { return c == '^' || (c >= 'a' && c <= 'z'); }))
+      losses.note("a small letter becomes a capital, or ^ a blank", "record", count);
     try {
       as_codes ? block += codes.encode(record) : block += record;
     } catch (const Error& error) {

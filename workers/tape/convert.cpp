@@ -52,12 +52,15 @@ ExitStatus convert(const Arguments& arguments) {
   media::TapeReader image = open_image(workspace, arguments);
   const std::string& path = arguments.operands()[1];
   const media::TapeWriting writing = writing_of(arguments, path, image.container_ahead());
-  media::TapeWriter copy(workspace.create(path).bytes(), writing);
+  Output& output = workspace.create(path);
+  media::TapeWriter copy(output.bytes(), writing);
   try {
     while (const media::TapeItem* item = image.next()) copy.write(*item);
   } catch (const media::DamagedImage& damage) {
     meet_damage(arguments, damage);
+    output.require_content(image.name());
   }
+  if (!copy.losses().sentences().empty()) output.require_content(image.name());
   workspace.commit_unverified();
   image.notes().warn_about(image.name());
   copy.losses().warn_about(path);

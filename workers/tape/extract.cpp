@@ -60,6 +60,7 @@ class Extraction {
     } catch (const media::DamagedImage& damage) {
       salvaged = !is_done() || writing_;
       if (salvaged) meet_damage(arguments_, damage);
+      if (empty_salvage_) fail("{}: nothing of that file comes before the damage", image_.name());
     }
     try {
       if (!salvaged) workspace_.verify_inputs();
@@ -134,7 +135,7 @@ class Extraction {
     if (block == nullptr && wanted_.empty() && (!file.header || file.header->name.empty())) return;
     const std::string path = path_for(file);
     Output& output = arguments_.has("output") ? workspace_.create(path) : workspace_.create_as_given(path);
-    FileWriter writer(arguments_, file, output.bytes());
+    FileWriter writer(arguments_, file, image_.container(), output.bytes());
     ++written_;
     writing_ = true;
     if (!file.header) {
@@ -151,15 +152,15 @@ class Extraction {
     } catch (const media::DamagedImage&) {
       writer.release_held_blocks();
       if (arguments_.has("salvage")) writer.notes().warn_about(image_.name());
+      empty_salvage_ = output.bytes().offset() == 0;
       throw;
     }
     writing_ = false;
     clear_progress();
     writer.notes().warn_about(path == "-" ? image_.name() : path);
-    if (file.header && file.records > file.labels.size() && output.bytes().offset() == 0 &&
-        arguments_.has("text"))
-      fail("{}: file {} has blocks, but no text; without --text they are extracted as they are",
-           image_.name(), file.number);
+    if (file.bytes > 0 && file.records > file.labels.size())
+      output.require_content(format("file {} of {}", file.number, image_.name()));
+    if (file.records == 0 && !file.header) warn("{}: file {} is empty", image_.name(), file.number);
     if (arguments_.has("output")) return;
     workspace_.commit_unverified();
     print("{}: file {}, {}\n", printable(path), file.number, counted(file.records, "block"));
@@ -185,6 +186,7 @@ class Extraction {
   std::set<std::string> names_;
   media::Losses namesakes_;
   uint64_t written_ = 0;
+  bool empty_salvage_ = false;
   bool writing_ = false;
 };
 

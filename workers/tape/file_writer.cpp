@@ -64,11 +64,14 @@ bool is_utf8_between_edges(std::string_view bytes) {
 
 }  // namespace
 
-FileWriter::FileWriter(const Arguments& arguments, const media::TapeFile& file, media::ByteWriter& output)
+FileWriter::FileWriter(const Arguments& arguments, const media::TapeFile& file,
+                       media::TapeContainer container, media::ByteWriter& output)
     : output_(output),
       text_(arguments.has("text")),
       raw_(!text_ && !arguments.has("unblock")),
       format_given_(arguments.has("format") || arguments.has("record-length")),
+      charset_given_(arguments.has("charset")),
+      six_bit_(container == media::TapeContainer::p7b || container == media::TapeContainer::text),
       label_(file.header.value_or(media::FileLabel())),
       format_(format_for(arguments, label_)),
       deblocker_(format_) {
@@ -123,17 +126,10 @@ void FileWriter::choose_text_form(std::string_view last_block) {
   if (!last_block.empty()) {
     for (const std::string_view record : trial.records_of(last_block)) pieces.push_back(record);
   }
-  if (charset_ == nullptr) {
-    std::string sample;
-    for (size_t i = 0; i < pieces.size() && sample.size() < sample_size; ++i)
-      sample += pieces[i].substr(0, sample_size);
-    const media::Encoding encoding = media::recognise_encoding(pieces.empty() ? last_block : sample);
-    charset_ = &media::usual_charset(encoding);
-    if (charset_->name() != "ascii") {
-      note(format("no label or --charset gives the character set, and it looks like {}{}", charset_->name(),
-                  encoding == media::Encoding::frames ? ", with parity bits" : ""));
-    }
-  }
+  std::string sample;
+  for (size_t i = 0; i < pieces.size() && sample.size() < sample_size; ++i)
+    sample += pieces[i].substr(0, sample_size);
+  choose_charset(pieces.empty() ? last_block : sample);
   is_stream_ = has_own_line_ends(pieces);
   const bool stated = label_.is_stream || label_.own_controls;
   // ASCII without a format passes byte for byte, which is no guess.
@@ -141,6 +137,22 @@ void FileWriter::choose_text_form(std::string_view last_block) {
     note("the text has its own line ends, so records end no lines; --format F takes each for a line");
   if (!is_stream_ && format_.kind == Kind::u && !format_given_ && !label_.format)
     suggest_record_length(pieces);
+}
+
+void FileWriter::choose_charset(std::string_view sample) {
+  if (charset_given_) return;
+  const media::Encoding encoding = six_bit_ ? media::Encoding::six_bit : media::recognise_encoding(sample);
+  const Charset& likely = media::usual_charset(encoding);
+  if (charset_ == nullptr) {
+    charset_ = &likely;
+    if (likely.name() == "ascii") return;
+    note(format("no label or --charset gives the character set, and it looks like {}{}", likely.name(),
+                encoding == media::Encoding::frames ? ", with parity bits" : ""));
+  } else if (&likely != charset_ && encoding != media::Encoding::unknown &&
+             encoding != media::Encoding::eight_bit && sample.size() >= media::card_columns) {
+    note(format("the labels are in {}, and so the data is read, but it looks like {}; --charset states it",
+                charset_->name(), description_of(encoding)));
+  }
 }
 
 bool FileWriter::has_own_line_ends(const std::vector<std::string_view>& blocks) const {

@@ -11,7 +11,8 @@ namespace galaxy::workers::tape {
 
 class FileWriter {
  public:
-  FileWriter(const Arguments& arguments, const media::TapeFile& file, media::ByteWriter& output);
+  FileWriter(const Arguments& arguments, const media::TapeFile& file, media::TapeContainer container,
+             media::ByteWriter& output);
 
   // These two throw an Error with the cause; the caller knows the place.
   void write(std::string_view block, uint64_t number);
@@ -27,6 +28,7 @@ class FileWriter {
   };
 
   void choose_text_form(std::string_view last_block);
+  void choose_charset(std::string_view sample);
   bool has_own_line_ends(const std::vector<std::string_view>& blocks) const;
   void suggest_record_length(const std::vector<std::string_view>& blocks);
   void write_block(std::string_view block);
@@ -40,6 +42,8 @@ class FileWriter {
   bool text_;
   bool raw_;
   bool format_given_;  // By an option.
+  bool charset_given_;
+  bool six_bit_;  // The container holds nothing else.
   media::FileLabel label_;
   media::RecordFormat format_;
   media::Deblocker deblocker_;
