@@ -32,7 +32,7 @@ int64_t cancel(Queues& queues, const Caller& caller, const RequestIds& ids) {
     Request request = queues.get(id);
     const bool own = caller.owns(request);
     const std::string reason = format("cancelled by {}{}", own ? "" : "the operator ", name);
-    request.progress.withdrawn = own;
+    request.progress.withdrawn = own;  // Not stored if it is being cancelled already.
     if (request.state() == State::running) {
       give_order(queues, request, {OrderKind::cancel, reason, "", 0, !own});
       ++running;

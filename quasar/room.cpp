@@ -154,7 +154,8 @@ Fit Room::fit(RequestId id, const Requirements& needs, Reservations& reservation
   if (at_limit(needs)) return fit;
   const auto reserve_directory = [&] {
     auto& directory =
-        reservations.directories.try_emplace({needs.uid, needs.directory}, id, false).first->second;
+        reservations.directories.try_emplace({needs.uid, needs.directory}, Reservations::Directory{id, false})
+            .first->second;
     directory.alone = directory.alone || needs.unique;
   };
   if (const auto kept = reservations.directories.find({needs.uid, needs.directory});
@@ -194,7 +195,8 @@ Fit Room::fit(RequestId id, const Requirements& needs, Reservations& reservation
   if (fit.reserves || needs.unique) reserve_directory();
   if (!fit.reserves) return fit;
   for (const Demand& demand : needs.resources)
-    reservations.resources.try_emplace(demand.name, id, 0).first->second.count += demand.count;
+    reservations.resources.try_emplace(demand.name, Reservations::Shares{id, 0}).first->second.count +=
+        demand.count;
   if (has_resources && !has_streams && needs.cores > 1 && reservations.streams == RequestId::none)
     reservations.streams = id;
   return fit;

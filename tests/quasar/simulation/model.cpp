@@ -228,8 +228,8 @@ void Model::change(uid_t uid, const Change& call, const RequestIds& changed) {
     ModelRequest& request = requests.at(id);
     wholes.insert(std::ranges::count(call.selection.ids, id) > 0 ? id : request.array);
     if (call.verb == Verb::cancel) {
+      if (!request.cancel_ordered) request.withdrawn = request.uid == uid;
       request.cancel_ordered = request.state == State::running;
-      if (!request.cancel_ordered || request.uid == uid) request.withdrawn = request.uid == uid;
       if (request.is_unstarted())
         request.pending.clear();  // It does not fail for one that is cancelled with it.
     } else if (call.verb == Verb::rerun) {
@@ -289,7 +289,9 @@ void Model::end_attempt(ModelRequest& request, const Outcome& outcome) {
 // Others that are ready and could fit must not be passed over without end.
 void Model::check_turn(const ModelRequest& started) {
   const Time served_before = std::exchange(last_served_[started.uid], time);
-  for (const auto& [id, other] : requests) {
+  for (const auto& entry : requests) {
+    const RequestId id = entry.first;
+    const ModelRequest& other = entry.second;
     if (id == started.id || other.kind != Kind::batch || !is_ready(other) || !can_ever_fit(other) ||
         is_limited(other))
       continue;
@@ -311,7 +313,8 @@ void Model::check_turn(const ModelRequest& started) {
       }
     }
     const Duration owed = config.aging * (std::max<int64_t>(0, started.priority - other.priority) + 3);
-    const Duration passed_over = served_before - std::max(other.arrival, last_served_[other.uid]);
+    const Duration passed_over =
+        served_before - std::max({other.arrival, last_served_[other.uid], restarted_});
     require(other.uid == started.uid || passed_over < owed || !has_room(other) || !other.resources.empty() ||
                 other.unique || !started.resources.empty() || started.cores > 1,
             "reservations: users take turns",

@@ -74,7 +74,7 @@ class Model {
   // At the end of each step.
   void note_readiness();
   // Whose turn it is does not outlast a restart.
-  void forget_turns() { last_served_.clear(); }
+  void forget_turns() { restarted_ = time; }
 
   RequestId last_id() const { return requests.empty() ? RequestId::none : requests.rbegin()->first; }
   // An array's members, or a request alone.
@@ -111,6 +111,7 @@ class Model {
   int64_t total_of(const std::string& resource) const;
 
   std::map<uid_t, Time> last_served_;
+  Time restarted_;
 };
 
 }  // namespace galaxy::simulation
