@@ -78,7 +78,7 @@ class DeckRun {
   }
 
  private:
-  Task task(TaskKind kind) const {
+  DeckTask task(DeckTaskKind kind) const {
     return {.kind = kind,
             .path = folder_.deck_of(claim_),
             .name = claim_.name,
@@ -90,9 +90,9 @@ class DeckRun {
             .cards_per_minute = reader_.cards_per_minute};
   }
 
-  Task task_to_set_aside() const {
+  DeckTask task_to_set_aside() const {
     make_folders(folder_.rejected_folder());
-    Task aside = task(TaskKind::set_aside);
+    DeckTask aside = task(DeckTaskKind::set_aside);
     aside.token = claim_.token.substr(0, 12);
     aside.folder = folder_.rejected_folder();
     aside.reason = format("Deck {}, {}, read at {}\n\n{}", claim_.number, printable(claim_.name),
@@ -120,7 +120,7 @@ class DeckRun {
   // Returns why the deck cannot be read at all, if that is so.
   std::string translate() {
     controls_.abort = false;
-    const Descriptor socket = start_task(services_, owner_, task(TaskKind::translate));
+    const Descriptor socket = start_task(services_, owner_, task(DeckTaskKind::translate));
     while (await_note(socket.get())) {
       const Note note = checked(receive_note(socket.get()));
       if (note.kind == NoteKind::done) return {};
@@ -188,7 +188,7 @@ class DeckRun {
     if (!user) user = find_account(to_lower(job.user));
     const Duration start = uptime();
     if (user && user->uid != 0 && !claim_.password_failed) {
-      Task submission{.password = job.password};
+      DeckTask submission{.password = job.password};
       if (user->shell.ends_with("/nologin") || user->shell.ends_with("/false")) {
         submission.remark = "[SPTFOD Files only directory]";
         if (job.batch) submission.refusal = "?SPTBMN Batch job may not run in a files only directory";
@@ -204,8 +204,8 @@ class DeckRun {
     return submit(owner_, {.refusal = std::string(wrong_password)}, packed);
   }
 
-  Note submit(uid_t user, Task submission, const std::string& packed) {
-    submission.kind = TaskKind::submit;
+  Note submit(uid_t user, DeckTask submission, const std::string& packed) {
+    submission.kind = DeckTaskKind::submit;
     submission.path = services_.directory_of(user);
     submission.token = format("{}{}-{}", deck_token_prefix, claim_.token, claim_.jobs_done);
     submission.files_written = claim_.files_written;
@@ -232,7 +232,7 @@ class DeckRun {
 
 }  // namespace
 
-Descriptor start_task(const ReaderServices& services, uid_t user, Task task) {
+Descriptor start_task(const ReaderServices& services, uid_t user, DeckTask task) {
   Descriptor socket = services.launch(user);
   const timeval patience{.tv_sec = longest_silence.milliseconds / 1000};
   for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO})

@@ -31,7 +31,7 @@ struct ReaderControls {
 };
 
 // Starts `task` with a user's rights, and returns the socket for its notes.
-Descriptor start_task(const ReaderServices& services, uid_t user, Task task);
+Descriptor start_task(const ReaderServices& services, uid_t user, DeckTask task);
 // The user who acts for a deck: its file's owner, or in a personal instance the one user there is.
 uid_t owner_of(const ReaderServices& services, const struct stat& deck);
 

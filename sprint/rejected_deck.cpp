@@ -96,7 +96,7 @@ std::string without_passwords(std::string_view deck) {
 }
 
 // A reason starts with the deck's number, so a name that has this one was taken by an earlier attempt.
-std::string set_aside(const Task& task, const std::string* deck) {
+std::string set_aside(const DeckTask& task, const std::string* deck) {
   const std::string stem(utf8_prefix(task.name, 200));
   for (const std::string& name :
        {stem, format("{}.{}", stem, task.number), format("{}.{}", stem, task.token)}) {

@@ -12,6 +12,6 @@ namespace galaxy {
 std::string without_passwords(std::string_view deck);
 // Writes the reason into `task.folder`, and `deck` beside it unless that is null. Returns the deck's name
 // there.
-std::string set_aside(const Task& task, const std::string* deck);
+std::string set_aside(const DeckTask& task, const std::string* deck);
 
 }  // namespace galaxy

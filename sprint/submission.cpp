@@ -37,7 +37,7 @@ std::string shortened(const std::string& log) {
 
 class Submission {
  public:
-  Submission(const Task& task, Account account, DeckJob job)
+  Submission(const DeckTask& task, Account account, DeckJob job)
       : task_(task), account_(std::move(account)), job_(std::move(job)) {
     if (!task.remark.empty()) job_.note("STMSG", task.remark);
     if (!task.refusal.empty()) job_.complain(job_.first_card, task.refusal);
@@ -180,7 +180,7 @@ class Submission {
     }
   }
 
-  const Task& task_;
+  const DeckTask& task_;
   Account account_;
   DeckJob job_;
   bool log_written_ = false;
@@ -190,7 +190,7 @@ class Submission {
 
 }  // namespace
 
-void submit_job(int socket, const Task& task) {
+void submit_job(int socket, const DeckTask& task) {
   const Account account =
       find_account(geteuid()).value_or(Account{.name = user_name(geteuid()), .home = task.path});
   const std::string packed = receive_frame(socket);

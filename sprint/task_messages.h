@@ -15,11 +15,11 @@
 
 namespace galaxy {
 
-enum class TaskKind { examine, translate, submit, set_aside };
+enum class DeckTaskKind { examine, translate, submit, set_aside };
 
 // The first frame that the process reads.
-struct Task {
-  TaskKind kind = TaskKind::examine;
+struct DeckTask {
+  DeckTaskKind kind = DeckTaskKind::examine;
   Words environment;
   bool shared = false;  // The instance serves several users.
   std::string path;     // Of the deck; for `submit`, of the user's directory.

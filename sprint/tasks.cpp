@@ -23,7 +23,7 @@ struct Refusal {
   std::string reason;
 };
 
-Descriptor open_deck(const Task& task) {
+Descriptor open_deck(const DeckTask& task) {
   Descriptor deck = try_open_file(task.path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
   if (!deck && errno == EACCES) throw Refusal{"its owner cannot read it"};
   struct stat status {};
@@ -43,7 +43,7 @@ std::optional<bool> is_being_written(const Descriptor& deck) {
   return false;
 }
 
-DeckState examine(const Task& task) {
+DeckState examine(const DeckTask& task) {
   const Descriptor deck = open_deck(task);
   const std::optional<bool> being_written = is_being_written(deck);
   if (being_written == true) return DeckState::being_written;
@@ -77,7 +77,7 @@ class ReadingPace {
   bool stopped_ = false;
 };
 
-void translate(int socket, const Task& task) {
+void translate(int socket, const DeckTask& task) {
   const Descriptor deck = open_deck(task);
   if (is_being_written(deck) == true) fail("{} has been opened for writing again", task.name);
   const Instance instance = Instance::locate();
@@ -102,9 +102,9 @@ void translate(int socket, const Task& task) {
   });
 }
 
-Note perform(int socket, const Task& task) {
-  if (task.kind == TaskKind::examine) return {.state = examine(task)};
-  if (task.kind == TaskKind::set_aside) {
+Note perform(int socket, const DeckTask& task) {
+  if (task.kind == DeckTaskKind::examine) return {.state = examine(task)};
+  if (task.kind == DeckTaskKind::set_aside) {
     const std::string deck = without_passwords(read_rest(open_deck(task).get(), largest_deck, task.name));
     return {.text = set_aside(task, &deck)};
   }
@@ -115,13 +115,13 @@ Note perform(int socket, const Task& task) {
 }  // namespace
 
 void serve_task(int socket) {
-  const auto task = from_value<Task>(unpack(receive_frame(socket)));
+  const auto task = from_value<DeckTask>(unpack(receive_frame(socket)));
   for (const std::string& variable : task.environment) {
     const size_t equals = variable.find('=');
     setenv(variable.substr(0, equals).c_str(), variable.substr(equals + 1).c_str(), 1);
   }
   try {
-    if (task.kind == TaskKind::submit) return submit_job(socket, task);
+    if (task.kind == DeckTaskKind::submit) return submit_job(socket, task);
     send_note(socket, perform(socket, task));
   } catch (const Refusal& refusal) {
     send_note(socket, {.kind = NoteKind::refused, .text = refusal.reason});

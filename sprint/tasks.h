@@ -3,7 +3,7 @@
 
 namespace galaxy {
 
-// Reads one Task from `socket`, and does it.
+// Reads one DeckTask from `socket`, and does it.
 void serve_task(int socket);
 
 }  // namespace galaxy
