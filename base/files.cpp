@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <climits>
+#include <cstdio>
 #include <cstdlib>
+#include <tuple>
 
 #include "base/descriptor.h"
 #include "base/error.h"
@@ -65,6 +67,12 @@ std::optional<struct stat> file_status(const std::string& path) {
   return status;
 }
 
+std::optional<struct stat> link_status(const std::string& path) {
+  struct stat status {};
+  if (lstat(path.c_str(), &status) != 0) return std::nullopt;
+  return status;
+}
+
 Time modified_time(const struct stat& status) {
   return {status.st_mtim.tv_sec * 1000 + status.st_mtim.tv_nsec / 1'000'000};
 }
@@ -119,6 +127,16 @@ void make_folders(const std::string& path, mode_t mode) {
     if (!is_folder(path)) throw SystemError("cannot create " + path, code == EEXIST ? ENOTDIR : code);
   }
   sync_folder(parent);
+}
+
+void mend_folder(const std::string& path) {
+  const auto status = file_status(path);
+  if (!status || !S_ISDIR(status->st_mode)) {
+    if (const auto other = link_status(path); other && !S_ISDIR(other->st_mode))
+      std::ignore = rename(path.c_str(), format("{}.{}", path, now().milliseconds).c_str());
+    return make_folders(path, 0700);
+  }
+  if ((status->st_mode & S_IRWXU) != S_IRWXU) chmod(path.c_str(), (status->st_mode & 07777) | S_IRWXU);
 }
 
 void sync_folder(const std::string& path) {

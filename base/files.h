@@ -24,6 +24,8 @@ void write_file_durably(const std::string& path, std::string_view content, mode_
 
 // Follows links.
 std::optional<struct stat> file_status(const std::string& path);
+// Of a link itself.
+std::optional<struct stat> link_status(const std::string& path);
 Time modified_time(const struct stat& status);
 bool file_exists(const std::string& path);
 bool is_folder(const std::string& path);
@@ -40,6 +42,9 @@ std::string real_path(const std::string& path);
 
 // Makes the missing folders of `path`, and syncs their entries.
 void make_folders(const std::string& path, mode_t mode = 0777);
+// Has a folder of this user's be there and usable, whatever was done to it. Anything else that has its name
+// is renamed.
+void mend_folder(const std::string& path);
 void sync_folder(const std::string& path);
 // Sorted names, without "." and "..". None if the folder does not exist.
 std::vector<std::string> list_folder(const std::string& path);

@@ -37,14 +37,19 @@ struct Parcel {
   msghdr message{.msg_iov = &data, .msg_iovlen = 1, .msg_control = control, .msg_controllen = sizeof control};
 };
 
-// Only a folder that root has just made is given away, so nothing planted at `path` changes hands.
+// Only a folder that root has just made is given away, so nothing planted at `path` changes hands. One that
+// is the user's already gets back the rights that were taken from it.
 void make_shared_folder(const std::string& path, uid_t user, gid_t group) {
   mkdir(path.c_str(), 0700);
   const Descriptor folder = open_file(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
   struct stat status {};
   if (fstat(folder.get(), &status) != 0) fail_errno("cannot examine {}", path);
-  if (status.st_uid != 0 || (status.st_mode & 07777) != 0700) return;
-  if (fchown(folder.get(), user, group) != 0 || fchmod(folder.get(), 02770) != 0)
+  constexpr mode_t needed = 02770;
+  const mode_t mode = status.st_mode & 07777;
+  const bool is_new = status.st_uid == 0 && mode == 0700;
+  const bool is_spoilt = status.st_uid == user && (status.st_gid != group || (mode & needed) != needed);
+  if (!is_new && !is_spoilt) return;
+  if (fchown(folder.get(), user, group) != 0 || fchmod(folder.get(), mode | needed) != 0)
     fail_errno("cannot prepare {}", path);
 }
 
@@ -105,7 +110,8 @@ void Launcher::start(uid_t user, int input) const {
     become(*account);
   } else {
     if (user != geteuid()) fail("this instance cannot act for the user {}", user_name(user));
-    for (const std::string& folder : folders_(root_, user)) make_folders(folder, 0700);
+    if (is_folder(root_)) mend_folder(root_);
+    for (const std::string& folder : folders_(root_, user)) mend_folder(folder);
   }
   spawn({words, std::vector<std::string>(), "/", {input, Command::null_device, Command::null_device}, true});
 }

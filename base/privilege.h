@@ -36,7 +36,7 @@ void become(const Account& account);
 class Launcher {
  public:
   // `program` is the name of one of GALAXY's, and its arguments.
-  // For each user, `folders` are made first: theirs, and open to the group `shared_with`.
+  // For each user, `folders` are made or mended first: theirs, and open to the group `shared_with`.
   using Folders = std::vector<std::string> (*)(const std::string& root, uid_t user);
   Launcher(std::vector<std::string> program, std::string root, Folders folders,
            std::optional<gid_t> shared_with);

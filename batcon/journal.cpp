@@ -3,6 +3,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/files.h"
+#include "base/path.h"
 #include "base/strings.h"
 #include "protocol/limits.h"
 
@@ -82,6 +84,20 @@ void Journal::remove_files() const {
   for (const char* type : {"orders", "wake", "print", "journal"}) unlink(path(type).c_str());
 }
 
+void Journal::mend() const {
+  mend_folder(parent_path(stem_));
+  for (const char* type : {"orders", "new", "journal"}) {
+    const std::string file = path(type);
+    const auto status = link_status(file);
+    if (!status) continue;
+    if (S_ISDIR(status->st_mode)) {
+      rename(file.c_str(), format("{}.{}", file, random_token()).c_str());
+    } else if (S_ISREG(status->st_mode) && (status->st_mode & 0666) != 0666) {
+      chmod(file.c_str(), 0666);
+    }
+  }
+}
+
 std::optional<std::string> Journal::next_record(size_t limit) {
   char header[frame_header_size];
   if (pread(file_.get(), header, sizeof header, offset_) != sizeof header) return std::nullopt;
@@ -137,7 +153,23 @@ void Journal::write_orders(const std::vector<Order>& orders) const {
 
 std::vector<Order> Journal::read_orders() const {
   const auto bytes = read_beside("orders", largest_message);
-  return bytes ? unpack_record<std::vector<Order>>(*bytes) : std::vector<Order>();
+  try {
+    return bytes ? unpack_record<std::vector<Order>>(*bytes) : std::vector<Order>();
+  } catch (const Error&) {
+    return {};
+  }
+}
+
+void Journal::write_beside(const std::string& file, std::string_view content, mode_t mode) const {
+  constexpr int flags = O_WRONLY | O_CREAT | O_EXCL;
+  Descriptor made = try_open_file(file, flags, mode);
+  if (!made) {
+    mend();
+    remove_tree(file);
+    made = open_file(file, flags, mode);
+  }
+  write_all(made.get(), content, file);
+  fchmod(made.get(), mode);
 }
 
 std::optional<std::string> Journal::read_beside(std::string_view type, size_t limit) const {

@@ -34,6 +34,9 @@ class Journal {
   bool open();
   int descriptor() const { return file_.get(); }
   void remove_files() const;
+  // With the owner's rights: undoes what a job can have done to the folder and to the kinds and modes of
+  // these files.
+  void mend() const;
 
   // These throw Error if the journal is damaged. A record that is still being written is left for later.
   Brief read_brief();
@@ -45,7 +48,10 @@ class Journal {
   void append(const Event& event);
 
   void write_orders(const std::vector<Order>& orders) const;
+  // None if the file is damaged.
   std::vector<Order> read_orders() const;
+  // With the owner's rights: writes a file in the same folder, whatever is in the way.
+  void write_beside(const std::string& file, std::string_view content, mode_t mode) const;
   // Nothing unless it is a plain file within `limit`.
   std::optional<std::string> read_beside(std::string_view type, size_t limit) const;
 
@@ -56,23 +62,6 @@ class Journal {
   Descriptor file_;
   off_t offset_ = 0;
   std::vector<Event> events_;
-};
-
-// What BATCON asks of a runner, on its standard input. The runner answers with one byte when it is done.
-enum class TaskKind { run, conclude, submit, cancel, errand };
-inline Names names_of(TaskKind) {
-  return "run conclude submit cancel errand";
-}
-
-struct Task {
-  TaskKind kind = TaskKind::run;
-  std::string stem;
-  Outcome verdict;    // What Slurm says became of the job.
-  Words sbatch;       // Its path and options.
-  Words environment;  // For Slurm's commands.
-  Duration timeout;
-  std::optional<Errand> errand;
-  GALAXY_FIELDS(kind, stem, verdict, sbatch, environment, timeout, errand)
 };
 
 // With its length before it.

@@ -433,7 +433,8 @@ struct Event {
   int64_t number = 0;  // A claim's process id, a status's line, or a checkpoint's pages printed.
   int64_t mark = 0;    // With a claim, the size of the log before the attempt.
   std::optional<Outcome> outcome;
-  GALAXY_FIELDS(kind, text, number, mark, outcome)
+  std::optional<Duration> began;  // With a claim, the uptime() of its machine.
+  GALAXY_FIELDS(kind, text, number, mark, outcome, began)
 };
 
 struct Report {

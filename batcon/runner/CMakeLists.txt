@@ -1,1 +1,1 @@
-galaxy_library(galaxy_runner galaxy_batcon)
+galaxy_library(galaxy_runner galaxy_batcon rt)

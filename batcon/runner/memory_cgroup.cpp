@@ -42,6 +42,10 @@ MemoryCgroup::~MemoryCgroup() {
   if (*this) rmdir(folder_.c_str());
 }
 
+bool MemoryCgroup::holds(const std::string& name, pid_t process) {
+  return try_read_file(format("/proc/{}/cgroup", process)).value_or("").find(name) != std::string::npos;
+}
+
 Words MemoryCgroup::enclose(const Words& words) const {
   Words all = {"/bin/sh", "-c", R"(echo $$ >"$0" && exec "$@")", join_path(folder_, "cgroup.procs")};
   all.insert(all.end(), words.begin(), words.end());

@@ -1,6 +1,8 @@
 // A control group in which the kernel holds one job to its memory limit.
 #pragma once
 
+#include <sys/types.h>
+
 #include "base/program.h"
 
 namespace galaxy {
@@ -12,6 +14,9 @@ class MemoryCgroup {
   MemoryCgroup(std::string parent, const std::string& name, int64_t limit);
   MemoryCgroup(const MemoryCgroup&) = delete;
   ~MemoryCgroup();
+
+  static std::string name_for(const std::string& token) { return "galaxy-" + token; }
+  static bool holds(const std::string& name, pid_t process);
 
   explicit operator bool() const { return !folder_.empty(); }
   // A command that joins the group and becomes `words`.

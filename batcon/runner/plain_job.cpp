@@ -92,7 +92,7 @@ JobResult run_plain_job(Supervisor& supervisor, int log, const std::string& stem
   Command command =
       job.form == JobForm::shell_line ? command_of_line(job.command.at(0), supervisor) : Command{job.command};
   if (job.form == JobForm::script) {
-    write_file(script_path(request, stem), supervisor.brief().assignment.file, 0700);
+    Journal(stem).write_beside(script_path(request, stem), supervisor.brief().assignment.file, 0700);
     command.words =
         words_of_script(supervisor.brief().assignment.file, script_path(request, stem), supervisor);
   }

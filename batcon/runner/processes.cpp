@@ -36,14 +36,14 @@ uint64_t mark_of(const std::string& token) {
 
 }  // namespace
 
-std::vector<pid_t> descendants() {
+std::vector<pid_t> descendants(pid_t runner) {
   static const bool children_listed = file_exists("/proc/thread-self/children");
   std::multimap<pid_t, pid_t> by_parent;
   if (!children_listed) {
     for (const pid_t process : numbers_in(list_folder("/proc")))
       by_parent.emplace(parse_integer(status_fields(process)[1]).value_or(0), process);
   }
-  std::vector<pid_t> all{getpid()};
+  std::vector<pid_t> all{runner};
   for (size_t at = 0; at < all.size(); ++at) {
     const pid_t parent = all[at];
     for (auto [child, end] = by_parent.equal_range(parent); child != end; ++child)
@@ -95,6 +95,21 @@ bool is_sleeping(pid_t process) {
   return status_fields(process)[0] == "S";
 }
 
+bool is_suspended(pid_t process) {
+  return to_upper(status_fields(process)[0]) == "T";
+}
+
+bool has_ended(pid_t process) {
+  const auto fields = status_fields(process);
+  constexpr size_t threads = 17;
+  return fields[0] == "0" || (fields[0] == "Z" && fields[threads] == "1");
+}
+
+bool is_runner_or_watcher(pid_t process) {
+  const std::string name(trim(try_read_file(format("/proc/{}/comm", process)).value_or("")));
+  return name == runner_name || name == watcher_name;
+}
+
 ProcessMark::ProcessMark(const std::string& token) {
   rlimit limit{};
   getrlimit(RLIMIT_LOCKS, &limit);
@@ -109,14 +124,28 @@ ProcessMark::~ProcessMark() {
   setrlimit(RLIMIT_LOCKS, &limit);
 }
 
-void ProcessMark::kill_bearers(const std::string& token) {
+bool ProcessMark::is_possible() {
+  rlimit limit{};
+  return getrlimit(RLIMIT_LOCKS, &limit) == 0 && limit.rlim_max == RLIM_INFINITY;
+}
+
+bool ProcessMark::is_borne_by(pid_t process, const std::string& token) {
+  rlimit limit{};
+  return prlimit(process, RLIMIT_LOCKS, nullptr, &limit) == 0 && limit.rlim_cur == mark_of(token);
+}
+
+std::vector<pid_t> ProcessMark::bearers(const std::string& token) {
+  std::vector<pid_t> processes = numbers_in(list_folder("/proc"));
+  std::erase_if(processes, [&](pid_t process) {
+    return !is_borne_by(process, token) || process == getpid() || has_ended(process);
+  });
+  return processes;
+}
+
+void ProcessMark::kill_bearers(const std::string& token, std::optional<Duration> deadline) {
   for (bool found = true; std::exchange(found, false); sleep_for(milliseconds(found ? 5 : 0))) {
-    for (const pid_t process : numbers_in(list_folder("/proc"))) {
-      rlimit limit{};
-      if (prlimit(process, RLIMIT_LOCKS, nullptr, &limit) != 0 || limit.rlim_cur != mark_of(token)) continue;
-      if (process != getpid() && kill(process, SIGKILL) == 0 && status_fields(process)[0] != "Z")
-        found = true;
-    }
+    for (const pid_t process : bearers(token)) found |= kill(process, SIGKILL) == 0;
+    if (deadline && uptime() >= *deadline) return;
   }
 }
 

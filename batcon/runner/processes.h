@@ -1,7 +1,7 @@
 // A job's processes, as /proc shows them.
 #pragma once
 
-#include <sys/types.h>
+#include <unistd.h>
 
 #include <string>
 #include <vector>
@@ -10,8 +10,8 @@
 
 namespace galaxy {
 
-// All below this process, which is a subreaper, parents first.
-std::vector<pid_t> descendants();
+// All below a runner, which is a subreaper, parents first.
+std::vector<pid_t> descendants(pid_t runner = getpid());
 
 // Their folders under /proc.
 std::vector<std::string> threads_of(pid_t process);
@@ -24,17 +24,32 @@ Footprint measure(const std::vector<pid_t>& processes);
 // Shared pages count once, which takes longer to find out.
 int64_t proportional_memory(const std::vector<pid_t>& processes);
 bool is_sleeping(pid_t process);
+bool is_suspended(pid_t process);
+// A zombie has.
+bool has_ended(pid_t process);
 
-// While it lives, every process started bears the attempt's mark: a soft limit on file locks, which Linux
-// has long ignored. It passes through setsid, exec and `env -i`, so it finds the orphans of a killed runner.
+// What `ps` calls a runner: at work, waiting for another's job, and making a check.
+inline constexpr const char* runner_name = "galaxy-runner";
+inline constexpr const char* watcher_name = "galaxy-watcher";
+inline constexpr const char* checker_name = "galaxy-checker";
+bool is_runner_or_watcher(pid_t process);
+
+// While it lives, this process and all that it starts bear the attempt's mark: a soft limit on file locks,
+// which Linux has long ignored. It passes through setsid, exec and `env -i`, so it finds the orphans of a
+// killed runner.
 class ProcessMark {
  public:
   explicit ProcessMark(const std::string& token);
   ProcessMark(const ProcessMark&) = delete;
   ~ProcessMark();
 
-  // Returns when none is left that this user can kill.
-  static void kill_bearers(const std::string& token);
+  // False under a hard limit on file locks, which leaves no room for a mark.
+  static bool is_possible();
+  static bool is_borne_by(pid_t process, const std::string& token);
+  // Those that live, apart from this process.
+  static std::vector<pid_t> bearers(const std::string& token);
+  // Returns when none is left that this user can kill, or at the uptime() `deadline`.
+  static void kill_bearers(const std::string& token, std::optional<Duration> deadline = {});
 
  private:
   uint64_t before_ = 0;

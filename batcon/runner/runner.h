@@ -5,7 +5,7 @@
 // that attempt left, and records the loss. So BATCON recovers by handing every journal to a runner again.
 #pragma once
 
-#include "batcon/journal.h"
+#include "batcon/task.h"
 
 namespace galaxy {
 
@@ -13,6 +13,10 @@ namespace galaxy {
 void serve_tasks();
 // On a Slurm node. A job that has been claimed before is left alone.
 void run_on_node(const std::string& stem);
+
+void do_errand(const Errand& errand);
+// Continues a suspended runner; or, if that is not enough, ends the job and the runner.
+Findings make_check(const std::string& stem, const Check& check);
 
 // These have Slurm start or end the job of a journal. The first needs its lock.
 void submit_to_slurm(const Task& task, Journal& journal, const Brief& brief);

@@ -11,6 +11,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
+#include "batcon/check.h"
 #include "protocol/instance.h"
 
 namespace galaxy {
@@ -19,6 +20,8 @@ namespace {
 // A job that is over by then has cost no FIFO and no report but its last.
 constexpr Duration settling_time = milliseconds(20);
 constexpr Duration remote_order_period = milliseconds(500);
+// A runner that is this late in checking the limits may have been suspended.
+constexpr Duration lateness = milliseconds(100);
 constexpr Duration unkillable_after = seconds(10);
 
 Words environment_of(const Brief& brief) {
@@ -66,12 +69,6 @@ Duration duration_of(const timeval& time) {
   return milliseconds(time.tv_sec * 1000 + time.tv_usec / 1000);
 }
 
-JobEnd out_of_memory(const Request& request) {
-  return {{Ending::failed,
-           format("?MEMORY LIMIT EXCEEDED: the job may use {}", format_size(request.batch().options.memory)),
-           128 + SIGKILL}};
-}
-
 }  // namespace
 
 void append_patiently(Journal& journal, const Event& event) {
@@ -84,19 +81,24 @@ void append_patiently(Journal& journal, const Event& event) {
   }
 }
 
+void wake_batcon(const Brief& brief) {
+  poke(Instance{brief.home}.state(batcon_wake_name), format("{}\n", number_of(brief.assignment.request.id)));
+}
+
 Supervisor::Supervisor(const Brief& brief, Journal& journal, const SignalReader& signals)
     : brief_(brief),
       journal_(journal),
       signals_(signals),
-      mark_(request().progress.attempt->token),
-      cgroup_(brief.cgroup, "galaxy-" + request().progress.attempt->token,
+      cgroup_(brief.cgroup, MemoryCgroup::name_for(request().progress.attempt->token),
               request().progress.attempt->on_slurm ? 0 : request().batch().options.memory),
       environment_(environment_of(brief)),
       next_order_check_(uptime() + settling_time),
       started_(uptime()),
       next_limit_check_(started_ + settling_time),
       cpu_limit_(request().batch().options.time),
-      wall_limit_(request().batch().options.wall) {}
+      wall_limit_(request().batch().options.wall) {
+  continuation_.set(settling_time + lateness);
+}
 
 void Supervisor::start(Command command) {
   if (main_ == 0) read_orders();
@@ -132,14 +134,17 @@ void Supervisor::reap() {
 }
 
 void Supervisor::read_signals() {
-  while (const std::optional<int> signal = signals_.next()) terminated_ |= signal != SIGCHLD;
+  while (const std::optional<int> signal = signals_.next()) {
+    orders_signalled_ |= signal == orders_signal;
+    terminated_ |= signal != SIGCHLD && signal != orders_signal;
+  }
   reap();
 }
 
 void Supervisor::check_for_outside_causes() {
   read_signals();
   if (terminated_) throw JobEnd{{Ending::lost, "its runner was told to end, as at a shutdown"}};
-  if (cgroup_.has_killed()) throw out_of_memory(request());
+  if (cgroup_.has_killed()) throw JobEnd{out_of_memory(request())};
 }
 
 void Supervisor::signal_all(int signal) const {
@@ -167,9 +172,9 @@ void Supervisor::record(const Event& event, bool durable) {
   // On a shared file system, this is also what lets BATCON see it.
   if (durable || request().progress.attempt->on_slurm) {
     sync_file(journal_.descriptor(), journal_.path());
-    sync_folder(parent_path(journal_.path()));
+    if (const std::string folder = parent_path(journal_.path()); is_folder(folder)) sync_folder(folder);
   }
-  poke(Instance{brief_.home}.state(batcon_wake_name), format("{}\n", number_of(request().id)));
+  wake_batcon(brief_);
 }
 
 void Supervisor::set_line(size_t line) {
@@ -183,19 +188,12 @@ void Supervisor::open_doorbell() {
   if (!request().progress.attempt->on_slurm && mkfifo(path.c_str(), 0600) == 0)
     doorbell_ = try_open_file(path, O_RDWR | O_NONBLOCK);
   if (doorbell_) fchmod(doorbell_.get(), 0660);
-  poke(Instance{brief_.home}.state(batcon_wake_name), format("{}\n", number_of(request().id)));
+  wake_batcon(brief_);
 }
 
 void Supervisor::obey(const Order& order) {
-  const std::string reason = order.text.empty() ? "" : ": " + order.text;
-  if (order.kind == OrderKind::cancel) throw JobEnd{{Ending::cancelled, order.text}, order.by_operator};
-  if (order.kind == OrderKind::requeue) {
-    throw JobEnd{{.ending = Ending::requeued, .reason = "requeued by the operator" + reason, .hold = true},
-                 true};
-  }
-  if (order.kind == OrderKind::abort &&
-      (!order.option.empty() || request().batch().job.form != JobForm::control_file)) {
-    throw JobEnd{{Ending::failed, "aborted by the operator" + reason}, true, order.option == "PURGE"};
+  if (const auto outcome = immediate_end(request(), order)) {
+    throw JobEnd{*outcome, order.by_operator || order.kind != OrderKind::cancel, discards_log(order)};
   }
   const bool stop = order.kind == OrderKind::stop;
   if (stop || order.kind == OrderKind::resume || (order.kind == OrderKind::abort && paused_at_)) {
@@ -239,14 +237,16 @@ void Supervisor::check_limits() {
   const bool look = suspect || footprint.resident > peak_memory_ + peak_memory_ / 4 + (16 << 20);
   const int64_t memory = look ? proportional_memory(processes) : 0;
   peak_memory_ = std::max(peak_memory_, memory);
-  if ((suspect && memory > limit) || cgroup_.has_killed()) throw out_of_memory(request());
+  if ((suspect && memory > limit) || cgroup_.has_killed()) throw JobEnd{out_of_memory(request())};
 
   Duration pause = limit > 0 ? milliseconds(100) : std::clamp(elapsed(), milliseconds(250), seconds(10));
   if (cpu_limit_ > Duration()) pause = std::min(pause, (cpu_limit_ - cpu_) / sysconf(_SC_NPROCESSORS_ONLN));
   if (wall_limit_ > Duration()) pause = std::min(pause, wall_limit_ - elapsed());
-  next_limit_check_ = uptime() + std::max(pause, milliseconds(10));
-  if (cpu_limit_ > Duration() && cpu_ >= cpu_limit_) exceeded_ = "TIME LIMIT EXCEEDED";
-  if (wall_limit_ > Duration() && elapsed() >= wall_limit_) exceeded_ = "WALL-CLOCK TIME LIMIT EXCEEDED";
+  pause = std::max(pause, milliseconds(10));
+  next_limit_check_ = uptime() + pause;
+  continuation_.set(pause + lateness);
+  if (cpu_limit_ > Duration() && cpu_ >= cpu_limit_) exceeded_ = cpu_limit_message;
+  if (wall_limit_ > Duration() && elapsed() >= wall_limit_) exceeded_ = wall_limit_message;
 }
 
 bool Supervisor::extend_time() {
@@ -275,12 +275,17 @@ void Supervisor::wait(std::span<const int> descriptors, int64_t microseconds) {
 
   if (watched[0].revents != 0) check_for_outside_causes();
   const Duration moment = uptime();
-  if (char rings[256]; watched[1].revents != 0 && read(doorbell_.get(), rings, sizeof rings) > 0)
-    read_orders();
+  char rings[256];
+  const bool rung = watched[1].revents != 0 && read(doorbell_.get(), rings, sizeof rings) > 0;
+  if (std::exchange(orders_signalled_, false) || rung) read_orders();
   if (next_order_check_ && moment >= *next_order_check_) {
     if (!std::exchange(announced_, true)) open_doorbell();
     next_order_check_ = doorbell_ ? std::nullopt : std::optional(moment + remote_order_period);
-    if (!file_exists(journal_.path())) throw JobEnd{{Ending::lost, "its journal has gone"}};
+    // The BATCON that made the journal has it open. Another would take its absence for a job that never
+    // began.
+    const bool unheard = request().progress.attempt->on_slurm || batcon_has_gone();
+    if (unheard && !file_exists(journal_.path()) && errno == ENOENT)
+      throw JobEnd{{Ending::lost, "its journal has gone"}};
     read_orders();
   }
   if (moment >= next_limit_check_) check_limits();

@@ -1,6 +1,7 @@
 // What every kind of job needs watched: its processes, its limits and its orders.
 #pragma once
 
+#include <csignal>
 #include <deque>
 #include <functional>
 #include <span>
@@ -10,6 +11,7 @@
 #include "batcon/journal.h"
 #include "batcon/runner/memory_cgroup.h"
 #include "batcon/runner/processes.h"
+#include "batcon/runner/self_continuation.h"
 
 namespace galaxy {
 
@@ -20,12 +22,17 @@ struct JobEnd {
   bool purge = false;  // The log is not to be printed.
 };
 
+// Has a runner read its orders, though its FIFO has gone. Other processes ignore it.
+inline constexpr int orders_signal = SIGURG;
+
 // Waits out a full disk. Only then may the runner go on, as what it has not recorded did not happen.
 void append_patiently(Journal& journal, const Event& event);
+// Has BATCON read the job's journal.
+void wake_batcon(const Brief& brief);
 
 class Supervisor {
  public:
-  // `signals` reads SIGCHLD, and the signals that end the runner.
+  // `signals` reads SIGCHLD, `orders_signal`, and the signals that end the runner.
   Supervisor(const Brief& brief, Journal& journal, const SignalReader& signals);
 
   const Brief& brief() const { return brief_; }
@@ -69,12 +76,12 @@ class Supervisor {
   const Brief& brief_;
   Journal& journal_;
   const SignalReader& signals_;
-  ProcessMark mark_;
+  ContinuationTimer continuation_;
   MemoryCgroup cgroup_;
   Words environment_;
   pid_t main_ = 0;
   std::optional<int> main_status_;
-  bool childless_ = true, terminated_ = false, announced_ = false;
+  bool childless_ = true, terminated_ = false, announced_ = false, orders_signalled_ = false;
 
   Descriptor doorbell_;
   std::optional<Duration> next_order_check_;

@@ -8,6 +8,7 @@ namespace galaxy {
 namespace {
 // Short, so that a change to a user's groups soon takes effect.
 constexpr Duration idle_life = seconds(2);
+constexpr Duration mending_gap = milliseconds(250);
 }  // namespace
 
 RunnerPool::RunnerPool(Launcher launcher, bool keep_one)
@@ -17,8 +18,12 @@ RunnerPool::RunnerPool(Launcher launcher, bool keep_one)
 
 RunnerPool::Runner& RunnerPool::idle_runner(uid_t user) {
   for (auto& [number, runner] : runners_) {
-    if (runner.user == user && runner.job == RequestId::none) return runner;
+    if (runner.user == user && runner.task == TaskNumber::none) return runner;
   }
+  return new_runner(user);
+}
+
+RunnerPool::Runner& RunnerPool::new_runner(uid_t user) {
   Descriptor channel = launcher_.launch(user);
   // The runner is its user's process, who could stop it to hold BATCON up.
   const timeval patience{2, 0};
@@ -26,24 +31,36 @@ RunnerPool::Runner& RunnerPool::idle_runner(uid_t user) {
   epoll_event event{EPOLLIN, {.fd = channel.get()}};
   if (epoll_ctl(events_.get(), EPOLL_CTL_ADD, channel.get(), &event) != 0)
     fail_errno("cannot watch a runner");
-  return runners_[event.data.fd] = {std::move(channel), user, RequestId::none, uptime()};
+  return runners_[event.data.fd] = {std::move(channel), user, uptime()};
 }
 
 void RunnerPool::prepare(uid_t user) {
   idle_runner(user);
 }
 
-void RunnerPool::give(uid_t user, RequestId id, const Task& task) {
+bool RunnerPool::mend_folders(uid_t user) {
+  if (uptime() < next_mending_[user]) return false;
+  next_mending_[user] = uptime() + mending_gap;
+  new_runner(user);
+  return true;
+}
+
+TaskNumber RunnerPool::give(uid_t user, RequestId id, const Task& task) {
   const std::string frame = framed(pack_record(task));
   for (size_t tries = runners_.size() + 1;; --tries) {
-    Runner& runner = idle_runner(user);
-    const bool sent =
-        send(runner.channel.get(), frame.data(), frame.size(), MSG_NOSIGNAL) == std::ssize(frame);
-    runner.job = id;
-    if (!sent || task.errand) runners_.erase(runner.channel.get());
-    if (sent) return;
-    if (tries == 0) fail_errno("a runner takes no task");
+    Runner& runner = task.errand ? new_runner(user) : idle_runner(user);
+    if (send(runner.channel.get(), frame.data(), frame.size(), MSG_NOSIGNAL) == std::ssize(frame)) {
+      runner.job = id;
+      return runner.task = TaskNumber{++tasks_given_};
+    }
+    runners_.erase(runner.channel.get());
+    if (tries == 0 || task.errand) fail_errno("a runner takes no task");
   }
+}
+
+void RunnerPool::give_up(TaskNumber task) {
+  if (task != TaskNumber::none)
+    std::erase_if(runners_, [&](const auto& entry) { return entry.second.task == task; });
 }
 
 std::vector<RunnerPool::Return> RunnerPool::collect() {
@@ -54,12 +71,13 @@ std::vector<RunnerPool::Return> RunnerPool::collect() {
     const auto found = runners_.find(events[at].data.fd);
     if (found == runners_.end()) continue;
     Runner& runner = found->second;
-    char done = 0;
-    const bool died =
-        recv(runner.channel.get(), &done, 1, MSG_DONTWAIT) != 1 || runner.job == RequestId::none;
-    if (runner.job != RequestId::none) returns.push_back({std::exchange(runner.job, RequestId::none), died});
+    char answer[longest_answer];
+    const ssize_t size = recv(runner.channel.get(), answer, sizeof answer, MSG_DONTWAIT);
+    const TaskNumber task = std::exchange(runner.task, TaskNumber::none);
+    if (task != TaskNumber::none)
+      returns.push_back({runner.job, task, std::string(answer, std::max<ssize_t>(size, 0))});
     runner.idle_since = uptime();
-    if (died) runners_.erase(found);
+    if (size <= 0 || task == TaskNumber::none) runners_.erase(found);
   }
   return returns;
 }
@@ -69,7 +87,7 @@ std::optional<Duration> RunnerPool::retire() {
   bool spare_one = keep_one_;
   for (auto at = runners_.begin(); at != runners_.end();) {
     const Duration end = at->second.idle_since + idle_life;
-    const bool surplus = at->second.job == RequestId::none && !std::exchange(spare_one, false);
+    const bool surplus = at->second.task == TaskNumber::none && !std::exchange(spare_one, false);
     if (surplus && end > uptime()) next = std::min(next.value_or(end), end);
     at = surplus && end <= uptime() ? runners_.erase(at) : std::next(at);
   }

@@ -4,15 +4,20 @@
 #include <map>
 
 #include "base/privilege.h"
-#include "batcon/journal.h"
+#include "batcon/task.h"
 
 namespace galaxy {
+
+// Stands for one task that was given, so that a late answer is never taken for another's.
+enum class TaskNumber : int64_t { none };
 
 class RunnerPool {
  public:
   struct Return {
     RequestId id;
-    bool died;
+    TaskNumber task;
+    std::string answer;
+    bool died() const { return answer.empty(); }
   };
 
   // With `keep_one`, there is always a runner ready for this process's own user.
@@ -20,7 +25,12 @@ class RunnerPool {
 
   // Makes the user's spool folders. Throws Error if no runner can be started.
   void prepare(uid_t user);
-  void give(uid_t user, RequestId id, const Task& task);
+  // The same with a new runner, whose start mends those folders. False if that has only just been done.
+  bool mend_folders(uid_t user);
+  // An errand gets a new runner.
+  TaskNumber give(uid_t user, RequestId id, const Task& task);
+  // Lets go of the runner that has the task, if any does. Nothing more is heard of it.
+  void give_up(TaskNumber task);
 
   // Readable when collect() has something.
   int descriptor() const { return events_.get(); }
@@ -32,15 +42,19 @@ class RunnerPool {
   struct Runner {
     Descriptor channel;
     uid_t user;
-    RequestId job = RequestId::none;
     Duration idle_since;
+    RequestId job = RequestId::none;
+    TaskNumber task = TaskNumber::none;
   };
+  Runner& new_runner(uid_t user);
   Runner& idle_runner(uid_t user);
 
   Launcher launcher_;
   bool keep_one_;
   Descriptor events_;
   std::map<int, Runner> runners_;
+  std::map<uid_t, Duration> next_mending_;
+  int64_t tasks_given_ = 0;
 };
 
 }  // namespace galaxy

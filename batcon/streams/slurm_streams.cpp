@@ -28,20 +28,21 @@ Task slurm_task(TaskKind kind, const SlurmConfig& slurm) {
 bool Streams::may_command_slurm() const {
   int64_t commands = 0;
   for (auto at = jobs_.begin(); at != jobs_.end() && commands < most_commands; ++at) {
-    commands += at->second.busy && at->second.attempt().on_slurm && !at->second.verdict;
+    commands += at->second.busy() && at->second.attempt().on_slurm && !at->second.verdict;
   }
   return commands < most_commands;
 }
 
 void Streams::submit_next() {
   for (auto& [id, job] : jobs_) {
-    const bool ready = job.attempt().on_slurm && !job.busy && !job.over && job.next_submission == Duration();
+    const bool ready =
+        job.attempt().on_slurm && !job.busy() && !job.over && job.next_submission == Duration();
     if (ready && job.journal.last(EventKind::slurm_job) == nullptr) return attend(job);
   }
 }
 
 void Streams::attend_on_slurm(Job& job) {
-  if (job.busy || job.over) return;
+  if (job.busy() || job.over) return;
   const Journal& journal = job.journal;
   const Event* outcome = journal.last(EventKind::outcome);
   const bool claimed = journal.last(EventKind::claim) != nullptr;
@@ -72,7 +73,7 @@ void Streams::attend_on_slurm(Job& job) {
 
 void Streams::take_answer(Job& job, const SlurmQuery::Answer& answer) {
   const Event* id = job.journal.last(EventKind::slurm_job);
-  if (id == nullptr || job.over || job.verdict || job.busy) return;
+  if (id == nullptr || job.over || job.verdict || job.busy()) return;
   if (!answer.jobs) return say(job, "waiting for Slurm: " + answer.complaint);
   const Event* event = job.journal.last(EventKind::outcome);
   const Outcome* outcome = event != nullptr && event->outcome ? &*event->outcome : nullptr;

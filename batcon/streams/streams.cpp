@@ -34,24 +34,27 @@ void Streams::take_message(const std::string& op, const Value& body) {
   if (op == Assignment::op) return assign(from_value<Assignment>(body));
   if (op == Stations::op) return assigned_since_hello_.clear();
   if (op == Welcome::op) return forget_unassigned();
-  if (op == Errand::op) {
-    auto errand = from_value<Errand>(body);
-    if (errand.id <= last_errand_) return send_(pack_call(ErrandTaken{errand.id}));
-    errands_[errand.id] = std::move(errand);
-    return;
-  }
+  if (op == Errand::op) return errands_.add(from_value<Errand>(body));
   const auto found = jobs_.find(from_value<RequestId>(body["id"]));
   if (found == jobs_.end()) return;
   Job& job = found->second;
   if (op == Orders::op) {
     job.attempt().orders = from_value<Orders>(body).orders;
     job.orders_written = false;
+    job.checks.follow_up = true;
+    job.checks.last_order = uptime();
     attend(job);
   } else if (op == Settled::op && from_value<Settled>(body).attempt == job.request.progress.attempts) {
-    job.journal.remove_files();
+    let_go(job);
     assigned_since_hello_.erase(found->first);
     jobs_.erase(found);
   }
+}
+
+void Streams::let_go(const Job& job) {
+  job.journal.remove_files();
+  runners_.give_up(job.task);
+  runners_.give_up(job.checks.task);
 }
 
 void Streams::assign(Assignment assignment) {
@@ -59,15 +62,19 @@ void Streams::assign(Assignment assignment) {
   assigned_since_hello_.insert(request.id);
   auto found = jobs_.find(request.id);
   if (found != jobs_.end() && found->second.attempt().token != request.progress.attempt->token) {
-    found->second.journal.remove_files();
+    let_go(found->second);
     jobs_.erase(std::exchange(found, jobs_.end()));
   }
   if (found == jobs_.end()) {
     Journal journal(format("{}/{}.{}", journal_folder(config_.spool, request.origin.uid),
                            number_of(request.id), request.progress.attempts));
     found = jobs_.emplace(request.id, Job{request, std::move(journal), std::move(assignment)}).first;
+    found->second.resumed = found->second.unwritten->resumed;
+    found->second.checks.assigned = found->second.checks.last = uptime();
   }
   Job& job = found->second;
+  if (job.attempt().orders != request.progress.attempt->orders) job.checks.last_order = uptime();
+  job.checks.follow_up |= !request.progress.attempt->orders.empty();
   job.request = request;
   job.orders_written = request.progress.attempt->orders.empty();
   job.reported = request.progress.attempt->events_seen;
@@ -77,12 +84,16 @@ void Streams::assign(Assignment assignment) {
 }
 
 void Streams::forget_unassigned() {
-  std::erase_if(jobs_, [&](const auto& entry) { return !assigned_since_hello_.contains(entry.first); });
+  std::erase_if(jobs_, [&](const auto& entry) {
+    const bool settled = !assigned_since_hello_.contains(entry.first);
+    if (settled) let_go(entry.second);
+    return settled;
+  });
   std::set<std::string> stems;
   for (const auto& [id, job] : jobs_) stems.insert(job.journal.stem());
   for (const std::string& name : list_folder(config_.spool)) {
     const std::string folder = join_path(config_.spool, name);
-    if (!name.ends_with(".jobs") || access(folder.c_str(), R_OK) != 0) continue;
+    if (!name.ends_with(".jobs") || !is_folder(folder) || access(folder.c_str(), R_OK) != 0) continue;
     for (const std::string& file : list_folder(folder)) {
       const std::string stem = file.substr(0, file.find('.', file.find('.') + 1));
       if (!stems.contains(join_path(folder, stem))) unlink(join_path(folder, file).c_str());
@@ -133,6 +144,7 @@ void Streams::read_journal(Job& job) {
   try {
     job.journal.read_new_events();
   } catch (const Error& error) {
+    if (!job.attempt().on_slurm && job.journal.last(EventKind::outcome) != nullptr) return;
     set_aside(job, error.what());
     open_journal(job);
   }
@@ -140,8 +152,8 @@ void Streams::read_journal(Job& job) {
 
 void Streams::give(Job& job, Task task) {
   task.stem = job.journal.stem();
-  runners_.give(job.request.origin.uid, job.request.id, task);
-  job.busy = true;
+  task.token = job.attempt().token;
+  job.task = runners_.give(job.request.origin.uid, job.request.id, task);
 }
 
 void Streams::say(Job& job, const std::string& status) {
@@ -159,7 +171,9 @@ void Streams::report(Job& job) {
     send_(pack_call(report));
     report = {report.id, report.attempt, job.reported + 1};
   }
+  const Event imposed{.kind = EventKind::outcome, .outcome = job.checks.outcome};
   const Event* outcome = job.journal.last(EventKind::outcome);
+  if (outcome == nullptr && imposed.outcome) outcome = &imposed;
   if (outcome != nullptr && (job.over || !job.attempt().on_slurm) &&
       !std::exchange(job.outcome_reported, true)) {
     Event& event = report.events.emplace_back(*outcome);
@@ -170,19 +184,32 @@ void Streams::report(Job& job) {
   if (!report.events.empty()) send_(pack_call(report));
 }
 
+void Streams::take_next_step(Job& job) {
+  if (job.unwritten) open_journal(job);
+  read_journal(job);
+  if (!job.attempt().on_slurm) report(job);
+  if (job.outcome_reported) return;
+  if (!job.orders_written) job.journal.write_orders(job.attempt().orders);
+  job.orders_written = true;
+  if (job.attempt().on_slurm) {
+    attend_on_slurm(job);
+    return report(job);
+  }
+  // A check may be ending the job, which another runner would take for a loss.
+  if (!job.busy() && !job.is_checked()) give(job, {TaskKind::run});
+  say(job, "");
+}
+
 void Streams::attend(Job& job) {
   job.retry_at.reset();
+  if (job.checks.outcome) return report(job);
   try {
-    if (job.unwritten) open_journal(job);
-    if (!job.orders_written) job.journal.write_orders(job.attempt().orders);
-    job.orders_written = true;
-    read_journal(job);
-    if (job.attempt().on_slurm) {
-      attend_on_slurm(job);
-    } else if (!job.busy && job.journal.last(EventKind::outcome) == nullptr) {
-      give(job, {TaskKind::run});
+    try {
+      take_next_step(job);
+    } catch (const Error&) {
+      if (!runners_.mend_folders(job.request.origin.uid)) throw;
+      take_next_step(job);
     }
-    report(job);
   } catch (const Error& error) {
     const auto& orders = job.attempt().orders;
     const auto ending = orders.empty() || !job.unwritten || job.unwritten->resumed
@@ -202,19 +229,28 @@ void Streams::attend(Job& job) {
 
 void Streams::take_return(const RunnerPool::Return& runner) {
   const auto found = jobs_.find(runner.id);
-  if (found == jobs_.end()) return;
+  if (found == jobs_.end()) return errands_.take_return(runner.task);
   Job& job = found->second;
-  job.busy = false;
+  if (runner.task == job.checks.task) return take_findings(job, runner.answer);
+  if (runner.task != job.task) return;
+  job.task = TaskNumber::none;
+  if (job.is_checked()) return;
   if (job.attempt().on_slurm) {
-    job.over = job.over || (job.verdict && !runner.died);
-    job.retry_at = uptime() + (runner.died ? retry_period : Duration());
+    job.over = job.over || (job.verdict && !runner.died());
+    job.retry_at = uptime() + (runner.died() ? retry_period : Duration());
     return submit_next();
   }
   try {
     if (!job.unwritten) read_journal(job);
     if (!job.unwritten && job.journal.last(EventKind::outcome) == nullptr) {
       log_warning("the runner of request {} has gone without an outcome", number_of(runner.id));
-      if (!runner.died || ++job.deaths % most_deaths == 0) set_aside(job, "no runner can use it");
+      if (!job.resumed && job.journal.events().empty() && !file_exists(job.journal.path())) {
+        // Another job has removed it, and the open file shows that this one never began.
+        job.unwritten = job.journal.read_brief().assignment;
+        ++job.deaths;
+      } else if (!runner.died() || ++job.deaths % most_deaths == 0) {
+        set_aside(job, "no runner can use it");
+      }
       if (job.deaths > 1) {
         job.retry_at = uptime() + retry_period;
         return;
@@ -231,34 +267,25 @@ void Streams::take_wake_ups() {
   const ssize_t count = read(wake_ups_.get(), buffer, sizeof buffer);
   for (const std::string& word : split_words({buffer, static_cast<size_t>(std::max<ssize_t>(count, 0))})) {
     const auto found = jobs_.find(RequestId{parse_integer(word).value_or(0)});
-    if (found != jobs_.end() && found->second.busy != found->second.attempt().on_slurm) attend(found->second);
-  }
-}
-
-void Streams::run_errands() {
-  for (const auto& [id, errand] : std::exchange(errands_, {})) {
-    try {
-      runners_.give(errand.uid, RequestId::none, {.kind = TaskKind::errand, .errand = errand});
-    } catch (const Error& error) {
-      log_warning("a notice or a deletion for user {} is given up: {}", errand.uid, error.what());
-    }
-    last_errand_ = id;
-    send_(pack_call(ErrandTaken{id}));
+    if (found != jobs_.end() && found->second.busy() != found->second.attempt().on_slurm)
+      attend(found->second);
   }
 }
 
 std::optional<Duration> Streams::advance() {
   for (const RunnerPool::Return& runner : runners_.collect()) take_return(runner);
   take_wake_ups();
-  run_errands();
+  for (const int64_t id : errands_.advance()) send_(pack_call(ErrandTaken{id}));
   std::optional<Duration> next = watch_slurm();
   const auto consider = [&](std::optional<Duration> time) {
     next = time && (!next || *time < *next) ? time : next;
   };
   for (auto& [id, job] : jobs_) {
     if (job.retry_at && *job.retry_at <= uptime()) attend(job);
-    consider(job.retry_at);
   }
+  consider(make_checks());
+  for (const auto& [id, job] : jobs_) consider(job.retry_at);
+  consider(errands_.next_due());
   consider(runners_.retire());
   return next;
 }

@@ -7,7 +7,7 @@
 #include <functional>
 #include <set>
 
-#include "batcon/streams/runner_pool.h"
+#include "batcon/streams/errands.h"
 #include "batcon/streams/slurm_query.h"
 #include "config/config.h"
 #include "protocol/instance.h"
@@ -26,12 +26,24 @@ class Streams {
   std::vector<int> descriptors() const;
 
  private:
+  // The checks on a local job. Its times are uptime()s.
+  struct Checks {
+    TaskNumber task = TaskNumber::none;
+    Duration assigned, last;
+    std::optional<Duration> last_order, must_end_since;
+    bool follow_up = false;  // There is a new order, or the last check found something amiss.
+    Duration cpu;
+    std::optional<Outcome> outcome;
+  };
+
   struct Job {
     Request request;
     Journal journal;
     std::optional<Assignment> unwritten;  // Until its journal is open.
     bool orders_written = true;
-    bool busy = false;  // A runner has a task for it.
+    bool resumed = false;
+    TaskNumber task = TaskNumber::none;
+    Checks checks;
     int deaths = 0;
     size_t reported = 0;
     bool outcome_reported = false;
@@ -44,14 +56,17 @@ class Streams {
     std::optional<Duration> forgotten_since;
     Duration next_submission;
 
+    bool busy() const { return task != TaskNumber::none; }
+    bool is_checked() const { return checks.task != TaskNumber::none; }
     Attempt& attempt() { return *request.progress.attempt; }
     const Attempt& attempt() const { return *request.progress.attempt; }
   };
 
   void assign(Assignment assignment);
   void forget_unassigned();
-  void run_errands();
+  void let_go(const Job& job);
   void attend(Job& job);
+  void take_next_step(Job& job);
   void open_journal(Job& job);
   void read_journal(Job& job);
   void set_aside(Job& job, const std::string& cause);
@@ -60,6 +75,13 @@ class Streams {
   void say(Job& job, const std::string& status);
   void take_return(const RunnerPool::Return& runner);
   void take_wake_ups();
+
+  // In checks.cpp.
+  Consumption least_used(const Job& job) const;
+  std::optional<Duration> next_check(const Job& job) const;
+  void start_check(Job& job);
+  void take_findings(Job& job, const std::string& answer);
+  std::optional<Duration> make_checks();
 
   // In slurm_streams.cpp.
   SlurmConfig slurm() const { return config_.slurm.value_or(SlurmConfig()); }
@@ -77,8 +99,7 @@ class Streams {
   Descriptor wake_ups_;
   std::map<RequestId, Job> jobs_;
   std::set<RequestId> assigned_since_hello_;
-  std::map<int64_t, Errand> errands_;
-  int64_t last_errand_ = 0;
+  Errands errands_{runners_};
   std::optional<SlurmQuery> query_;
   Duration last_query_, next_journal_reading_;
   bool query_soon_ = false;

@@ -42,7 +42,11 @@ ExitStatus queue_printout(const Arguments& arguments, const PrintChanges& whole,
     if (input.switches.preserve == false) {
       if (!file.modified) fail_usage("{} is no regular file, so it cannot be deleted", input.path);
       if (access(parent_path(file.name).c_str(), W_OK) != 0) fail_errno("cannot delete {}", input.path);
-      file.delete_path = file.name;
+      if (read_link(file.name)) {
+        warn("{} is a symbolic link, so it will not be deleted", input.path);
+      } else {
+        file.delete_path = file.name;
+      }
     }
     file.name = arguments.value("title").value_or(file.name);
     file.size =

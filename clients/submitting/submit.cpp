@@ -120,6 +120,9 @@ void check_log(const Submit& submit) {
                         safe_file_name(submit.switches.name.value_or(file_stem(job.file))) + ".log");
   if (same_file(log, job.file)) fail("QUEFND Control and log files must be distinct: both are {}", log);
   if (is_folder(log)) fail("the log {} is a folder", log);
+  if (const auto status = link_status(log);
+      status && !S_ISREG(status->st_mode) && submit.switches.delete_log == true)
+    warn("the log {} is not an ordinary file, so it will not be deleted", log);
   const bool exists = file_exists(log);
   if (access(exists ? log.c_str() : (parent_path(log) + "/.").c_str(), W_OK) != 0)
     fail_errno("cannot write the log {}", log);

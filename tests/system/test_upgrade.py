@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from harness import BIN, ROOT, until
+from harness import BIN, ROOT, alive, until
 
 pytestmark = pytest.mark.xdist_group("upgrade")
 
@@ -112,6 +112,18 @@ def test_running_jobs_arrays_and_pipelines_go_on_through_an_upgrade(galaxy, rele
     galaxy.run("rerun", "--failed", "--wait", array)
     galaxy.run("wait", array)
     assert galaxy.show(hourly)["next_run"] == before[0]["next_run"] and len(galaxy.lines("hourly")) == 1
+
+
+def test_a_released_runner_that_is_kept_suspended_can_be_cancelled(galaxy, released):
+    script = "echo $$ >pid; until [ -e go ]; do sleep 0.02; done; while :; do kill -STOP $PPID; echo >stopping; done"
+    request = int(galaxy.command(released / "galaxy", "submit", "--", "sh", "-c", script).stdout)
+    process = int(until(lambda: galaxy.lines("pid"))[0])
+    galaxy.command(released / "galaxy", "stop")
+    galaxy.run("start")
+    galaxy.write("go", "")
+    until((galaxy.work / "stopping").exists)
+    galaxy.run("cancel", request)
+    assert galaxy.finish(request)["state"] == "cancelled" and not alive(process)
 
 
 def test_the_released_client_works_with_these_daemons(galaxy, released):
