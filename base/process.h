@@ -13,6 +13,8 @@
 
 namespace galaxy {
 
+struct ProcessSettings;
+
 // The child gets default signal handling, and no descriptors but those named here.
 struct Command {
   static constexpr int null_device = -1;
@@ -24,6 +26,9 @@ struct Command {
   std::vector<int> descriptors = {null_device, 1, 2};
   bool new_session = false;
   std::string program;  // If set, the file to run, and the first word is only its name.
+  // If set, the child changes to `settings` from `present_settings`, which are this process's.
+  const ProcessSettings* settings = nullptr;
+  const ProcessSettings* present_settings = nullptr;
 };
 
 // Throws SystemError if the program cannot be started.

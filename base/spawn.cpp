@@ -9,6 +9,7 @@
 #include "base/error.h"
 #include "base/path.h"
 #include "base/process.h"
+#include "base/process_settings.h"
 #include "base/strings.h"
 
 namespace galaxy {
@@ -56,6 +57,7 @@ class Launch {
     const bool ready = (!command_.new_session || setsid() >= 0) &&
                        (command_.folder.empty() || chdir(command_.folder.c_str()) == 0) &&
                        arrange_descriptors();
+    if (ready && command_.settings != nullptr) adopt_settings(*command_.settings, *command_.present_settings);
     error_ = ready ? execute() : errno;
     _exit(127);
   }
@@ -112,6 +114,9 @@ pid_t spawn(const Command& command) {
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
   const pid_t child = launch.start();
+  if (command.settings != nullptr &&
+      command.settings->no_huge_pages != command.present_settings->no_huge_pages)
+    set_huge_pages(*command.present_settings);
   if (child > 0 && launch.error() != 0) waitpid(child, nullptr, 0);
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
   if (launch.error() != 0) throw SystemError("cannot run " + command.words[0], launch.error());

@@ -18,7 +18,8 @@ struct Brief {
   std::string home, config, host, cgroup;
   int64_t extra_time_percent = 10;
   Duration requeue_delay;
-  GALAXY_FIELDS(assignment, home, config, host, cgroup, extra_time_percent, requeue_delay)
+  std::string warning;  // What the job lacks of its submitter's settings.
+  GALAXY_FIELDS(assignment, home, config, host, cgroup, extra_time_percent, requeue_delay, warning)
 };
 
 class Journal {

@@ -28,6 +28,8 @@ inline constexpr Duration notice_limit = minutes(10);
 
 // A task is answered in one write: a check with its packed Findings, and any other with this.
 inline constexpr std::string_view task_done = ".";
+// From a runner that is not fit to run the job, and leaves.
+inline constexpr std::string_view task_declined = "-";
 inline constexpr size_t longest_answer = 16 << 10;
 
 }  // namespace galaxy

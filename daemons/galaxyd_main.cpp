@@ -11,6 +11,8 @@
 #include "base/process.h"
 #include "base/strings.h"
 #include "daemons/daemon.h"
+#include "protocol/context.h"
+#include "protocol/surroundings.h"
 
 namespace galaxy {
 namespace {
@@ -132,6 +134,20 @@ void supervise(Daemon& daemon, std::vector<Child>& children) {
   }
 }
 
+// The command that starts an instance has nothing to do with the jobs of later ones.
+void shed_starters_surroundings() {
+  const ProcessSettings own = own_settings();
+  adopt_settings(machine_settings(own), own);
+  prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_CLEAR_ALL, 0UL, 0UL, 0UL);
+  Words kept = current_environment();
+  drop_enclosing_job(kept);
+  for (const std::string& entry : current_environment()) {
+    if (std::count(kept.begin(), kept.end(), entry) == 0) unsetenv(entry.substr(0, entry.find('=')).c_str());
+  }
+  for (const char* name : {"TZ", "TZDIR"}) unsetenv(name);
+  setenv(started_by_command_name, "1", 1);
+}
+
 ExitStatus run(const Words& words) {
   if (words == Words{"--check"}) {
     const Instance instance = Instance::locate();
@@ -143,6 +159,7 @@ ExitStatus run(const Words& words) {
     if (child < 0) fail_errno("cannot start galaxyd");
     return ExitStatus::done;
   }
+  if (detach) shed_starters_surroundings();
   std::optional<Daemon> daemon;
   try {
     daemon.emplace("galaxyd", detach ? Words() : words);

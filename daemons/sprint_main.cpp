@@ -4,6 +4,8 @@
 
 #include "base/process.h"
 #include "daemons/link.h"
+#include "protocol/context.h"
+#include "protocol/surroundings.h"
 #include "sprint/readers.h"
 
 namespace galaxy {
@@ -15,8 +17,10 @@ Words user_folders(const std::string& root, uid_t user) {
 
 // What the processes that act for users, and the jobs of decks, take from this one.
 Words passed_environment(const Daemon& daemon) {
-  Words environment = {"GALAXY_HOME=" + daemon.instance().home};
-  for (const char* name : {"HOME", "PATH", "LANG", "TZ", "XDG_CONFIG_HOME", "XDG_DATA_HOME"}) {
+  Words environment = environment_without_submitter();
+  std::erase_if(environment, std::not_fn(is_path_or_locale));
+  environment.push_back("GALAXY_HOME=" + daemon.instance().home);
+  for (const char* name : {"HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"}) {
     if (const auto value = environment_value(name)) set_environment_value(environment, name, *value);
   }
   return environment;

@@ -13,6 +13,7 @@
 #include "base/process.h"
 #include "base/strings.h"
 #include "lptspl/device.h"
+#include "protocol/surroundings.h"
 
 namespace galaxy {
 namespace {
@@ -52,7 +53,7 @@ class CommandDevice : public Device {
     if (flock(status.get(), LOCK_EX) != 0) fail_errno("cannot lock {}", status_path());
     const Descriptor document = open_file(document_path());
     const Descriptor output = open_file(output_path(), O_WRONLY | O_CREAT | O_TRUNC, 0600);
-    std::vector<std::string> environment = current_environment();
+    std::vector<std::string> environment = environment_without_submitter();
     set_environment_value(environment, "GALAXY_PRINT_ID", std::to_string(ticket_.id));
     set_environment_value(environment, "GALAXY_PRINT_NAME", ticket_.name);
     set_environment_value(environment, "GALAXY_PRINT_OWNER", ticket_.owner);

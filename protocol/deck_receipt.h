@@ -19,6 +19,11 @@ struct DeckReceipt {
   GALAXY_FIELDS(requests, problems, set_aside)
 };
 
+// Beside its deck, `galaxy read` leaves a packed Context for the jobs that are its own user's.
+inline std::string context_path(const std::string& reader_folder, std::string_view token) {
+  return format("{}/.{}.context", reader_folder, token);
+}
+
 inline std::string receipt_path(const std::string& reader_folder, std::string_view token) {
   return format("{}/{}/{}{}", reader_folder, claimed_folder_name, token, receipt_type);
 }

@@ -1,6 +1,7 @@
 // The parts of a request that only a batch request has.
 #pragma once
 
+#include "base/process_settings.h"
 #include "base/program.h"
 #include "base/record.h"
 #include "protocol/request_id.h"
@@ -36,7 +37,8 @@ struct Job {
 struct Context {
   Words environment;
   int64_t umask = 022;
-  GALAXY_FIELDS(environment, umask)
+  std::optional<ProcessSettings> settings;  // Without them, it has the daemons'.
+  GALAXY_FIELDS(environment, umask, settings)
 };
 
 // /OUTPUT: when the log is printed.

@@ -81,6 +81,7 @@ class DeckRun {
   DeckTask task(DeckTaskKind kind) const {
     return {.kind = kind,
             .path = folder_.deck_of(claim_),
+            .context = folder_.context_of(claim_),
             .name = claim_.name,
             .reader = reader_.name,
             .token = claim_.token,
@@ -209,6 +210,7 @@ class DeckRun {
     submission.path = services_.directory_of(user);
     submission.token = format("{}{}-{}", deck_token_prefix, claim_.token, claim_.jobs_done);
     submission.files_written = claim_.files_written;
+    if (user == owner_) submission.context = folder_.context_of(claim_);
 
     const Descriptor socket = start_task(services_, user, std::move(submission));
     send_frame(socket.get(), packed);

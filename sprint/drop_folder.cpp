@@ -61,6 +61,10 @@ std::string DropFolder::deck_of(const Claim& claim) const {
   return join_path(claimed_folder(), claim.token) + std::string(deck_type);
 }
 
+std::string DropFolder::context_of(const Claim& claim) const {
+  return claim.receipt_token.empty() ? "" : context_path(path_, claim.receipt_token);
+}
+
 void DropFolder::prepare() const {
   // Where every user drops decks, nobody can list them: a deck may hold a password.
   if (shared_) {
@@ -147,6 +151,7 @@ void DropFolder::give_receipt(const Claim& claim) const {
 void DropFolder::release(const Claim& claim) const {
   if (unlink(deck_of(claim).c_str()) != 0 && errno != ENOENT) fail_errno("cannot remove {}", deck_of(claim));
   sync_folder(claimed_folder());
+  unlink(context_of(claim).c_str());
   unlink((join_path(claimed_folder(), claim.token) + std::string(record_type)).c_str());
 }
 

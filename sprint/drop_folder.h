@@ -45,6 +45,8 @@ class DropFolder {
   const std::string& path() const { return path_; }
   std::string rejected_folder() const;
   std::string deck_of(const Claim& claim) const;
+  // Empty unless `galaxy read` brought the deck.
+  std::string context_of(const Claim& claim) const;
 
   // Makes the folders, and refuses any that another user has planted.
   void prepare() const;

@@ -37,8 +37,8 @@ std::string shortened(const std::string& log) {
 
 class Submission {
  public:
-  Submission(const DeckTask& task, Account account, DeckJob job)
-      : task_(task), account_(std::move(account)), job_(std::move(job)) {
+  Submission(const DeckTask& task, const Context& context, Account account, DeckJob job)
+      : task_(task), context_(context), account_(std::move(account)), job_(std::move(job)) {
     if (!task.remark.empty()) job_.note("STMSG", task.remark);
     if (!task.refusal.empty()) job_.complain(job_.first_card, task.refusal);
     preface_ = shortened(job_.log_with_summary());
@@ -132,7 +132,7 @@ class Submission {
     switches.unique = card.unique;
     switches.delete_log = !card.preserve_log;
     switches.output = from_value<LogOutput>(to_lower(card.output));
-    submit.context.environment = job_environment();
+    submit.context = {job_environment(), context_.umask, context_.settings};
     connection_.attach(submit, 0, job_.control);
     return connection_.call(submit, task_.token).first.id;
   }
@@ -140,10 +140,9 @@ class Submission {
   Words job_environment() const {
     Words environment = {
         "HOME=" + (task_.shared ? account_.home : environment_value("HOME").value_or(account_.home)),
-        "USER=" + account_.name, "LOGNAME=" + account_.name,
-        "PATH=" + environment_value("PATH").value_or("/usr/local/bin:/usr/bin:/bin"),
-        "LANG=" + environment_value("LANG").value_or("C.UTF-8")};
-    if (const auto zone = environment_value("TZ")) environment.push_back("TZ=" + *zone);
+        "USER=" + account_.name, "LOGNAME=" + account_.name};
+    environment.insert(environment.end(), context_.environment.begin(), context_.environment.end());
+    if (!environment_value(environment, "LANG")) environment.emplace_back("LANG=C.UTF-8");
     return environment;
   }
 
@@ -181,6 +180,7 @@ class Submission {
   }
 
   const DeckTask& task_;
+  const Context& context_;
   Account account_;
   DeckJob job_;
   bool log_written_ = false;
@@ -190,13 +190,13 @@ class Submission {
 
 }  // namespace
 
-void submit_job(int socket, const DeckTask& task) {
+void submit_job(int socket, const DeckTask& task, const Context& context) {
   const Account account =
       find_account(geteuid()).value_or(Account{.name = user_name(geteuid()), .home = task.path});
   const std::string packed = receive_frame(socket);
   if (task.password && !is_own_password(account.name, *task.password))
     return send_note(socket, {.kind = NoteKind::denied});
-  Submission submission(task, account, from_value<DeckJob>(unpack(packed)));
+  Submission submission(task, context, account, from_value<DeckJob>(unpack(packed)));
   if (!task.files_written && !submission.aborted()) {
     submission.write_files();
     if (!submission.aborted()) {

@@ -6,6 +6,6 @@
 namespace galaxy {
 
 // Reads the packed DeckJob from `socket`, and answers there with notes.
-void submit_job(int socket, const DeckTask& task);
+void submit_job(int socket, const DeckTask& task, const Context& context);
 
 }  // namespace galaxy

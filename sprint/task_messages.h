@@ -23,6 +23,7 @@ struct DeckTask {
   Words environment;
   bool shared = false;  // The instance serves several users.
   std::string path;     // Of the deck; for `submit`, of the user's directory.
+  std::string context;  // The path of what `galaxy read` left, if it brought the deck.
   std::string name, reader, token;
   int64_t number = 0;
   Time input_time;
@@ -35,7 +36,7 @@ struct DeckTask {
 
   std::string folder, reason;  // For `set_aside`.
 
-  GALAXY_FIELDS(kind, environment, shared, path, name, reader, token, number, input_time, jobs_done,
+  GALAXY_FIELDS(kind, environment, shared, path, context, name, reader, token, number, input_time, jobs_done,
                 cards_per_minute, password, refusal, remark, files_written, folder, reason)
 };
 

@@ -4,12 +4,15 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <functional>
 
 #include "base/files.h"
 #include "base/strings.h"
 #include "config/config.h"
+#include "protocol/context.h"
 #include "protocol/deck_receipt.h"
 #include "protocol/instance.h"
+#include "protocol/limits.h"
 #include "sprint/deck_recognition.h"
 #include "sprint/rejected_deck.h"
 #include "sprint/submission.h"
@@ -102,6 +105,24 @@ void translate(int socket, const DeckTask& task) {
   });
 }
 
+// That of `galaxy read`, if this user ran it; or else the machine's.
+Context context_of(const DeckTask& task) {
+  const Descriptor file = try_open_file(task.context, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  struct stat status {};
+  try {
+    if (file && fstat(file.get(), &status) == 0 && S_ISREG(status.st_mode) && status.st_uid == geteuid())
+      return unpack_record<Context>(read_rest(file.get(), largest_command, task.context));
+  } catch (const Error&) {
+    return {task.environment};  // A power cut has emptied it.
+  }
+  return {task.environment};
+}
+
+void set_variable(const std::string& entry) {
+  const size_t equals = entry.find('=');
+  setenv(entry.substr(0, equals).c_str(), entry.substr(equals + 1).c_str(), 1);
+}
+
 Note perform(int socket, const DeckTask& task) {
   if (task.kind == DeckTaskKind::examine) return {.state = examine(task)};
   if (task.kind == DeckTaskKind::set_aside) {
@@ -116,12 +137,14 @@ Note perform(int socket, const DeckTask& task) {
 
 void serve_task(int socket) {
   const auto task = from_value<DeckTask>(unpack(receive_frame(socket)));
-  for (const std::string& variable : task.environment) {
-    const size_t equals = variable.find('=');
-    setenv(variable.substr(0, equals).c_str(), variable.substr(equals + 1).c_str(), 1);
+  Context context = context_of(task);
+  std::erase_if(context.environment, std::not_fn(is_path_or_locale));
+  for (const std::string& entry : task.environment) {
+    if (!is_path_or_locale(entry)) set_variable(entry);
   }
+  std::for_each(context.environment.begin(), context.environment.end(), set_variable);
   try {
-    if (task.kind == DeckTaskKind::submit) return submit_job(socket, task);
+    if (task.kind == DeckTaskKind::submit) return submit_job(socket, task, context);
     send_note(socket, perform(socket, task));
   } catch (const Refusal& refusal) {
     send_note(socket, {.kind = NoteKind::refused, .text = refusal.reason});

@@ -69,6 +69,7 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   const Request& request = supervisor.request();
   Transcript log = transcript_into(log_file, request);
   log_heading(request, log);
+  if (const std::string& warning = supervisor.brief().warning; !warning.empty()) log.message("% " + warning);
   log.flush();
   supervisor.on_pause(
       [&](const Order& order) { log.entry("BAOPR", order.kind == OrderKind::stop ? "STOP" : "GO"); });

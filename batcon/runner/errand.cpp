@@ -3,6 +3,7 @@
 
 #include "base/files.h"
 #include "base/process.h"
+#include "batcon/runner/job_surroundings.h"
 #include "batcon/runner/runner.h"
 
 namespace galaxy {
@@ -22,9 +23,13 @@ void do_errand(const Errand& errand) {
   Words environment = errand.context.environment;
   if (!environment_value(environment, "PATH")) environment.emplace_back("PATH=/usr/local/bin:/usr/bin:/bin");
   umask(static_cast<mode_t>(errand.context.umask & 0777));
-  capture(
-      {{"/bin/sh", "-c", errand.command}, environment, is_folder(errand.directory) ? errand.directory : "/"},
-      notice_limit);
+  const std::optional<ProcessSettings>& settings = errand.context.settings;
+  capture({.words = {"/bin/sh", "-c", errand.command},
+           .environment = environment,
+           .folder = is_folder(errand.directory) ? errand.directory : "/",
+           .settings = settings ? &*settings : nullptr,
+           .present_settings = &runners_settings()},
+          notice_limit);
 }
 
 }  // namespace galaxy

@@ -10,6 +10,7 @@
 
 #include "base/files.h"
 #include "batcon/runner/job_log.h"
+#include "batcon/runner/job_surroundings.h"
 #include "protocol/instance.h"
 
 namespace galaxy {
@@ -76,6 +77,7 @@ bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
     }
     clean = supervisor.end_processes({});
     result.outcome.used = supervisor.consumption();
+    add_remark(result.outcome, brief.warning);
   }
   append_patiently(journal,
                    {.kind = EventKind::outcome, .outcome = close_attempt(journal, request, result, log)});
@@ -130,6 +132,7 @@ bool do_task(const Task& task, const SignalReader& signals) {
 void serve_tasks() {
   const SignalReader signals = take_charge();
   continue_on_input();
+  const ProcessSettings& first_settings = runners_settings();
   for (;;) {
     pollfd watched[] = {{0, POLLIN, 0}, {signals.descriptor(), POLLIN, 0}};
     poll(watched, 2, -1);
@@ -143,12 +146,15 @@ void serve_tasks() {
     if (read_fully(0, bytes.data(), bytes.size(), "BATCON") != bytes.size()) return;
     const auto task = unpack_record<Task>(bytes);
     std::string answer(task_done);
-    if (task.check) {
+    if (task.kind == TaskKind::run && own_settings() != first_settings) {
+      // An earlier job has changed them, as with `renice $PPID`.
+      answer = task_declined;
+    } else if (task.check) {
       answer = pack_record(make_check(task.stem, *task.check));
     } else if (!do_task(task, signals)) {
       return;
     }
-    if (write(0, answer.data(), answer.size()) != std::ssize(answer)) return;
+    if (write(0, answer.data(), answer.size()) != std::ssize(answer) || answer == task_declined) return;
   }
 }
 

@@ -12,6 +12,7 @@
 #include "base/path.h"
 #include "base/strings.h"
 #include "batcon/check.h"
+#include "batcon/runner/job_surroundings.h"
 #include "protocol/instance.h"
 
 namespace galaxy {
@@ -23,47 +24,6 @@ constexpr Duration remote_order_period = milliseconds(500);
 // A runner that is this late in checking the limits may have been suspended.
 constexpr Duration lateness = milliseconds(100);
 constexpr Duration unkillable_after = seconds(10);
-
-Words environment_of(const Brief& brief) {
-  const Request& request = brief.assignment.request;
-  Words environment = brief.assignment.context.environment;
-  std::erase_if(environment, [&](const std::string& entry) {
-    return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||
-           entry.starts_with("GALAXY_REMOTE=") ||
-           (request.progress.attempt->on_slurm && entry.starts_with("SLURM_"));
-  });
-  const auto set = [&](std::string_view name, const auto& value) {
-    set_environment_value(environment, name, format("{}", value));
-  };
-  const std::string commands = sibling_program("commands") + ":";
-  const std::string path = environment_value(environment, "PATH").value_or("/usr/local/bin:/usr/bin:/bin");
-  set("PATH", path.starts_with(commands) ? path : commands + path);
-  set("PWD", request.batch().job.directory);
-  set("GALAXY_HOME", brief.home);
-  set("GALAXY_JOB_HOME", brief.home);
-  set("GALAXY_CONFIG", brief.config);
-  set("GALAXY_JOB_ID", number_of(request.id));
-  set("GALAXY_JOB_NAME", request.options.name);
-  set("GALAXY_ATTEMPT", request.progress.attempts);
-  set("GALAXY_CORES", request.batch().options.cores);
-  if (request.array() != RequestId::none) {
-    set("GALAXY_ARRAY_ID", number_of(request.array()));
-    set("GALAXY_ARRAY_INDEX", request.batch().member.index);
-  }
-  for (Grant grant : request.progress.attempt->grants) {
-    grant.devices.erase(std::unique(grant.devices.begin(), grant.devices.end()), grant.devices.end());
-    set("GALAXY_RESOURCE_" + to_upper(grant.name), join(grant.devices, ","));
-    if (!grant.variable.empty()) set(grant.variable, join(grant.devices, ","));
-  }
-  if (!request.progress.attempt->on_slurm) return environment;
-  for (const std::string& entry : current_environment()) {
-    const std::string name = entry.substr(0, entry.find('='));
-    if (name.starts_with("SLURM") || name.ends_with("_VISIBLE_DEVICES"))
-      set(name, entry.substr(name.size() + 1));
-  }
-  if (host_name() != brief.host) set("GALAXY_REMOTE", host_name());
-  return environment;
-}
 
 Duration duration_of(const timeval& time) {
   return milliseconds(time.tv_sec * 1000 + time.tv_usec / 1000);
@@ -92,6 +52,7 @@ Supervisor::Supervisor(const Brief& brief, Journal& journal, const SignalReader&
       cgroup_(brief.cgroup, MemoryCgroup::name_for(request().progress.attempt->token),
               request().progress.attempt->on_slurm ? 0 : request().batch().options.memory),
       environment_(environment_of(brief)),
+      settings_(settings_of(brief)),
       next_order_check_(uptime() + settling_time),
       started_(uptime()),
       next_limit_check_(started_ + settling_time),
@@ -109,6 +70,8 @@ void Supervisor::start(Command command) {
     command.program.clear();
   }
   command.new_session = true;
+  command.settings = settings_ ? &*settings_ : nullptr;
+  command.present_settings = &runners_settings();
   for (const Duration patience = uptime() + minutes(5);; wait({}, 200'000)) {
     try {
       main_ = spawn(command);

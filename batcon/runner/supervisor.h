@@ -79,6 +79,7 @@ class Supervisor {
   ContinuationTimer continuation_;
   MemoryCgroup cgroup_;
   Words environment_;
+  std::optional<ProcessSettings> settings_;
   pid_t main_ = 0;
   std::optional<int> main_status_;
   bool childless_ = true, terminated_ = false, announced_ = false, orders_signalled_ = false;

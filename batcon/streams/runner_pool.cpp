@@ -77,7 +77,8 @@ std::vector<RunnerPool::Return> RunnerPool::collect() {
     if (task != TaskNumber::none)
       returns.push_back({runner.job, task, std::string(answer, std::max<ssize_t>(size, 0))});
     runner.idle_since = uptime();
-    if (size <= 0 || task == TaskNumber::none) runners_.erase(found);
+    if (task == TaskNumber::none || size <= 0 || returns.back().answer == task_declined)
+      runners_.erase(found);
   }
   return returns;
 }

@@ -18,12 +18,14 @@ constexpr int most_deaths = 5;
 Streams::Streams(Instance instance, const Config& config, Launcher launcher, Sender send)
     : instance_(std::move(instance)),
       config_(config),
+      surroundings_(own_surroundings(!config.service_account.empty())),
       runners_(std::move(launcher), config.service_account.empty()),
       send_(std::move(send)) {
   const std::string path = instance_.state(batcon_wake_name);
   if (mkfifo(path.c_str(), 0600) != 0 && errno != EEXIST) fail_errno("cannot make {}", path);
   wake_ups_ = open_file(path, O_RDWR | O_NONBLOCK);
   fchmod(wake_ups_.get(), 0622);
+  publish(instance_, surroundings_);
 }
 
 std::vector<int> Streams::descriptors() const {
@@ -34,7 +36,11 @@ void Streams::take_message(const std::string& op, const Value& body) {
   if (op == Assignment::op) return assign(from_value<Assignment>(body));
   if (op == Stations::op) return assigned_since_hello_.clear();
   if (op == Welcome::op) return forget_unassigned();
-  if (op == Errand::op) return errands_.add(from_value<Errand>(body));
+  if (op == Errand::op) {
+    auto errand = from_value<Errand>(body);
+    if (auto& settings = errand.context.settings) settings = granted_settings(*settings, surroundings_);
+    return errands_.add(std::move(errand));
+  }
   const auto found = jobs_.find(from_value<RequestId>(body["id"]));
   if (found == jobs_.end()) return;
   Job& job = found->second;
@@ -115,6 +121,17 @@ void Streams::set_aside(Job& job, const std::string& cause) {
   job.verdict = {Ending::lost, "its journal was damaged"};
 }
 
+Brief Streams::brief_of(const Assignment& assignment) const {
+  Brief brief{assignment,           instance_.home, instance_.config,
+              host_name(),          config_.cgroup, config_.extra_time_percent,
+              config_.requeue_delay};
+  std::optional<ProcessSettings>& settings = brief.assignment.context.settings;
+  if (!assignment.request.progress.attempt->on_slurm)
+    brief.warning = explain_shortfalls(shortfalls(settings, surroundings_), surroundings_);
+  if (settings) settings = granted_settings(*settings, surroundings_);
+  return brief;
+}
+
 void Streams::open_journal(Job& job) {
   runners_.prepare(job.request.origin.uid);
   if (job.unwritten->resumed && job.journal.open()) {
@@ -131,9 +148,7 @@ void Streams::open_journal(Job& job) {
   const bool may_have_begun = attempt.runner != 0 || (job.unwritten->resumed && attempt.boot != boot_id());
   std::vector<Event> events;
   if (may_have_begun) events.push_back({EventKind::claim});
-  job.journal.create({*job.unwritten, instance_.home, instance_.config, host_name(), config_.cgroup,
-                      config_.extra_time_percent, config_.requeue_delay},
-                     events);
+  job.journal.create(brief_of(*job.unwritten), events);
   if (may_have_begun && attempt.on_slurm && !job.verdict)
     job.verdict = {Ending::lost, "its journal has gone"};
   if (may_have_begun) job.reported = 1;
@@ -235,6 +250,7 @@ void Streams::take_return(const RunnerPool::Return& runner) {
   if (runner.task != job.task) return;
   job.task = TaskNumber::none;
   if (job.is_checked()) return;
+  if (runner.answer == task_declined) return attend(job);
   if (job.attempt().on_slurm) {
     job.over = job.over || (job.verdict && !runner.died());
     job.retry_at = uptime() + (runner.died() ? retry_period : Duration());

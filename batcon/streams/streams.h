@@ -10,7 +10,7 @@
 #include "batcon/streams/errands.h"
 #include "batcon/streams/slurm_query.h"
 #include "config/config.h"
-#include "protocol/instance.h"
+#include "protocol/surroundings.h"
 
 namespace galaxy {
 
@@ -67,6 +67,7 @@ class Streams {
   void let_go(const Job& job);
   void attend(Job& job);
   void take_next_step(Job& job);
+  Brief brief_of(const Assignment& assignment) const;
   void open_journal(Job& job);
   void read_journal(Job& job);
   void set_aside(Job& job, const std::string& cause);
@@ -94,6 +95,7 @@ class Streams {
 
   Instance instance_;
   const Config& config_;
+  Surroundings surroundings_;
   RunnerPool runners_;
   Sender send_;
   Descriptor wake_ups_;

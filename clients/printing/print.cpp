@@ -9,6 +9,7 @@
 #include "clients/common/options.h"
 #include "clients/printing/print_options.h"
 #include "clients/submitting/report.h"
+#include "protocol/context.h"
 
 namespace galaxy {
 
@@ -32,7 +33,7 @@ ExitStatus queue_printout(const Arguments& arguments, const PrintChanges& whole,
   Submit submit{.print = PrintOrder(), .switches = read_switches(arguments)};
   if (submit.switches.depend_change) fail_usage("only modify adds to or takes from a dependency count");
   submit.switches.begin.reset();
-  if (submit.switches.notify) submit.context = {current_environment(), umask(022)};
+  if (submit.switches.notify) submit.context = submitters_context();
   apply(whole, *submit.print);
   Connection connection;
   submit.for_job = connection.instance().enclosing_job();

@@ -11,6 +11,7 @@
 #include "clients/submitting/report.h"
 #include "clients/viewing/show.h"
 #include "clients/viewing/wait.h"
+#include "protocol/context.h"
 #include "protocol/deck_receipt.h"
 
 namespace galaxy {
@@ -28,16 +29,18 @@ Station find_reader(Connection& connection, const std::string& name) {
 }
 
 // Nothing is synced here: the receipt is the acknowledgement.
-void drop(const std::string& deck, const std::string& name, const std::string& folder,
+void drop(const std::string& deck, const Context& context, const std::string& name, const std::string& folder,
           const std::string& token) {
   const std::string hidden = join_path(folder, "." + token);
   const std::string path =
       join_path(folder, format("{}.{}{}", utf8_prefix(name, 150), token, awaited_deck_type));
   try {
+    write_file(context_path(folder, token), pack_record(context), 0600);
     write_file(hidden, deck, 0600);
     if (std::rename(hidden.c_str(), path.c_str()) != 0) fail_errno("cannot drop the deck in {}", folder);
   } catch (const Error&) {
     unlink(hidden.c_str());
+    unlink(context_path(folder, token).c_str());
     throw;
   }
 }
@@ -83,8 +86,11 @@ ExitStatus read_command(const Words& words) {
   Connection connection;
   const Station reader = find_reader(connection, arguments.value("reader").value_or(""));
   const std::string token = random_token();
-  drop(deck, name, reader.directory, token);
+  Context context = submitters_context();
+  std::erase_if(context.environment, std::not_fn(is_path_or_locale));
+  drop(deck, context, name, reader.directory, token);
   const DeckReceipt receipt = await_receipt(connection, reader, token);
+  if (!receipt.requests.empty()) warn_of_surroundings(connection.instance(), context);
   for (const std::string& problem : receipt.problems)
     report(problem[0], format("{}: {}", path, problem.substr(1)));
   if (!receipt.set_aside.empty())

@@ -10,6 +10,7 @@
 #include "clients/common/options.h"
 #include "clients/submitting/job_file.h"
 #include "clients/submitting/report.h"
+#include "protocol/context.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
@@ -158,7 +159,7 @@ ExitStatus submit(const Words& words, bool dec_form) {
   if (access((submit.job.directory + "/.").c_str(), X_OK) != 0)
     fail_errno("cannot run in {}", submit.job.directory);
   if (arguments.has("directory")) submit.job.real_directory = real_path(submit.job.directory);
-  submit.context = {current_environment(), umask(022)};
+  submit.context = submitters_context();
 
   std::string file;
   if (const auto list = arguments.value("from")) {
@@ -182,7 +183,10 @@ ExitStatus submit(const Words& words, bool dec_form) {
   Connection connection;
   submit.for_job = connection.instance().enclosing_job();
   connection.attach(submit, 0, file);
-  return report_submission(connection, connection.call(submit),
+  const Submitted submitted = connection.call(submit);
+  if (!submitted.existing && submitted.first.batch().options.on != Venue::slurm)
+    warn_of_surroundings(connection.instance(), submit.context);
+  return report_submission(connection, submitted,
                            {arguments.has("wait"), arguments.has("follow"), arguments.has("json"), dec_form});
 }
 

@@ -1,0 +1,88 @@
+#include "batcon/runner/job_surroundings.h"
+
+#include <sys/resource.h>
+
+#include "base/process.h"
+#include "base/strings.h"
+#include "protocol/context.h"
+
+namespace galaxy {
+namespace {
+
+// A control file's shell keeps two descriptors from 200 on.
+constexpr int64_t fewest_shell_descriptors = 256;
+
+}  // namespace
+
+Words environment_of(const Brief& brief) {
+  const Request& request = brief.assignment.request;
+  Words environment = brief.assignment.context.environment;
+  drop_enclosing_job(environment);
+  std::erase_if(environment, [&](const std::string& entry) {
+    return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||
+           entry.starts_with("GALAXY_REMOTE=") ||
+           (request.progress.attempt->on_slurm && entry.starts_with("SLURM_"));
+  });
+  const auto set = [&](std::string_view name, const auto& value) {
+    set_environment_value(environment, name, format("{}", value));
+  };
+  const std::string commands = sibling_program("commands") + ":";
+  const std::string path = environment_value(environment, "PATH").value_or("/usr/local/bin:/usr/bin:/bin");
+  set("PATH", path.starts_with(commands) ? path : commands + path);
+  set("PWD", request.batch().job.directory);
+  set("GALAXY_HOME", brief.home);
+  set("GALAXY_JOB_HOME", brief.home);
+  set("GALAXY_CONFIG", brief.config);
+  set("GALAXY_JOB_ID", number_of(request.id));
+  set("GALAXY_JOB_NAME", request.options.name);
+  set("GALAXY_ATTEMPT", request.progress.attempts);
+  set("GALAXY_CORES", request.batch().options.cores);
+  if (request.array() != RequestId::none) {
+    set("GALAXY_ARRAY_ID", number_of(request.array()));
+    set("GALAXY_ARRAY_INDEX", request.batch().member.index);
+  }
+  Words given;
+  for (Grant grant : request.progress.attempt->grants) {
+    grant.devices.erase(std::unique(grant.devices.begin(), grant.devices.end()), grant.devices.end());
+    set("GALAXY_RESOURCE_" + to_upper(grant.name), join(grant.devices, ","));
+    if (grant.variable.empty()) continue;
+    set(grant.variable, join(grant.devices, ","));
+    given.push_back(grant.variable);
+  }
+  if (request.progress.attempt->on_slurm) {
+    for (const std::string& entry : current_environment()) {
+      const std::string name = entry.substr(0, entry.find('='));
+      if (!name.starts_with("SLURM") && !name.ends_with("_VISIBLE_DEVICES")) continue;
+      set(name, entry.substr(name.size() + 1));
+      if (!name.starts_with("SLURM_CONF")) given.push_back(name);
+    }
+    if (host_name() != brief.host) set("GALAXY_REMOTE", host_name());
+  }
+  if (!given.empty()) set(given_variables_name, join(given, ","));
+  return environment;
+}
+
+std::optional<ProcessSettings> settings_of(const Brief& brief) {
+  const Request& request = brief.assignment.request;
+  std::optional<ProcessSettings> settings = brief.assignment.context.settings;
+  if (!settings) return settings;
+  // On a node, Slurm places the job.
+  if (request.progress.attempt->on_slurm) {
+    settings->processors.clear();
+    settings->memory_policy = runners_settings().memory_policy;
+    settings->memory_nodes = runners_settings().memory_nodes;
+  }
+  for (size_t at = 0; request.is_control_file() && at < settings->soft.size(); ++at) {
+    if (limit_kinds()[at].resource != RLIMIT_NOFILE) continue;
+    for (int64_t* limit : {&settings->soft[at], &settings->hard[at]})
+      *limit = std::max(*limit, fewest_shell_descriptors, is_lower_limit);
+  }
+  return settings;
+}
+
+const ProcessSettings& runners_settings() {
+  static const ProcessSettings settings = own_settings();
+  return settings;
+}
+
+}  // namespace galaxy
