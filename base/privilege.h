@@ -24,6 +24,8 @@ std::optional<Account> find_account(uid_t uid);
 std::optional<Account> find_account(const std::string& name);
 // The number, for a user without an account.
 std::string user_name(uid_t uid);
+std::string group_name(gid_t gid);
+bool is_in_group(const Account& account, gid_t group);
 bool is_in_group(const Account& account, const std::string& group);
 
 // Takes the account's user and groups, for good. Does nothing if the process already has that user.

@@ -12,6 +12,7 @@
 #include "base/privilege.h"
 #include "base/strings.h"
 #include "protocol/messages.h"
+#include "sprint/deck_trust.h"
 #include "sprint/rejected_deck.h"
 
 namespace galaxy {
@@ -27,18 +28,6 @@ constexpr std::string_view no_passwords =
     "?SPTNPC No password can be checked, as this GALAXY was built without PAM: have that user put the deck "
     "in, "
     "or install PAM's headers (libpam0g-dev or pam-devel) and build with the system's compiler";
-
-// Why nothing may be done in the name of this file's owner, if that is so.
-std::string reason_to_distrust(const ReaderServices& services, const struct stat& deck) {
-  if (S_ISLNK(deck.st_mode)) return "it is a symbolic link; copy the deck instead";
-  if (!S_ISREG(deck.st_mode)) return "it is not a regular file";
-  if (!services.shared) return {};
-  const std::optional<Account> owner = find_account(deck.st_uid);
-  if (!owner) return "its owner has no account";
-  if (deck.st_nlink > 1) return "it is a hard link; copy the deck instead";
-  const bool group_writes = (deck.st_mode & S_IWGRP) != 0 && deck.st_gid != owner->gid;
-  return group_writes || (deck.st_mode & S_IWOTH) != 0 ? "users other than its owner can write to it" : "";
-}
 
 Note checked(Note note) {
   if (note.kind == NoteKind::failed) fail("{}", note.text);
@@ -59,7 +48,7 @@ class DeckRun {
     struct stat status {};
     if (lstat(folder_.deck_of(claim_).c_str(), &status) != 0) fail_errno("cannot examine {}", claim_.name);
     owner_ = owner_of(services_, status);
-    std::string refusal = reason_to_distrust(services_, status);
+    std::string refusal = reason_to_distrust(folder_, claim_, status, services_.shared);
     if (!refusal.empty()) return refuse(refusal);
     if (claim_.jobs_done < 0) {
       claim_.rejected = true;
@@ -71,7 +60,7 @@ class DeckRun {
     if (claim_.rejected) {
       const Note note = checked(receive_note(start_task(services_, owner_, task_to_set_aside()).get()));
       if (note.kind == NoteKind::refused) return refuse(note.text);
-      report_rejection(note.text);
+      report_rejection(join_path(folder_.rejected_folder(), note.text));
     }
     folder_.give_receipt(claim_);
     folder_.release(claim_);
@@ -105,15 +94,38 @@ class DeckRun {
     const std::string message = format("?SPTDRF Deck refused: {}", reason);
     claim_.account = message + "\n";
     claim_.receipt.problems.push_back(message);
-    const std::string name = set_aside(task_to_set_aside(), nullptr);
-    report_rejection(name);
+    const std::optional<std::string> copy = copy_by_owner();
+    const std::string path = copy ? *copy : place_for_original();
+    report_rejection(path);
     folder_.give_receipt(claim_);
-    folder_.move_aside(claim_, name);
+    if (!copy) folder_.move_aside(claim_, path);
     folder_.release(claim_);
   }
 
-  void report_rejection(const std::string& name) {
-    claim_.receipt.set_aside = join_path(folder_.rejected_folder(), name);
+  // Returns the path of a private copy without passwords, if one can be made.
+  std::optional<std::string> copy_by_owner() const {
+    const auto status = link_status(folder_.deck_of(claim_));
+    if (!status || !S_ISREG(status->st_mode)) return std::nullopt;
+    try {
+      const Note note = receive_note(start_task(services_, owner_, task_to_set_aside()).get());
+      return note.kind == NoteKind::done ? std::optional(join_path(folder_.rejected_folder(), note.text))
+                                         : std::nullopt;
+    } catch (const Error&) {
+      return std::nullopt;
+    }
+  }
+
+  // Writes the reason there.
+  std::string place_for_original() const {
+    DeckTask aside = task_to_set_aside();
+    const auto status = link_status(aside.path);
+    if (status && S_ISREG(status->st_mode) && (status->st_mode & (S_IRWXG | S_IRWXO)) != 0)
+      aside.folder = folder_.closed_folder();
+    return join_path(aside.folder, set_aside(aside, nullptr));
+  }
+
+  void report_rejection(const std::string& path) {
+    claim_.receipt.set_aside = path;
     services_.tell_operator(
         format("READER {} has set a deck aside: see {}.reason", reader_.name, claim_.receipt.set_aside));
   }

@@ -22,6 +22,8 @@ void prepare_folder(const std::string& path, mode_t mode) {
   if (lstat(path.c_str(), &status) != 0 || !S_ISDIR(status.st_mode) || status.st_uid != geteuid()) {
     fail("{} is not a directory of SPRINT's own", path);
   }
+  if ((mode & S_ISGID) != 0 && status.st_gid != getegid())
+    std::ignore = chown(path.c_str(), geteuid(), getegid());
   if ((status.st_mode & 07777) != mode && chmod(path.c_str(), mode) != 0)
     fail_errno("cannot protect {}", path);
 }
@@ -66,9 +68,10 @@ std::string DropFolder::context_of(const Claim& claim) const {
 }
 
 void DropFolder::prepare() const {
-  // Where every user drops decks, nobody can list them: a deck may hold a password.
+  // Where every user drops decks, nobody can list them: a deck may hold a password. Those that are made
+  // there get SPRINT's group, which tells them from those that are moved in.
   if (shared_) {
-    prepare_folder(path_, 01733);
+    prepare_folder(path_, 03733);
     prepare_folder(rejected_folder(), 01777);
   } else {
     make_folders(path_, 0700);
@@ -116,8 +119,9 @@ std::vector<Claim> DropFolder::claims() const {
   return claims;
 }
 
-std::optional<Claim> DropFolder::claim(const std::string& name, int64_t number) const {
-  Claim claim{.token = random_token(), .name = name, .number = number, .input_time = now()};
+std::optional<Claim> DropFolder::claim(const std::string& name, int64_t number, int64_t placed_by) const {
+  Claim claim{
+      .token = random_token(), .name = name, .number = number, .input_time = now(), .placed_by = placed_by};
   if (name.ends_with(awaited_deck_type)) take_receipt_token(claim);
   save(claim);
   if (std::rename(join_path(path_, name).c_str(), deck_of(claim).c_str()) != 0) {
@@ -134,11 +138,16 @@ void DropFolder::save(const Claim& claim) const {
                      pack(to_value(claim)), 0600);
 }
 
-void DropFolder::move_aside(const Claim& claim, const std::string& name) const {
-  const std::string path = join_path(rejected_folder(), name);
+std::string DropFolder::closed_folder() const {
+  std::string path = join_path(claimed_folder(), "refused");
+  prepare_folder(path, 0700);
+  return path;
+}
+
+void DropFolder::move_aside(const Claim& claim, const std::string& path) const {
   if (std::rename(deck_of(claim).c_str(), path.c_str()) != 0)
     fail_errno("cannot move {} to {}", claim.name, path);
-  sync_folder(rejected_folder());
+  sync_folder(parent_path(path));
 }
 
 void DropFolder::give_receipt(const Claim& claim) const {

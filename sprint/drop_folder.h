@@ -16,6 +16,8 @@
 namespace galaxy {
 
 struct Claim {
+  static constexpr int64_t nobody_known = -1;
+
   std::string token, name;
   std::string receipt_token;  // If `galaxy read` waits for it.
   int64_t number = 0;
@@ -26,8 +28,9 @@ struct Claim {
   bool rejected = false;
   std::string account;  // What became of each job, for the reason beside a rejected deck.
   DeckReceipt receipt;
+  std::optional<int64_t> placed_by;  // The user who put it in the reader. Release 1.0 did not record that.
   GALAXY_FIELDS(token, name, receipt_token, number, input_time, jobs_done, files_written, password_failed,
-                rejected, account, receipt)
+                rejected, account, receipt, placed_by)
 };
 
 struct Dropped {
@@ -54,10 +57,12 @@ class DropFolder {
   std::vector<Dropped> waiting() const;
   std::vector<Claim> claims() const;
   // Nothing if the file has gone meanwhile.
-  std::optional<Claim> claim(const std::string& name, int64_t number) const;
+  std::optional<Claim> claim(const std::string& name, int64_t number, int64_t placed_by) const;
   void save(const Claim& claim) const;
-  // For what cannot be copied: moves the file itself to `name` among the rejected.
-  void move_aside(const Claim& claim, const std::string& name) const;
+  // Makes the folder for a refused deck that cannot be kept from others in any other way, and returns it.
+  std::string closed_folder() const;
+  // For what cannot be copied: moves the file itself.
+  void move_aside(const Claim& claim, const std::string& path) const;
   void give_receipt(const Claim& claim) const;
   void release(const Claim& claim) const;
 

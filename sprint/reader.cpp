@@ -8,6 +8,7 @@
 #include <array>
 
 #include "base/privilege.h"
+#include "sprint/deck_trust.h"
 
 namespace galaxy {
 namespace {
@@ -42,6 +43,7 @@ void Reader::run() {
     back_off = fault_.empty() ? Duration{250} : std::min(back_off + back_off, longest_back_off);
     if (!fault_.empty()) look_again_in(back_off);
     controls_.show_status(fault_.empty() ? "" : "Offline: " + fault_);
+    if (news_ && fault_.empty()) continue;
     std::array<pollfd, 2> sources{{{events_.get(), POLLIN}, {controls_.bell.descriptor(), POLLIN}}};
     poll(sources.data(), sources.size(),
          next_look_ ? poll_timeout(std::max(*next_look_ - uptime(), Duration())) : -1);
@@ -67,8 +69,8 @@ void Reader::read_events() {
     for (const char* next = buffer.data(); next < buffer.data() + size;) {
       const auto* event = reinterpret_cast<const inotify_event*>(next);
       const std::string name = event->len > 0 ? next + sizeof *event : "";
-      if ((event->mask & IN_MOVED_TO) != 0) renamed_in_.insert(name);
-      if ((event->mask & IN_MOVED_TO) == 0) renamed_in_.erase(name);
+      news_ = true;
+      arrivals_.take(event->mask, event->cookie, name);
       next += sizeof *event + event->len;
     }
   }
@@ -76,11 +78,11 @@ void Reader::read_events() {
 
 void Reader::take_decks() {
   read_events();
+  news_ = false;
   folder_.prepare();
   if (!events_) events_.reset(inotify_init1(IN_NONBLOCK | IN_CLOEXEC));
-  constexpr uint32_t changes =
-      IN_CREATE | IN_CLOSE_WRITE | IN_MOVED_TO | IN_MOVED_FROM | IN_DELETE | IN_MOVE_SELF;
-  if (inotify_add_watch(events_.get(), folder_.path().c_str(), changes) < 0) look_again_in(blind_pause);
+  if (inotify_add_watch(events_.get(), folder_.path().c_str(), Arrivals::events) < 0)
+    look_again_in(blind_pause);
 
   for (Claim& claim : folder_.claims()) {
     if (in_service()) attempt([&] { run_deck(services_, config_, folder_, controls_, std::move(claim)); });
@@ -88,7 +90,12 @@ void Reader::take_decks() {
   for (const Dropped& deck : folder_.waiting()) {
     attempt([&] {
       if (!in_service() || !is_whole(deck)) return;
-      if (std::optional<Claim> claim = folder_.claim(deck.name, services_.next_deck_number())) {
+      // The events are read after the file was looked at, so that they hold its arrival.
+      read_events();
+      const int64_t placed_by = was_placed_by_owner(deck.status, arrivals_.of(deck.name))
+                                    ? int64_t{deck.status.st_uid}
+                                    : Claim::nobody_known;
+      if (std::optional<Claim> claim = folder_.claim(deck.name, services_.next_deck_number(), placed_by)) {
         run_deck(services_, config_, folder_, controls_, std::move(*claim));
       }
     });
@@ -113,7 +120,7 @@ bool Reader::is_whole(const Dropped& deck) {
   // Some programs deliver a file by linking it, and then remove its first name.
   const bool ended = note.kind == NoteKind::done && note.state == DeckState::whole &&
                      (status.st_nlink == 1 || !services_.shared);
-  if (ended || renamed_in_.contains(deck.name) || deck.name.ends_with(awaited_deck_type)) return true;
+  if (ended || arrivals_.came_whole(deck.name) || deck.name.ends_with(awaited_deck_type)) return true;
   // An age far below zero means that the clock has been set back.
   if (age >= config_.settle || age + config_.settle < Duration()) return true;
   look_again_in(config_.settle - age);

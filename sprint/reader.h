@@ -2,9 +2,9 @@
 #pragma once
 
 #include <optional>
-#include <set>
 #include <string>
 
+#include "sprint/arrivals.h"
 #include "sprint/deck_run.h"
 
 namespace galaxy {
@@ -29,7 +29,8 @@ class Reader {
   ReaderControls& controls_;
   DropFolder folder_;
   Descriptor events_;
-  std::set<std::string> renamed_in_;
+  Arrivals arrivals_;
+  bool news_ = false;                  // Events have been read since the directory was last listed.
   std::optional<Duration> next_look_;  // By uptime().
   std::string fault_;
 };

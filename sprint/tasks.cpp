@@ -126,6 +126,10 @@ void set_variable(const std::string& entry) {
 Note perform(int socket, const DeckTask& task) {
   if (task.kind == DeckTaskKind::examine) return {.state = examine(task)};
   if (task.kind == DeckTaskKind::set_aside) {
+    // If it cannot be copied, it is kept as it is.
+    if (const auto status = link_status(task.path);
+        status && S_ISREG(status->st_mode) && status->st_nlink == 1)
+      chmod(task.path.c_str(), 0600);
     const std::string deck = without_passwords(read_rest(open_deck(task).get(), largest_deck, task.name));
     return {.text = set_aside(task, &deck)};
   }
