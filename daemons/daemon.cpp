@@ -33,12 +33,26 @@ void raise_descriptor_limit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+constexpr const char* needs_restart =
+    "spool and service_account change only at a restart, with no job running";
+
+// A daemon keeps these in its lock file too, where a command can compare them.
+std::string fixed_settings(const Config& config) {
+  return format("{}\n{}\n", config.spool, config.service_account);
+}
+
 SignalReader take_signals() {
   for (const int ignored : {SIGPIPE, SIGXFSZ}) signal(ignored, SIG_IGN);
   return {SIGTERM, SIGINT, SIGHUP};
 }
 
 }  // namespace
+
+void check_reloadable(const Instance& instance, const Config& config) {
+  const std::string running =
+      instance.holder("quasar") == 0 ? "" : try_read_file(instance.state("quasar.lock")).value_or("");
+  if (!running.empty() && running != fixed_settings(config)) fail("{}: {}", instance.config, needs_restart);
+}
 
 Daemon::Daemon(std::string name, const Words& arguments)
     : name_(std::move(name)), instance_(Instance::locate()) {
@@ -64,6 +78,8 @@ Daemon::Daemon(std::string name, const Words& arguments)
   if (!lock_) throw AlreadyRunning(format("{} is already running in {}", name_, instance_.home));
   if (service_account_ && geteuid() == 0)
     std::ignore = fchown(lock_.get(), service_account_->uid, service_account_->gid);
+  const std::string fixed = fixed_settings(config_);
+  if (ftruncate(lock_.get(), 0) == 0) std::ignore = write(lock_.get(), fixed.data(), fixed.size());
 
   const bool to_journal = environment_value("JOURNAL_STREAM") &&
                           environment_value("SYSTEMD_EXEC_PID") == std::to_string(getpid());
@@ -121,9 +137,7 @@ Daemon::Signals Daemon::attend(bool readable) {
     if (signal != SIGHUP) continue;
     try {
       Config config = load_config(instance_.config, instance_.home);
-      if (config.spool != config_.spool || config.service_account != config_.service_account) {
-        fail("spool and service_account change only at a restart, with no job running");
-      }
+      if (fixed_settings(config) != fixed_settings(config_)) throw Error(needs_restart);
       config_ = std::move(config);
       signals.reloaded = true;
       log_info("the configuration is reloaded");

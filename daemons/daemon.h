@@ -13,6 +13,9 @@ class AlreadyRunning : public Error {
   using Error::Error;
 };
 
+// Throws Error unless the daemons that are running would take this configuration.
+void check_reloadable(const Instance& instance, const Config& config);
+
 class Daemon {
  public:
   // Reads the configuration, enters the state folder and takes the daemon's lock. Throws AlreadyRunning if

@@ -151,7 +151,7 @@ void shed_starters_surroundings() {
 ExitStatus run(const Words& words) {
   if (words == Words{"--check"}) {
     const Instance instance = Instance::locate();
-    load_config(instance.config, instance.home);
+    check_reloadable(instance, load_config(instance.config, instance.home));
     return ExitStatus::done;
   }
   const bool detach = words == Words{"--detach"};

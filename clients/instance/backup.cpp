@@ -1,8 +1,11 @@
+#include <unistd.h>
+
 #include "base/arguments.h"
 #include "base/error.h"
 #include "base/files.h"
 #include "clients/commands.h"
 #include "clients/common/become_program.h"
+#include "protocol/instance.h"
 
 namespace galaxy {
 
@@ -15,6 +18,15 @@ ExitStatus backup_command(const Words& words) {
        "galaxy backup ~/galaxy-$(date +%F).db"},
       words);
   if (arguments.operands().size() != 1) fail_usage("galaxy backup takes the name of one new file");
+  const Instance instance = Instance::locate();
+  if (access(instance.database().c_str(), R_OK) != 0) {
+    if (errno == EACCES)
+      fail(
+          "only root and the account that runs GALAXY in {} can back it up, as the queues hold every user's "
+          "requests",
+          instance.home);
+    fail_errno("there are no queues to back up: cannot read {}", instance.database());
+  }
   become_program("quasar", {"--backup", absolute_path(arguments.operands()[0])});
 }
 

@@ -1,5 +1,9 @@
 #include "clients/instance/daemons.h"
 
+#include <unistd.h>
+
+#include <csignal>
+
 #include "base/files.h"
 #include "base/process.h"
 #include "clients/common/queue_table.h"
@@ -26,6 +30,21 @@ void refuse_for_system(const Instance& instance, std::string_view verb) {
   if (instance.system && instance.holder("galaxyd") == 0) {
     fail("the system's GALAXY is run by systemd: use systemctl {} galaxy.target", verb);
   }
+}
+
+bool may_control(const Instance& instance) {
+  const auto state = file_status(instance.state());
+  if (!state) return errno != EACCES;
+  if (geteuid() != 0 && geteuid() != state->st_uid) return false;
+  const auto obeys = [&](const char* name) {
+    const pid_t pid = instance.holder(name);
+    return pid == 0 || kill(pid, 0) == 0 || errno != EPERM;
+  };
+  return obeys("galaxyd") && std::all_of(std::begin(daemon_names), std::end(daemon_names), obeys);
+}
+
+void refuse_control(const Instance& instance, std::string_view verb) {
+  fail("only the user who started GALAXY in {} can {} it; nothing is changed", instance.home, verb);
 }
 
 Connection connection_if_running(const Instance& instance) {

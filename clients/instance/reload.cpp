@@ -15,6 +15,7 @@ ExitStatus reload_command(const Words& words) {
       words);
   const Instance instance = Instance::locate();
   refuse_for_system(instance, "reload");
+  if (!may_control(instance)) refuse_control(instance, "reload");
   if (wait_for_exit(spawn({{sibling_program("galaxyd"), "--check"}})) != 0) return ExitStatus::failed;
   for (const char* name : daemon_names) {
     if (const pid_t pid = instance.holder(name); pid != 0 && kill(pid, SIGHUP) != 0)

@@ -21,6 +21,19 @@ void end_holder(const Instance& instance, const std::string& name) {
     fail("{}, process {}, does not stop", name, pid);
 }
 
+bool answers(const Instance& instance) {
+  return ZmtpSocket::connect(instance.state(), socket_name) || (errno != ENOENT && errno != ECONNREFUSED);
+}
+
+// The daemons are left running if that fails, as only they can still end the jobs.
+void cancel_everything(const Instance& instance) {
+  Connection connection(instance);
+  const Changed changed = connection.call(Change{Verb::cancel});
+  for (const std::string& problem : changed.problems) report('?', problem);
+  if (!changed.problems.empty()) fail("not every request could be cancelled, so GALAXY is not stopped");
+  if (!changed.ids.empty()) connection.call(Wait{{.kind = Kind::batch}, daemon_patience});
+}
+
 }  // namespace
 
 ExitStatus stop_command(const Words& words) {
@@ -33,15 +46,14 @@ ExitStatus stop_command(const Words& words) {
                        words);
   const Instance instance = Instance::locate();
   refuse_for_system(instance, "stop");
+  const bool cancel = arguments.has("cancel");
+  if (!may_control(instance) && (cancel || answers(instance))) refuse_control(instance, "stop");
+  if (cancel && is_folder(instance.state())) cancel_everything(instance);
   std::vector<Request> running;
   bool was_running = instance.holder("galaxyd") != 0;
   try {
-    Connection connection = arguments.has("cancel") && is_folder(instance.state())
-                                ? Connection(instance)
-                                : connection_if_running(instance);
-    if (!arguments.has("cancel")) connection.give_up_at(uptime() + seconds(10));
-    if (arguments.has("cancel") && !connection.call(Change{Verb::cancel}).ids.empty())
-      connection.call(Wait{{.kind = Kind::batch}, daemon_patience});
+    Connection connection = connection_if_running(instance);
+    connection.give_up_at(uptime() + seconds(10));
     running = connection.list({.kind = Kind::batch, .state = State::running});
     was_running = true;
   } catch (const Error& error) {
@@ -49,7 +61,7 @@ ExitStatus stop_command(const Words& words) {
     if (was_running) warn("cannot tell which jobs are running: {}", error.what());
   }
   if (was_running && instance.holder("quasar") + instance.holder("galaxyd") == 0)
-    fail("only the user who started GALAXY in {} can stop it", instance.home);
+    refuse_control(instance, "stop");
   if (was_running) try_open_file(instance.state("stopped"), O_WRONLY | O_CREAT | O_NOFOLLOW);
   end_holder(instance, "galaxyd");
   for (const char* name : daemon_names) end_holder(instance, name);
@@ -61,9 +73,10 @@ ExitStatus stop_command(const Words& words) {
     text +=
         format("Request {} ({}) is still running.\n", number_of(request.id), printable(request.options.name));
   }
-  if (!running.empty())
+  if (!running.empty() && !cancel)
     text += "The next start collects the outcomes. To end running jobs, use: galaxy stop --cancel\n";
   print_text(arguments.has("json") ? to_json(Value::object({{"running", listed}})) : text);
+  if (cancel && !running.empty()) fail("not every job has ended");
   return ExitStatus::done;
 }
 
