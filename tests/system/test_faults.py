@@ -49,7 +49,7 @@ def database(galaxy):
 
 def test_every_acknowledged_request_ends_exactly_once_whatever_is_killed(galaxy):
     """$GALAXY_CRASH_KILLS and $GALAXY_CRASH_SEED make the long run."""
-    kills, chance = int(os.environ.get("GALAXY_CRASH_KILLS", 60)), random.Random(int(os.environ.get("GALAXY_CRASH_SEED", 1)))
+    kills, chance = int(os.environ.get("GALAXY_CRASH_KILLS", 120)), random.Random(int(os.environ.get("GALAXY_CRASH_SEED", 1)))
     galaxy.configure("streams: 4\n")
     galaxy.run("start")
     acknowledged, faults, enough = [], [], threading.Event()
@@ -99,9 +99,12 @@ def test_every_acknowledged_request_ends_exactly_once_whatever_is_killed(galaxy)
     for thread in clients:
         thread.start()
     try:
-        for _ in range(kills):
+        killed = 0
+        while killed < kills:
             time.sleep(chance.random() * 0.1)
-            galaxy.kill(*chance.sample(DAEMONS, chance.choice([1, 1, 2, 4])))
+            victims = chance.sample(DAEMONS, chance.choice([1, 1, 2, 4]))
+            galaxy.kill(*victims)
+            killed += len(victims)
     finally:
         enough.set()
         for thread in clients:
@@ -110,7 +113,7 @@ def test_every_acknowledged_request_ends_exactly_once_whatever_is_killed(galaxy)
     until(lambda: len(galaxy.json("queue", "--all")) >= len(acknowledged), "the decks to be read", timeout=300)
     galaxy.run("wait", timeout=600, status=1)
     requests = galaxy.json("queue", "--all")
-    print(f"{kills} kills, {len(acknowledged)} requests")
+    print(f"{killed} kills, {len(acknowledged)} requests")
     assert collections.Counter(each["name"] for each in requests) == collections.Counter(acknowledged)
     assert [each for each in requests if each["state"] != endings.get(each["name"], "succeeded")] == []
     assert sorted(galaxy.lines("runs")) == sorted(runs)
