@@ -137,7 +137,7 @@ void serve_tasks() {
     pollfd watched[] = {{0, POLLIN, 0}, {signals.descriptor(), POLLIN, 0}};
     poll(watched, 2, -1);
     if (const auto signal = watched[1].revents != 0 ? signals.next() : std::nullopt) {
-      if (signal != SIGCHLD && signal != orders_signal) return;
+      if (ends_runner(*signal)) return;
       continue;
     }
     char header[frame_header_size];

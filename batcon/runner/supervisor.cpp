@@ -99,7 +99,7 @@ void Supervisor::reap() {
 void Supervisor::read_signals() {
   while (const std::optional<int> signal = signals_.next()) {
     orders_signalled_ |= signal == orders_signal;
-    terminated_ |= signal != SIGCHLD && signal != orders_signal;
+    terminated_ |= ends_runner(*signal);
   }
   reap();
 }

@@ -24,6 +24,9 @@ struct JobEnd {
 
 // Has a runner read its orders, though its FIFO has gone. Other processes ignore it.
 inline constexpr int orders_signal = SIGURG;
+constexpr bool ends_runner(int signal) {
+  return signal == SIGTERM || signal == SIGINT;
+}
 
 // Waits out a full disk. Only then may the runner go on, as what it has not recorded did not happen.
 void append_patiently(Journal& journal, const Event& event);
