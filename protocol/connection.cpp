@@ -60,6 +60,7 @@ Value Connection::exchange(const std::string& frame, bool only_reads) {
     was_connected_ = true;
     try {
       socket_->send(frame);
+      if (meanwhile_) std::exchange(meanwhile_, nullptr)();
       const bool hurried = give_up_ && *give_up_ - uptime() < reply_patience;
       const auto bytes = socket_->receive(hurried ? *give_up_ - uptime() : reply_patience);
       if (!bytes) {

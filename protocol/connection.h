@@ -36,6 +36,9 @@ class Connection {
   void for_each(const Selection& selection, const std::function<void(Request&)>& take);
   std::vector<Request> list(const Selection& selection);
 
+  // Has `work` done once, while QUASAR is busy with the next call.
+  void during_next_call(std::function<void()> work) { meanwhile_ = std::move(work); }
+
   // Past this uptime(), a call throws Error with ExitStatus::timed_out.
   void give_up_at(Duration moment) { give_up_ = moment; }
 
@@ -50,6 +53,7 @@ class Connection {
   IfAbsent absent_;
   std::optional<ZmtpSocket> socket_;
   std::optional<Duration> give_up_;
+  std::function<void()> meanwhile_;
   bool was_connected_ = false;
 };
 

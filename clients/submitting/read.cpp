@@ -13,6 +13,7 @@
 #include "clients/viewing/wait.h"
 #include "protocol/context.h"
 #include "protocol/deck_receipt.h"
+#include "protocol/surroundings.h"
 
 namespace galaxy {
 namespace {
@@ -90,7 +91,8 @@ ExitStatus read_command(const Words& words) {
   std::erase_if(context.environment, std::not_fn(is_path_or_locale));
   drop(deck, context, name, reader.directory, token);
   const DeckReceipt receipt = await_receipt(connection, reader, token);
-  if (!receipt.requests.empty()) warn_of_surroundings(connection.instance(), context);
+  const std::string warning = submitters_warning(connection.instance(), context);
+  if (!warning.empty() && !receipt.requests.empty()) warn("{}", warning);
   for (const std::string& problem : receipt.problems)
     report(problem[0], format("{}: {}", path, problem.substr(1)));
   if (!receipt.set_aside.empty())

@@ -6,14 +6,8 @@
 #include "clients/common/request_report.h"
 #include "clients/viewing/log.h"
 #include "clients/viewing/wait.h"
-#include "protocol/surroundings.h"
 
 namespace galaxy {
-
-void warn_of_surroundings(const Instance& instance, const Context& context) {
-  if (const std::string warning = submitters_warning(instance, context); !warning.empty())
-    warn("{}", warning);
-}
 
 ExitStatus report_submission(Connection& connection, const Submitted& submitted,
                              const AfterSubmission& after) {

@@ -14,7 +14,4 @@ struct AfterSubmission {
 ExitStatus report_submission(Connection& connection, const Submitted& submitted,
                              const AfterSubmission& after);
 
-// Says what a job will lack of this process's surroundings, if anything.
-void warn_of_surroundings(const Instance& instance, const Context& context);
-
 }  // namespace galaxy

@@ -12,6 +12,7 @@
 #include "clients/submitting/report.h"
 #include "protocol/context.h"
 #include "protocol/limits.h"
+#include "protocol/surroundings.h"
 
 namespace galaxy {
 namespace {
@@ -183,9 +184,11 @@ ExitStatus submit(const Words& words, bool dec_form) {
   Connection connection;
   submit.for_job = connection.instance().enclosing_job();
   connection.attach(submit, 0, file);
+  std::string warning;
+  connection.during_next_call([&] { warning = submitters_warning(connection.instance(), submit.context); });
   const Submitted submitted = connection.call(submit);
-  if (!submitted.existing && submitted.first.batch().options.on != Venue::slurm)
-    warn_of_surroundings(connection.instance(), submit.context);
+  if (!warning.empty() && !submitted.existing && submitted.first.batch().options.on != Venue::slurm)
+    warn("{}", warning);
   return report_submission(connection, submitted,
                            {arguments.has("wait"), arguments.has("follow"), arguments.has("json"), dec_form});
 }
