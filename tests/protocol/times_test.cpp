@@ -15,7 +15,7 @@ class Times : public ::testing::Test {
     return format_iso_time(parse_moment(text, at(present)));
   }
   static std::string next(const char* cron, const char* present) {
-    return format_iso_time(next_by_cron(cron, "", at(present)));
+    return format_iso_time(next_by_cron(cron, "America/New_York", at(present)));
   }
 };
 

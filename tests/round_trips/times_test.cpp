@@ -56,7 +56,7 @@ TEST(RoundTrip, AMinuteAsACronExpression) {
   for_all([] {
     const Time minute = Time() + minutes(any_time().unix_seconds() / 60);
     const std::string expression = format_time(minute, "%M %H %d %b *");
-    const Time next = next_by_cron(expression, "", minute - hours(any_number(2, 200)));
+    const Time next = next_by_cron(expression, getenv("TZ"), minute - hours(any_number(2, 200)));
     require_equal(format_time(next), format_time(minute));
   });
 }
