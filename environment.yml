@@ -24,7 +24,7 @@ dependencies:
   - nlohmann_json
   # Older ones hide a copy of fmt, and would let the solver pair them with any.
   - spdlog>=1.11
-  - yaml-cpp
+  - yaml-cpp-static
   - zeromq
   - zlib
   - zstd

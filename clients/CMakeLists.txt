@@ -12,6 +12,11 @@ galaxy_program(galaxy main.cpp galaxy_clients)
 galaxy_quick_start(galaxy)
 galaxy_program(galaxy-console operator/console_main.cpp galaxy_clients found::edit)
 galaxy_program(galaxy-render printing/render_main.cpp galaxy_clients galaxy_lptspl)
+# A shared yaml-cpp would load libstdc++ all the same.
+if(yaml-cpp_LIBRARY MATCHES "\\.a$")
+  galaxy_quick_start(galaxy-render)
+  galaxy_quick_start(galaxy-verb)
+endif()
 
 foreach(name SUBMIT PRINT QUEUE OPR)
   galaxy_link(${name} galaxy)
