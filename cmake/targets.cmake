@@ -6,6 +6,8 @@ set(GALAXY_PROGRAM_DIR ${PROJECT_BINARY_DIR}/bin)
 set(GALAXY_INSTALL_DIR lib/galaxy)
 # An installed program goes on using the libraries that it was built with, wherever those are.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+# Otherwise CMake pads the built programs' RPATH with an empty entry, which means the current folder.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
 include_directories(${PROJECT_SOURCE_DIR})
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast

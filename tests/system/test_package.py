@@ -103,6 +103,12 @@ def test_the_user_unit_runs_a_personal_instance(machine):
     machine("touch go; galaxy wait 1", "tester")
 
 
+def test_no_program_loads_a_library_from_the_current_folder(galaxy):
+    galaxy.write("libc.so.6", "")
+    for program in ("galaxy", "galaxyd", "galaxy-merge"):
+        galaxy.command(BIN / program, "--help")
+
+
 def test_an_installed_tree_can_be_moved(galaxy, tmp_path):
     subprocess.run(["cmake", "--install", ROOT / "build", "--prefix", tmp_path / "first"], check=True, stdout=subprocess.DEVNULL)
     tree = (tmp_path / "first").rename(tmp_path / "moved tree")
