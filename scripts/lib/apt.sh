@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # Debian's packages. Those of a KIND are listed in scripts/packages/KIND.txt and KIND-*.txt.
 
+# Those that this release of the system was found not to have.
+unavailable=build/unavailable-packages
+
 # debian_packages KIND...
 debian_packages() {
   local kind list
@@ -13,8 +16,10 @@ debian_packages() {
 
 # missing_debian_packages KIND...
 missing_debian_packages() {
-  comm -23 <(debian_packages "$@") \
-    <(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p' | sort -u)
+  comm -23 <(debian_packages "$@") <({
+    dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p'
+    [[ ! -f $unavailable ]] || cat "$unavailable"
+  } | sort -u)
 }
 
 # Debian 12 and its contemporaries are the first with GCC 12, CMake 3.25 and fmt 9. The C library tells the age
@@ -37,7 +42,7 @@ can_become_root() {
 
 # install_debian_packages KIND...
 install_debian_packages() {
-  local missing apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+  local missing absent apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
   mapfile -t missing < <(missing_debian_packages "$@")
   ((${#missing[@]})) || return 0
   if ! can_become_root; then
@@ -49,5 +54,14 @@ install_debian_packages() {
   fi
   echo "Installing ${missing[*]}" >&2
   "${apt[@]}" update
+  # A test does without a program that this release lacks. The build cannot, so apt is left to say so.
+  mapfile -t absent < <(comm -12 <(missing_debian_packages test) <(printf '%s\n' "${missing[@]}") |
+    comm -23 - <({ apt-cache pkgnames && debian_packages build; } | sort -u))
+  if ((${#absent[@]})); then
+    echo "%This system has no package ${absent[*]}, so some tests will be skipped." >&2
+    mkdir -p build
+    printf '%s\n' "${absent[@]}" >>"$unavailable"
+    mapfile -t missing < <(missing_debian_packages "$@")
+  fi
   "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
 }

@@ -31,9 +31,9 @@ SYSTEM_PATH = f"/usr/local/bin:/usr/bin:/bin:{os.environ.get('PATH', '')}"
 
 
 def require(present, what):
-    """Skips the test for want of `what`; but fails it where scripts/test has installed all that tests need."""
+    """Skips the test for want of `what`; but fails it in CI, where a skip would hide a package that is not listed."""
     if not present:
-        (pytest.fail if os.environ.get("GALAXY_PACKAGES") == "apt" else pytest.skip)(f"needs {what}")
+        (pytest.fail if "CI" in os.environ else pytest.skip)(f"needs {what}")
 
 
 def require_programs(*names):

@@ -9,7 +9,7 @@ from harness import ROOT
 
 TOOLS = "bash cat comm dirname env grep id ls mkdir paste rm sed sort timeout uname".split()
 # The choice, without the build that would follow it.
-CHOOSE = 'set -euo pipefail; source scripts/lib/packages.sh; provide_packages build; echo "$GALAXY_PACKAGES"'
+CHOOSE = 'set -euo pipefail; source scripts/lib/packages.sh; provide_packages build test; echo "$GALAXY_PACKAGES"'
 CONDA = 'while [ "$1" != --prefix ]; do shift; done; mkdir -p "$2"; echo "$HOME" >"$2/home"'
 
 
@@ -32,6 +32,7 @@ class Machine:
     def be_debian(self, recent=True):
         self.add("apt-get")
         self.add("dpkg-query")
+        self.add("apt-cache", f"cat '{self.checkout}'/scripts/packages/*.txt | grep -vx simh")
         self.add("getconf", "echo glibc 2.0")
         self.add("dpkg", f"exit {int(not recent)}")
 
@@ -57,7 +58,9 @@ def test_debian_with_sudo_uses_apt(machine):
     machine.add("true")
     machine.add("micromamba", CONDA)
     assert machine.choose() == "apt"
-    assert " g++ " in machine.calls("apt-get")[-1] and not machine.calls("micromamba")
+    installed = machine.calls("apt-get")[-1].split()
+    assert "g++" in installed and "hercules" in installed and not machine.calls("micromamba")
+    assert "simh" not in installed, "this system does not have it"
 
 
 @pytest.mark.parametrize("conda", ["micromamba", "mamba", "conda"])
