@@ -117,8 +117,13 @@ CardContainer recognise_cards(std::string_view start, std::string_view path) {
 }
 
 CardContainer choose_card_container(ByteReader& input, std::string_view option) {
+  const CardContainer container = recognise_cards(input.peek(window), input.name());
+  // A deck in frames is a P7B tape too, and blank cards in binary pass for tape marks.
+  if ((container == CardContainer::text || container == CardContainer::ebcdic) &&
+      input.peek(window).find('\0') != std::string_view::npos && is_tape_image(input)) {
+    fail("{} is a tape image, not a deck; 'galaxy tape extract --text' makes text of it", input.name());
+  }
   const std::string_view start = input.peek(window);
-  const CardContainer container = recognise_cards(start, input.name());
   if (container == CardContainer::text) {
     // A zero byte is refused later, with its line.
     if (start.find('\0') == start.npos && looks_binary(start)) {

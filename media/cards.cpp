@@ -167,12 +167,16 @@ void CardReader::read_frames(Card& card) {
   if ((byte_at(frames, 0) & frame_first) == 0) damaged("the first frame lacks its mark");
   const auto end =
       std::find_if(frames.begin() + 1, frames.end(), [](char c) { return (c & frame_first) != 0; });
+  const bool is_last = end == frames.end();
   frames = frames.substr(0, end - frames.begin());
   card.end_of_file = frames == end_of_file_frame;
   if (frames.size() > most) damaged("the record is longer than a card");
   if (binary && !card.end_of_file && frames.size() < binary_card_size) {
     damaged(format("the card has {} of its {} frames", frames.size(), binary_card_size));
   }
+  // Some writers leave out the blanks at the end of a BCD card.
+  if (!card.end_of_file && frames.size() < card_columns && is_last)
+    losses_.note("the last card has fewer than 80 frames, so the deck may be cut", "card", number_);
   bool cut = false;
   for (size_t i = 0; i < frames.size() && !card.end_of_file; ++i) {
     const size_t column = i / per_column;

@@ -1,3 +1,9 @@
+#include "media/record_recognition.h"
+
+#include <algorithm>
+
+#include "base/strings.h"
+#include "media/bcd.h"
 #include "media/recognition.h"
 
 namespace galaxy::media {
@@ -16,6 +22,54 @@ std::optional<RecordFormat> recognise_record_format(std::string_view block) {
     }
   }
   return std::nullopt;
+}
+
+std::optional<RecordFormat> recognise_decimal_format(const std::vector<std::string_view>& blocks) {
+  for (const std::string_view name : {"DB", "S"}) {
+    const RecordFormat layout = RecordFormat::named(name);
+    Deblocker deblocker(layout);
+    const auto chains = [&](std::string_view block) {
+      return (!deblocker.records_of(block).empty() || deblocker.inside_record()) &&
+             !has_data_after_padding(layout, block);
+    };
+    try {
+      if (!blocks.empty() && std::all_of(blocks.begin(), blocks.end(), chains)) return layout;
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  return std::nullopt;
+}
+
+std::string likely_record_lengths(const std::vector<std::string_view>& blocks) {
+  std::vector<std::string> lengths;
+  for (const size_t length : {80, 81, 84, 120, 121, 132, 133}) {
+    if (!blocks.empty() && blocks[0].size() > length &&
+        std::all_of(blocks.begin(), blocks.end(),
+                    [length](std::string_view block) { return block.size() % length == 0; }))
+      lengths.push_back(std::to_string(length));
+  }
+  return join(lengths, " or ");
+}
+
+bool could_be_six_bit(std::string_view sample) {
+  if (sample.find_first_not_of('\0') == sample.npos) return false;
+  const auto all = [sample](auto wanted) { return std::all_of(sample.begin(), sample.end(), wanted); };
+  if (all([](uint8_t c) { return c <= frame_data; })) return true;
+  // A few characters, or one that is repeated, have one parity by chance.
+  const bool odd = has_odd_parity(byte_at(sample, 0));
+  return sample.size() >= 6 && sample.find_first_not_of(sample[0]) != sample.npos &&
+         all([odd](uint8_t c) { return c < frame_first && has_odd_parity(c) == odd; });
+}
+
+bool has_data_after_padding(const RecordFormat& layout, std::string_view block) {
+  if (layout.kind != RecordFormat::Kind::d && layout.kind != RecordFormat::Kind::s) return false;
+  const size_t indicator = layout.kind == RecordFormat::Kind::s ? 1 : 0;
+  size_t at = layout.block_prefix;
+  if (block.find('^', at) == block.npos) return false;
+  while (at < block.size() && block[at] != '^')
+    at += std::max<int64_t>(parse_integer(block.substr(at + indicator, 4)).value_or(0), 1);
+  return block.find_first_not_of(std::string_view("^ \0", 3), at) != block.npos;
 }
 
 }  // namespace galaxy::media

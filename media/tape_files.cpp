@@ -7,6 +7,15 @@ namespace {
 
 constexpr size_t most_labels = 100;
 
+// Whether the fields agree with the first four characters, which a line of text may have by chance.
+bool is_well_formed(const Label& label) {
+  if (label.standard == LabelStandard::iocs || label.identifier() == "HDR2") return true;
+  if (label.identifier() == "VOL1")
+    return label.text[4] != ' ' && label.field(12, 21).find_first_not_of("0?") == std::string::npos;
+  return (label.starts_header() || label.ends_file() || label.ends_reel()) &&
+         (label.number(28, 35) || label.number(55, 60));
+}
+
 }  // namespace
 
 const TapeItem* TapeFiles::read() {
@@ -49,12 +58,24 @@ void TapeFiles::read_labels() {
     const auto label = Label::read(pending_->data);
     if (!label || (file_.labels.empty() && label->text[3] != '1' && label->standard != LabelStandard::iocs))
       break;
-    if (label->identifier() == "VOL1" && !volume_) volume_ = VolumeLabel::from(*label);
-    if (label->starts_header()) next_header_.emplace();
-    if ((label->starts_header() || label->text.starts_with("HDR")) && next_header_) next_header_->add(*label);
     file_.labels.push_back(*label);
+    false_labels_.push_back({{.bad = pending_->bad, .parity = pending_->parity}, label->record});
     count(*std::exchange(pending_, nullptr));
     pending_ = read();
+  }
+  const std::vector<Label>& labels = file_.labels;
+  labelled_ = labelled_ || std::any_of(labels.begin(), labels.end(), is_well_formed) ||
+              (labels.size() > 1 && labels[1].starts_header());
+  if (labelled_) return accept_labels();
+  file_ = {.number = file_.number};
+}
+
+void TapeFiles::accept_labels() {
+  false_labels_.clear();
+  for (const Label& label : file_.labels) {
+    if (label.identifier() == "VOL1" && !volume_) volume_ = VolumeLabel::from(label);
+    if (label.starts_header()) next_header_.emplace();
+    if ((label.starts_header() || label.text.starts_with("HDR")) && next_header_) next_header_->add(label);
   }
   // Some systems put no mark between the labels and the data.
   if (pending_ != nullptr && pending_->is_record()) file_.header = std::exchange(next_header_, std::nullopt);
@@ -63,7 +84,13 @@ void TapeFiles::read_labels() {
 void TapeFiles::check_whole(const TapeFile& data) {
   const Label* const end = file_.labels.empty() ? nullptr : file_.labels.data();
   if (end != nullptr && end->ends_reel()) notes_.note("a file goes on to another reel", "file", data.number);
-  if (!data.header) return;
+  if (!data.header) {
+    if (!data.labels.empty() && data.records > data.labels.size())
+      notes_.note("data follows labels that start no file, with no tape mark between", "file", data.number);
+    if (end != nullptr && end->standard != LabelStandard::iocs && (end->ends_file() || end->ends_reel()))
+      notes_.note("a trailer label ends a file that has no header label", "file", file_.number);
+    return;
+  }
   if (data.header->reel > 1) {
     notes_.note(
         format("a file starts on another reel, and this is only its part on reel {}", data.header->reel),
@@ -87,6 +114,13 @@ void TapeFiles::check_whole(const TapeFile& data) {
 
 const TapeItem* TapeFiles::next_record() {
   if (!inside_) return nullptr;
+  if (!false_labels_.empty()) {
+    given_ = std::move(false_labels_.front());
+    false_labels_.pop_front();
+    given_.item.data = given_.data;
+    count(given_.item);
+    return &given_.item;
+  }
   const TapeItem* item = read();
   inside_ = item != nullptr && item->is_record();
   if (inside_) count(*item);

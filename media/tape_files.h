@@ -1,6 +1,7 @@
 // A tape as a series of files, each ended by a tape mark, with what its labels say of them.
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,6 +31,8 @@ class TapeFiles {
   bool next_file();
   // The next data record of this file, or null at its end.
   const TapeItem* next_record();
+  // Before the first next_record(): whether this file has a record that is no label.
+  bool has_data() const { return !false_labels_.empty() || (pending_ != nullptr && pending_->is_record()); }
   // This file is not wanted, so notes() will say nothing of it.
   void pass_over() { passed_over_ = true; }
 
@@ -43,14 +46,23 @@ class TapeFiles {
   uint64_t leftover_bytes() const { return leftover_bytes_; }
 
  private:
+  struct FalseLabel {
+    TapeItem item;
+    std::string data;
+  };
+
   const TapeItem* read();
   void count(const TapeItem& record);
   void read_labels();
+  void accept_labels();
   void check_whole(const TapeFile& data);
 
   TapeReader& tape_;
   TapeFile file_;
   const TapeItem* pending_ = nullptr;
+  std::deque<FalseLabel> false_labels_;  // Data that starts like labels. It comes before pending_.
+  FalseLabel given_;
+  bool labelled_ = false;
   bool inside_ = false;
   bool passed_over_ = false;
   std::optional<VolumeLabel> volume_;

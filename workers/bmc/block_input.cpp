@@ -11,6 +11,13 @@
 namespace galaxy::workers::bmc {
 namespace {
 
+// No ASCII character sets the first of its nine bits, and most words of GBCD text do.
+bool starts_with_ninth_bits(const Record& record) {
+  Word bits = 0;
+  for (size_t i = 0; i < std::min<size_t>(record.words(), 4); ++i) bits |= word_at(record.characters, i);
+  return (bits & 0400400400400) != 0;
+}
+
 class BlockSource : public Source {
  public:
   explicit BlockSource(Context& context) : context_(context), form_(BlockForm::of(context.activity.input)) {
@@ -42,7 +49,11 @@ class BlockSource : public Source {
       if (!next_block()) return nullptr;
       accept_block();
     }
-    return &content_.records[next_record_++];
+    const Record& record = content_.records[next_record_++];
+    if (record.has_media && record.is_ascii() && starts_with_ninth_bits(record))
+      context_.losses.note("a record's media code says ASCII, but it holds other codes, such as GBCD",
+                           "block", blocks_);
+    return &record;
   }
 
   bool has_more() override {
@@ -259,6 +270,9 @@ class TapeSource : public BlockSource {
     const auto name = input_.text("*");
     if (name && *name != header_.name)
       fail("{}: the label names the file '{}', not '{}'", place(), header_.name, *name);
+    if (!name && !card_.name.empty() && !header_.name.empty() &&
+        to_upper(card_.name).substr(0, 2 * word_size) != header_.name)
+      warn("{}: the label names the file '{}', not '{}'", place(), header_.name, card_.name);
     const std::string serial = serial_text(card_.serial);
     if (!serial.empty() && serial != serial_text(header_.file_serial) &&
         serial != serial_text(header_.reel_serial)) {
@@ -367,10 +381,11 @@ class TapeSource : public BlockSource {
 
   void mount_next_reel(const std::string& serial) {
     auto path = ++reel_ < card_.paths.size() ? card_.paths[reel_] : context_.units.find_volume(serial);
-    mount(path ? *path
-               : ask(format("{} goes on to reel {}, serial '{}': the path of that reel", tape_->name(),
-                            reel(), serial),
-                     format("--unit {}=PATH,PATH...", card_.unit)));
+    const std::string need = format("{} goes on to reel {}{}", tape_->name(), reel(),
+                                    serial.empty() ? "" : format(", serial '{}'", serial));
+    const std::string option = format("--unit {}=PATH,PATH...", card_.unit);
+    if (!path && !can_ask()) fail("{}, and nobody is there to mount it; {} lists the reels", need, option);
+    mount(path ? *path : ask(need + ": the path of that reel", option));
     const auto header = read_header();
     if (!header || header->name != header_.name || header->reel_sequence != header_.reel_sequence + 1) {
       fail("{}: this is not reel {} of the file '{}'", place(), header_.reel_sequence + 1, header_.name);

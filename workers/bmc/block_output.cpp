@@ -21,6 +21,12 @@ class BlockSink : public Sink {
   Outcome put(const Record& given) override {
     Record record = given;
     if (media_) record.media = static_cast<Media>(*media_);
+    if (record.is_ascii() != given.is_ascii()) {
+      context_.lose(
+          given.is_ascii()
+              ? "MEDIA/nn marks an ASCII record as GBCD, and does not convert it; the parameter GBCD does"
+              : "MEDIA/nn marks a GBCD record as ASCII, and does not convert it; the parameter ASCII does");
+    }
     if (form_.fixed_words > 0 || (form_.mixed && (record.words() == 0 || record.last_word_used > 0))) {
       bool exact = true;
       record = resized(record, form_.mixed ? std::max<size_t>(record.words(), 1) : form_.fixed_words,

@@ -49,11 +49,23 @@ std::optional<Statement> statement_of(const ControlCard& card, bool in_data) {
   return Statement{name, std::string(trim(rest)), card.place, in_columns};
 }
 
+// Which of `verbs` stands in column 8, with its operands in column 16, after something other than a dollar.
+std::optional<std::string> verb_without_dollar(std::string_view text, const Words& verbs) {
+  if (text.size() < 8 || text.substr(1, 6) != "      " || text[7] == ' ') return std::nullopt;
+  const std::string verb = to_upper(trim_right(text.substr(7, 8)));
+  if (std::find(verbs.begin(), verbs.end(), verb) == verbs.end()) return std::nullopt;
+  if (is_one_of(verb, "ENDJOB ENDCOPY CONVER")) return verb;
+  if (text.size() < 16 || text[15] == ' ') return std::nullopt;
+  const std::string code = to_upper(text.substr(15, 2));
+  return is_one_of(verb, "INPUT OUTPUT MULTI") || code == "IN" || code == "OT" ? std::optional(verb)
+                                                                               : std::nullopt;
+}
+
 // For a card that is taken as data: which of `verbs` it would be, with its dollar in column 1 and a blank
 // after.
 std::optional<std::string> nearly_statement(std::string_view text, const Words& verbs) {
+  if (!trim_left(text).starts_with('$')) return verb_without_dollar(text, verbs);
   text = trim_left(text);
-  if (!text.starts_with('$')) return std::nullopt;
   text = trim_left(text.substr(1));
   return verb_like(take_while(text, is_alphanumeric), verbs);
 }
@@ -150,8 +162,9 @@ class DeckReader {
   void check_data(const ControlCard& card) const {
     static const Words ends =
         split("ENDJOB CONVER INPUT OUTPUT MULTI TAPE FILE PRINT PUNCH SYSOUT REMOTE", ' ');
-    if (data_ == Data::after_job || card.text.find('$') == std::string::npos) return;
-    if (const auto verb = nearly_statement(card.text, data_ == Data::copy ? Words{"ENDCOPY"} : ends))
+    static const Words end_of_copy = {"ENDCOPY"};
+    if (data_ == Data::after_job) return;
+    if (const auto verb = nearly_statement(card.text, data_ == Data::copy ? end_of_copy : ends))
       warn_of_near_miss(card.place, card.text, "$ " + *verb);
   }
 

@@ -1,5 +1,7 @@
 #include "workers/common/commands.h"
 
+#include "base/path.h"
+
 namespace galaxy::workers {
 
 ExitStatus run_subcommand(std::string_view program, std::string_view summary,
@@ -44,6 +46,13 @@ uint64_t reel_size_of(const Arguments& arguments) {
 
 media::TapeContainer output_container(const Arguments& arguments, std::string_view path,
                                       media::TapeContainer otherwise) {
+  const std::string extension = to_lower(file_extension(path));
+  for (const char* other :
+       {".z", ".zip", ".tgz", ".tbz", ".tbz2", ".txz", ".7z", ".rar", ".lz", ".lz4", ".lzma"}) {
+    if (extension == other)
+      media::report_once(
+          '%', format("{} is not compressed, whatever its name says; .gz, .bz2, .xz and .zst are", path));
+  }
   return enum_option<media::TapeContainer>(arguments, "container")
       .value_or(media::tape_container_for_path(path).value_or(otherwise));
 }

@@ -20,7 +20,8 @@ void ControlCard::reject(size_t column, std::string_view cause) const {
 }
 
 void ControlCard::warn_if_cut_at(size_t column) const {
-  if (columns(column, column) != " " && columns(column + 1, column + 1) != " ")
+  if ((columns(column, column) != " " && columns(column + 1, column + 1) != " ") ||
+      trim(columns(column + 1, text.size())).starts_with(','))
     warn("{}: the fields end in column {}, so '{}' is not read", place, column,
          trim(columns(column + 1, text.size())));
 }

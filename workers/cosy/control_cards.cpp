@@ -106,6 +106,9 @@ std::optional<Statement> Statement::parse(std::string_view card, bool among_sour
   Statement statement{*verb, words.size() == 2 ? words[0] : "", take_parameter_list(rest)};
   if (end - rest.size() + 1 < comment_column || (!has_comment && rest.find_first_of("=,") < rest.find(' ')))
     statement.stray = trim(rest);
+  if (const std::string_view comment = trim(std::string_view(text).substr(end));
+      statement.stray.empty() && comment.starts_with(','))
+    statement.stray = comment;
   if (!among_source) return statement;
   const bool stands_alone = slash + 1 == text.size() || is_blank(text[slash + 1]);
   if (!statement.name.empty() && *verb != Verb::deck && *verb != Verb::copy) return std::nullopt;
@@ -150,7 +153,9 @@ std::optional<std::string> nearly_statement(std::string_view card) {
     const bool slash = after.starts_with('/') || after.starts_with('\\');
     const bool in_place = column >= 10 && column <= 17;
     if (!slash && !in_place) continue;
-    after.remove_prefix(slash ? 1 : 0);
+    // Another sign may stand for the slash, but an equals sign makes an assignment.
+    const bool other_sign = word.size() > 3 && !rest.empty() && !is_blank(rest[0]) && rest[0] != '=';
+    after.remove_prefix(slash || other_sign ? 1 : 0);
     const Statement tail{Verb::erase, "", take_parameter_list(after)};
     const bool numbers = is_faultless(tail);
     const auto exact = verb_named(word);

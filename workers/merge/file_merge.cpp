@@ -78,6 +78,29 @@ media::Encoding common_encoding(const std::deque<SortedInput>& inputs) {
   return known != nullptr ? known->encoding() : Encoding::unknown;
 }
 
+// A 7-track container would take the bytes of text for six-bit codes, which spell something else.
+void check_six_bit_output(const std::string& path, const std::deque<SortedInput>& inputs, bool are_lines) {
+  for (const SortedInput& input : inputs) {
+    if (input.encoding() > media::Encoding::eight_bit) continue;
+    const std::string text = format(
+        "{} holds six-bit codes, but {} looks like text; --collate 1401 translates text files, and "
+        "--as-stored takes the bytes for codes",
+        path, input.name());
+    if (are_lines && !input.is_tape()) fail("{}", text);
+    warn("{}", text);
+  }
+}
+
+void warn_of_idle_keys(const Arguments& arguments, const std::deque<SortedInput>& inputs) {
+  size_t longest = 0;
+  for (const SortedInput& input : inputs) longest = std::max(longest, input.longest_record());
+  for (const std::string& key : arguments.values("key")) {
+    if (longest > 0 && parse_key(key, 0).start >= longest)
+      warn("--key {} orders nothing: it starts past the end of every record, and the longest has {}", key,
+           counted(longest, "byte"));
+  }
+}
+
 void write_tape(LoserTree& tree, media::ByteWriter& output, TapeContainer container, size_t per_block,
                 bool as_codes) {
   media::TapeWriter tape(output, {container});
@@ -119,6 +142,9 @@ void write_merged(const Arguments& arguments, Workspace& workspace, std::deque<S
       arguments.integer("blocking", 1, longest_record / std::max<int64_t>(record_length, 1)).value_or(1);
   const media::Encoding encoding =
       arguments.has("as-stored") ? media::Encoding::unknown : common_encoding(inputs);
+  if (is_tape && (container == TapeContainer::p7b || container == TapeContainer::text) &&
+      ordering.collation() == Collation::bytes && !arguments.has("as-stored"))
+    check_six_bit_output(path, inputs, record_length == 0);
   media::ByteWriter& output = workspace.create(path).bytes();
   LoserTree tree(inputs, ordering);
   if (is_tape)
@@ -159,6 +185,7 @@ void merge_files(const Arguments& arguments) {
     inputs.emplace_back(workspace.read(path, buffer_size), form, ordering, buffer_size / 128);
   if (!checking) {
     write_merged(arguments, workspace, inputs, ordering, form.record_length);
+    warn_of_idle_keys(arguments, inputs);
     return workspace.commit();
   }
   for (SortedInput& input : inputs) {
@@ -166,6 +193,7 @@ void merge_files(const Arguments& arguments) {
     }
     print_line(format("{}: {} in order", input.name(), counted(input.records(), "record")));
   }
+  warn_of_idle_keys(arguments, inputs);
   workspace.verify_inputs();
 }
 

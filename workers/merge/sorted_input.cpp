@@ -4,6 +4,7 @@
 
 #include "base/strings.h"
 #include "media/bcd.h"
+#include "media/record_recognition.h"
 
 namespace galaxy::workers::merge {
 
@@ -15,6 +16,13 @@ SortedInput::SortedInput(media::ByteReader input, const InputForm& form, const O
     if (!start.empty()) encoding_ = media::recognise_encoding(start);
     const bool binary = encoding_ == media::Encoding::unknown && start.find('\0') != start.npos;
     const bool no_lines = encoding_ == media::Encoding::ebcdic || encoding_ == media::Encoding::wide;
+    const media::CardContainer deck = media::recognise_cards(start, name_);
+    if (!form.plain && form.record_length == 0 && deck != media::CardContainer::text &&
+        deck < media::CardContainer::ebcdic &&
+        (encoding_ == media::Encoding::ebcdic || deck == media::card_container_for_path(name_))) {
+      fail("{} is a card image; 'galaxy cards convert' makes text of it, and --from plain takes its bytes",
+           name_);
+    }
     if (!form.plain && form.record_length == 0 && (binary || no_lines)) {
       warn(
           "{} looks like {}, but is cut into lines at each byte 0A; --record-length or --from says what it "
@@ -42,26 +50,58 @@ void SortedInput::open_data_file() {
   recognise_data(layout);
 }
 
+std::optional<media::RecordFormat> SortedInput::guess_format() {
+  if (const auto layout = media::recognise_record_format(first_block_->data)) return layout;
+  if (!media::recognise_decimal_format({first_block_->data})) return std::nullopt;
+  first_copy_ = {
+      .data = first_data_ = first_block_->data, .bad = first_block_->bad, .parity = first_block_->parity};
+  first_block_ = &first_copy_;
+  second_block_ = files_->next_record();
+  std::vector<std::string_view> blocks = {first_data_};
+  if (second_block_ != nullptr) blocks.push_back(second_block_->data);
+  return media::recognise_decimal_format(blocks);
+}
+
+// For blocks that no format divides, or that the label calls a stream.
+void SortedInput::recognise_lines(bool is_stated) {
+  const std::string_view block = first_block_->data;
+  const size_t end = block.find('\n');
+  // A block may be one line, filled with blanks after its end.
+  const bool filled = block.ends_with(' ') && block.find_last_not_of(' ') == end;
+  blocks_are_lines_ = encoding_ <= media::Encoding::eight_bit;
+  is_stream_ = blocks_are_lines_ && end != block.npos && !filled;
+  if (is_stream_ && !is_stated)
+    warn("{}: the text has its own line ends, so each line is a record; --record-length gives fixed records",
+         name_);
+}
+
 void SortedInput::recognise_data(media::RecordFormat layout) {
-  deblocker_.emplace(layout);
+  using Kind = media::RecordFormat::Kind;
+  deblocker_.emplace(layout_ = layout);
   if (first_block_ == nullptr) return;
   const auto& header = files_->file().header;
-  const auto guess = form_.record_length > 0 || (header && header->format)
-                         ? std::nullopt
-                         : media::recognise_record_format(first_block_->data);
+  const bool is_stated = form_.record_length > 0 || (header && header->format);
+  const auto guess = is_stated ? std::nullopt : guess_format();
   if (guess) {
     warn("{}: no label gives the record format, and it looks like {}; --record-length gives fixed records",
          name_, static_cast<char>(guess->kind));
-    deblocker_.emplace(layout = *guess);
+    deblocker_.emplace(layout_ = *guess);
   }
+  const auto suggest_length = [&] {
+    const std::string lengths = media::likely_record_lengths({first_block_->data});
+    if (!is_stated && !guess && !is_stream_ && !lengths.empty())
+      warn("{}: each block is taken for one record, but may hold records of {}; --record-length says which",
+           name_, lengths);
+  };
   // With --collate 1401 the codes become characters.
   if (ordering_.collation() != Collation::bytes) {
     encoding_ = media::Encoding::ascii;
-    return;
+    return suggest_length();
   }
   std::string sample;
   try {
-    for (media::Deblocker trial(layout); const std::string_view record : trial.records_of(first_block_->data))
+    for (media::Deblocker trial(layout_);
+         const std::string_view record : trial.records_of(first_block_->data))
       sample += record.substr(0, 4000 - sample.size());
   } catch (const Error&) {
     // Reading the block will name the fault, with its place.
@@ -74,6 +114,10 @@ void SortedInput::recognise_data(media::RecordFormat layout) {
                                                media::Encoding::six_bit};
     encoding_ = by_standard[static_cast<size_t>(header->standard)];
   }
+  const bool stream_label = header && header->is_stream && layout_.kind == Kind::f;
+  if (form_.record_length == 0 && (layout_.kind == Kind::u || stream_label))
+    recognise_lines(header && header->is_stream);
+  suggest_length();
 }
 
 void SortedInput::close_data_file() {
@@ -87,6 +131,7 @@ void SortedInput::close_data_file() {
     warn("{}: only the tape's first data file is merged, and more data starts here", tape_->place());
     break;
   }
+  notes_.warn_about(name_);
   files_->notes().warn_about(name_);
 }
 
@@ -139,11 +184,48 @@ void SortedInput::read_fixed() {
   plain_->skip(count * length);
 }
 
+const media::TapeItem* SortedInput::next_block() {
+  if (first_block_ != nullptr) return std::exchange(first_block_, nullptr);
+  return second_block_ != nullptr ? std::exchange(second_block_, nullptr) : files_->next_record();
+}
+
+void SortedInput::add_records(std::string_view block) {
+  const size_t length =
+      form_.record_length > 0 || layout_.kind == media::RecordFormat::Kind::f ? layout_.record_length : 0;
+  for (const std::string_view record : deblocker_->records_of(block)) {
+    if (length > 0 && record.size() != length) fail("a record has {} bytes, not {}", record.size(), length);
+    add(record, record.end());
+  }
+  if (blocks_are_lines_ && block.find('\n') != block.npos)
+    notes_.note("a block is taken for one record, but holds a line feed", "block", files_->file().records);
+  if (media::has_data_after_padding(layout_, block))
+    notes_.note("data follows the padding of a block, and is left out", "block", files_->file().records);
+}
+
+void SortedInput::add_lines(std::string_view block) {
+  stream_.erase(0, std::exchange(stream_used_, 0));
+  if (stream_.size() > media::longest_tape_record)
+    fail("a line is longer than the limit of {} bytes", media::longest_tape_record);
+  const size_t searched = stream_.size();
+  const std::string_view text = stream_.append(block);
+  for (size_t end = text.find('\n', searched); end != text.npos; end = text.find('\n', stream_used_)) {
+    add(text.substr(stream_used_, end - stream_used_), text.end());
+    stream_used_ = end + 1;
+  }
+}
+
 void SortedInput::read_tape() {
   while (batch_.empty() && deblocker_) {
-    const media::TapeItem* block =
-        first_block_ != nullptr ? std::exchange(first_block_, nullptr) : files_->next_record();
-    if (block == nullptr) return close_data_file();
+    const media::TapeItem* block = next_block();
+    if (block == nullptr) {
+      // The last line may lack its end, and zero bytes may fill the last block.
+      if (stream_.find_first_not_of('\0', stream_used_) != stream_.npos) {
+        stream_.erase(stream_.find_last_not_of('\0') + 1);
+        add_lines("\n");
+        return;
+      }
+      return close_data_file();
+    }
     try {
       if (block->bad) fail("the block was read with an error; control cards can dump, punch or correct it");
       std::string_view data = block->data;
@@ -154,23 +236,19 @@ void SortedInput::read_tape() {
         if (translated_.size() != data.size()) fail("--collate 1401 needs six-bit codes on a tape");
         data = translated_;
       }
-      for (const std::string_view record : deblocker_->records_of(data)) {
-        if (form_.record_length > 0 && record.size() != form_.record_length) {
-          fail("a record has {} bytes, not {}", record.size(), form_.record_length);
-        }
-        add(record, record.end());
-      }
+      is_stream_ ? add_lines(data) : add_records(data);
     } catch (const Error& error) {
       fail("{}: {}", tape_->place(), error.what());
     }
   }
 }
 
-void SortedInput::check_order() const {
+void SortedInput::check_order() {
   KeyedRecord before{ordering_.prefix(last_, last_.size()), last_};
   uint64_t number = count_;
   for (const KeyedRecord& record : batch_) {
     ++number;
+    longest_ = std::max(longest_, record.bytes.size());
     if (const size_t position =
             ordering_.collation() == Collation::bytes ? 0 : ordering_.stray_position(record.bytes)) {
       fail("{}: record {}, position {}: the 1401 has no character '{}'", name_, number, position,

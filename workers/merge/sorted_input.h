@@ -32,6 +32,7 @@ class SortedInput {
   // The next records, valid until the next call; none at the end. Throws an Error if they are out of order.
   const std::vector<KeyedRecord>& next_batch();
   uint64_t records() const { return count_; }
+  size_t longest_record() const { return longest_; }
   bool is_tape() const { return tape_.has_value(); }
   // Of the records as they are compared, by the label or else by the first of them.
   media::Encoding encoding() const { return encoding_; }
@@ -41,13 +42,18 @@ class SortedInput {
   void read_lines();
   void read_fixed();
   void read_tape();
+  const media::TapeItem* next_block();
+  void add_records(std::string_view block);
+  void add_lines(std::string_view block);
+  std::optional<media::RecordFormat> guess_format();
+  void recognise_lines(bool is_stated);
   void open_data_file();
   void recognise_data(media::RecordFormat layout);
   void close_data_file();
   void add(std::string_view record, const char* readable_end) {
     batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
   }
-  void check_order() const;
+  void check_order();
 
   std::string name_;
   InputForm form_;
@@ -58,6 +64,16 @@ class SortedInput {
   std::optional<media::TapeFiles> files_;
   std::optional<media::Deblocker> deblocker_;
   const media::TapeItem* first_block_ = nullptr;
+  const media::TapeItem* second_block_ = nullptr;  // If it was read ahead; the first is then a copy.
+  media::TapeItem first_copy_;
+  std::string first_data_;
+  media::RecordFormat layout_;
+  bool is_stream_ = false;  // The tape's text has its own line ends.
+  bool blocks_are_lines_ = false;
+  std::string stream_;
+  size_t stream_used_ = 0;
+  media::Losses notes_;
+  size_t longest_ = 0;
   media::Encoding encoding_ = media::Encoding::unknown;
   std::string bare_;
   std::string translated_;

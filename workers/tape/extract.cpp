@@ -101,7 +101,7 @@ class Extraction {
   }
 
   bool is_wanted(const TapeFile& file) {
-    bool chosen = wanted_.empty() && (file.labels.empty() || file.header);
+    bool chosen = wanted_.empty() && (file.labels.empty() || file.header || files_.has_data());
     for (Choice& choice : wanted_) {
       const bool matches = choice.number ? *choice.number == static_cast<int64_t>(file.number)
                                          : file.header && has_name(*file.header, to_upper(choice.text));
@@ -138,7 +138,7 @@ class Extraction {
     FileWriter writer(arguments_, file, image_.container(), output.bytes());
     ++written_;
     writing_ = true;
-    if (!file.header) {
+    if (!file.header && !wanted_.empty()) {
       for (const media::Label& label : file.labels) writer.write(label.record, 1);
     }
     try {

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <deque>
 
 #include "base/strings.h"
 #include "media/bcd.h"
 #include "media/recognition.h"
+#include "media/record_recognition.h"
 
 namespace galaxy::workers::tape {
 namespace {
@@ -84,18 +86,13 @@ FileWriter::FileWriter(const Arguments& arguments, const media::TapeFile& file,
 
 void FileWriter::write(std::string_view block, uint64_t number) {
   if (raw_) return output_.write(block);
-  if (std::exchange(number_, number) == 0 && !format_given_ && !label_.format) {
-    if (const auto layout = media::recognise_record_format(block)) {
-      deblocker_ = media::Deblocker(format_ = *layout);
-      note(format("no label or --format gives the record format, and it looks like {}",
-                  static_cast<char>(format_.kind)));
-    }
-  }
-  if (text_ && !chosen_) {
+  if (std::exchange(number_, number) == 0 && !format_given_ && !label_.format)
+    guess_format(media::recognise_record_format(block));
+  if (!chosen_) {
     held_bytes_ += block.size() + 1;
     if (format_.kind == Kind::u && held_bytes_ < sample_size)
       return held_.push_back({std::string(block), number});
-    choose_text_form(block);
+    choose_form(block);
     release_held_blocks();
     number_ = number;
   }
@@ -103,7 +100,7 @@ void FileWriter::write(std::string_view block, uint64_t number) {
 }
 
 void FileWriter::release_held_blocks() {
-  if (!chosen_ && !held_.empty()) choose_text_form("");
+  if (!chosen_ && !held_.empty()) choose_form("");
   for (const HeldBlock& block : std::exchange(held_, {})) {
     number_ = block.number;
     write_block(block.data);
@@ -117,26 +114,47 @@ void FileWriter::finish() {
     note(format("the file ends with {}, which are taken for padding", counted(zeros_, "zero byte")));
 }
 
-void FileWriter::choose_text_form(std::string_view last_block) {
+void FileWriter::guess_format(const std::optional<RecordFormat>& layout) {
+  if (!layout) return;
+  deblocker_ = media::Deblocker(format_ = *layout);
+  note(format("no label or --format gives the record format, and it looks like {}",
+              static_cast<char>(format_.kind)));
+}
+
+void FileWriter::choose_form(std::string_view last_block) {
   chosen_ = true;
-  std::vector<std::string_view> pieces;
-  for (const HeldBlock& block : held_) pieces.emplace_back(block.data);
+  std::vector<std::string_view> blocks;
+  for (const HeldBlock& block : held_) blocks.emplace_back(block.data);
+  if (!last_block.empty()) blocks.push_back(last_block);
   if (!held_.empty()) number_ = held_[0].number;
+  if (format_.kind == Kind::u && !format_given_ && !label_.format)
+    guess_format(media::recognise_decimal_format(blocks));
+  if (text_) choose_text_form(blocks);
+}
+
+void FileWriter::choose_text_form(const std::vector<std::string_view>& blocks) {
+  std::vector<std::string_view> pieces;
+  std::deque<std::string> joined;  // A spanned record does not outlast the next block.
   media::Deblocker trial(format_);
-  if (!last_block.empty()) {
-    for (const std::string_view record : trial.records_of(last_block)) pieces.push_back(record);
+  for (const std::string_view block : blocks) {
+    for (const std::string_view record : trial.records_of(block))
+      pieces.push_back(format_.kind == Kind::s ? std::string_view(joined.emplace_back(record)) : record);
   }
   std::string sample;
   for (size_t i = 0; i < pieces.size() && sample.size() < sample_size; ++i)
     sample += pieces[i].substr(0, sample_size);
-  choose_charset(pieces.empty() ? last_block : sample);
+  choose_charset(pieces.empty() && !blocks.empty() ? blocks.back() : sample);
   is_stream_ = has_own_line_ends(pieces);
   const bool stated = label_.is_stream || label_.own_controls;
   // ASCII without a format passes byte for byte, which is no guess.
   if (is_stream_ && !stated && (format_.kind != Kind::u || charset_->name() != "ascii"))
     note("the text has its own line ends, so records end no lines; --format F takes each for a line");
-  if (!is_stream_ && format_.kind == Kind::u && !format_given_ && !label_.format)
-    suggest_record_length(pieces);
+  if (is_stream_ || format_.kind != Kind::u || format_given_ || label_.format) return;
+  if (const std::string lengths = media::likely_record_lengths(pieces); !lengths.empty())
+    note(
+        format("each block is taken for one line, but may hold records of {}; --record-length or --format U "
+               "says which",
+               lengths));
 }
 
 void FileWriter::choose_charset(std::string_view sample) {
@@ -145,7 +163,11 @@ void FileWriter::choose_charset(std::string_view sample) {
   const Charset& likely = media::usual_charset(encoding);
   if (charset_ == nullptr) {
     charset_ = &likely;
-    if (likely.name() == "ascii") return;
+    if (likely.name() == "ascii") {
+      if (media::could_be_six_bit(sample))
+        note("no label or --charset gives the character set; it is read as ascii, but could be 1401");
+      return;
+    }
     note(format("no label or --charset gives the character set, and it looks like {}{}", likely.name(),
                 encoding == media::Encoding::frames ? ", with parity bits" : ""));
   } else if (&likely != charset_ && encoding != media::Encoding::unknown &&
@@ -181,21 +203,6 @@ bool FileWriter::has_own_line_ends(const std::vector<std::string_view>& blocks) 
          with_inner_ends * 2 > blocks.size();
 }
 
-void FileWriter::suggest_record_length(const std::vector<std::string_view>& blocks) {
-  Words lengths;
-  for (const size_t length : {80, 81, 84, 120, 121, 132, 133}) {
-    if (!blocks.empty() && blocks[0].size() > length &&
-        std::all_of(blocks.begin(), blocks.end(),
-                    [length](std::string_view block) { return block.size() % length == 0; }))
-      lengths.push_back(std::to_string(length));
-  }
-  if (!lengths.empty())
-    note(
-        format("each block is taken for one line, but may hold records of {}; --record-length or --format U "
-               "says which",
-               join(lengths, " or ")));
-}
-
 void FileWriter::write_block(std::string_view block) {
   if (text_ && charset_->is_six_bit()) {
     if (const size_t wrong = media::strip_parity(block, bare_))
@@ -203,6 +210,8 @@ void FileWriter::write_block(std::string_view block) {
     block = bare_;
   }
   const auto& records = deblocker_.records_of(block);
+  if (media::has_data_after_padding(format_, block))
+    note("data follows the padding of a block, and is left out; --format U keeps it");
   if (is_stream_) {
     for (const std::string_view record : records) write_stream(record);
     return;

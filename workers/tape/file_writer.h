@@ -27,10 +27,11 @@ class FileWriter {
     uint64_t number;
   };
 
-  void choose_text_form(std::string_view last_block);
+  void choose_form(std::string_view last_block);
+  void guess_format(const std::optional<media::RecordFormat>& layout);
+  void choose_text_form(const std::vector<std::string_view>& blocks);
   void choose_charset(std::string_view sample);
   bool has_own_line_ends(const std::vector<std::string_view>& blocks) const;
-  void suggest_record_length(const std::vector<std::string_view>& blocks);
   void write_block(std::string_view block);
   bool write_plain_lines(std::string_view block, const std::vector<std::string_view>& records);
   void write_line(std::string_view record);

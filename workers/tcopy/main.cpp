@@ -48,7 +48,8 @@ CopyJob job_from_cards(Workspace& workspace, const Arguments& arguments) {
   auto path = units.single({master->file, master->volume});
   if (!path) path = units.find_volume(master->volume);
   if (!path) fail("NO INPUT FILE JOB TERMINATED: {}", units.advice(master->file, master->volume));
-  CopyJob job{.master = {master->file, master->address, *path}, .as_manual = true};
+  CopyJob job{.master = {master->file, master->address, *path, std::nullopt, master->volume},
+              .as_manual = true};
   for (const Assignment& assignment : assignments) {
     if (&assignment != &*master)
       job.copies.push_back({assignment.file, assignment.address, copy_path(units, assignment, job.copies)});

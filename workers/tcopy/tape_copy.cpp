@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/strings.h"
 #include "media/bcd.h"
+#include "media/labels.h"
 #include "workers/common/console.h"
 
 namespace galaxy::workers::tcopy {
@@ -151,6 +152,15 @@ class TapeCopy {
     return item;
   }
 
+  // The manual only shows the VOL card's name to the operator, so another label is no error.
+  void check_volume(std::string_view first_record) const {
+    const auto label = media::Label::read(first_record);
+    if (job_.master.volume.empty() || !label || label->identifier() != "VOL1") return;
+    const std::string serial = media::VolumeLabel::from(*label).serial;
+    if (to_upper(serial) != job_.master.volume)
+      warn("{} is labelled {}, but its VOL card says {}", master_->name(), serial, job_.master.volume);
+  }
+
   void copy_sequence() {
     rewind_master();
     for_each_copy("WRITE FAILURE", [this](Copy& copy) {
@@ -160,6 +170,7 @@ class TapeCopy {
     });
     media::Losses flags;
     while (const TapeItem* item = read_master()) {
+      if (item->is_record() && master_->records() == 1) check_volume(item->data);
       if (item->bad)
         flags.note("a record that was read with an error is copied as it is", "record", master_->records());
       for_each_copy("WRITE FAILURE", [item](Copy& copy) { copy.writer->write(*item); });

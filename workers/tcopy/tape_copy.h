@@ -23,6 +23,7 @@ struct Device {
   std::string address;
   std::string path;
   std::optional<media::TapeContainer> container;  // By default, a copy has the master's.
+  std::string volume;                             // On the master's VOL card.
 };
 
 struct CopyJob {
