@@ -91,15 +91,17 @@ std::string limit_text(int64_t limit) {
   return limit < 0 ? "unlimited" : std::to_string(limit);
 }
 
-void add_lower_limits(const ProcessSettings& wanted, const Surroundings& daemons, bool hard_too,
-                      Words& lacks) {
+// Unless a submitter has `stated` them, they are those of process 1, which may lock more memory than any
+// login.
+void add_lower_limits(const ProcessSettings& wanted, const Surroundings& daemons, bool stated, Words& lacks) {
+  const bool hard_too = stated && daemons.started_by_command;
   for (size_t at = 0; at < std::min(wanted.soft.size(), daemons.settings.hard.size()); ++at) {
     const LimitKind& kind = limit_kinds()[at];
     const int64_t most = daemons.settings.hard[at];
     const bool is_ample =
         kind.ample == LimitKind::seldom_used || (kind.ample > 0 && static_cast<uint64_t>(most) >= kind.ample);
     const bool soft = is_lower_limit(most, wanted.soft[at]) &&
-                      (!is_ample || (wanted.soft[at] < 0 && kind.resource == RLIMIT_MEMLOCK));
+                      (!is_ample || (stated && wanted.soft[at] < 0 && kind.resource == RLIMIT_MEMLOCK));
     if (!soft && (!hard_too || is_ample || !is_lower_limit(most, wanted.hard[at]))) continue;
     lacks.push_back(format("a {}limit of {} on {} (ulimit -{}), not {}", soft ? "" : "hard ",
                            limit_text(most), kind.name, kind.flag,
@@ -183,7 +185,7 @@ Words shortfalls(const std::optional<ProcessSettings>& wanted, const Surrounding
   if (!wanted && !daemons.started_by_command) return lacks;
   const ProcessSettings& asked = wanted ? *wanted : daemons.machine;
   const ProcessSettings& own = daemons.settings;
-  add_lower_limits(asked, daemons, wanted && daemons.started_by_command, lacks);
+  add_lower_limits(asked, daemons, wanted.has_value(), lacks);
   if (!daemons.started_by_command) return lacks;
   if (own.nice > std::max(asked.nice, daemons.machine.nice))
     lacks.push_back(format("nice {}, not {}", own.nice, asked.nice));

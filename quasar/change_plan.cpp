@@ -19,12 +19,13 @@ bool suits_state(Verb verb, State state) {
 // An operator decides when, where and within what limits a request runs. Whatever else a switch decides, now
 // or in a later release, is its owner's: what is written, shown or run with their rights, and how often.
 void check_operators_switches(const Switches& switches, const Request& request) {
-  const Words steering = {"name",  "account",   "priority",   "sequence",    "depend",  "depend_change",
-                          "after", "deadline",  "hold",       "needs",       "follows", "time",
-                          "wall",  "memory",    "cores",      "resources",   "pages",   "unique",
-                          "on",    "partition", "assistance", "retry_delay", "print"};
+  const Words steering = {"name",  "account",   "priority",   "sequence",  "depend",  "depend_change",
+                          "after", "deadline",  "hold",       "needs",     "follows", "time",
+                          "wall",  "memory",    "cores",      "resources", "pages",   "unique",
+                          "on",    "partition", "assistance", "print"};
   const Value given = to_value(switches);
-  bool owners_only = request.recurs() && switches.after && switches.after < request.earliest_start();
+  bool owners_only = (request.recurs() || request.progress.failures > 0) && switches.after &&
+                     switches.after < request.earliest_start();
   for (const auto& [name, value] : given.members()) {
     const bool harmless = (name == "begin" && request.is_print()) || (name == "restart" && !value.flag());
     owners_only = owners_only || (!harmless && std::count(steering.begin(), steering.end(), name) == 0);

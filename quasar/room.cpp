@@ -1,6 +1,14 @@
 #include "quasar/room.h"
 
 namespace galaxy {
+namespace {
+
+Requirements with_one_core(Requirements needs) {
+  needs.cores = 1;
+  return needs;
+}
+
+}  // namespace
 
 void Room::occupy(const Placement& placement, const Requirements& requirements, bool on_slurm) {
   runs_[placement.id] = {placement, requirements, on_slurm};
@@ -220,6 +228,8 @@ std::optional<std::string> Room::missing_station(const Requirements& needs,
     return format("waiting for the operator to start {}", station);
   if (!any([&](const Station& each) { return each.forms == needs.forms; }))
     return format("waiting for the forms {} to be mounted on {}", needs.forms, station);
+  if (needs.cores > 1 && needs.on != Venue::slurm && has_station(with_one_core(needs)))
+    return format("waiting for the operator to start more batch streams, as it needs {} cores", needs.cores);
   return format("waiting for {} whose limits allow priority {}, {}{}{}", station, needs.priority,
                 needs.size == Range().most
                     ? "no time limit"

@@ -50,14 +50,21 @@ class Meaning {
     return queues_.get(members.empty() ? whole : members[0]);
   }
 
-  // A job's printed log has the job's name, but is not what that name means.
+  // The one that was queued last, which after a rerun need not have the highest id. A job's printed log has
+  // the job's name, but is not what that name means.
   std::optional<RequestId> latest_named(const Selection& selection) {
+    constexpr int most_looked_at = 1000;
     const auto uid = selected_user(caller_, selection);
-    const auto newest = queues_.store.requests.latest(selection, uid, queues_.last_id + 1);
-    for (auto id = newest; id; id = queues_.store.requests.latest(selection, uid, *id)) {
-      if (!queues_.get(*id).prints_a_log()) return id;
+    std::optional<std::tuple<bool, Time, RequestId>> best;
+    RequestId before = queues_.last_id + 1;
+    for (int count = 0; count < most_looked_at; ++count) {
+      const auto id = queues_.store.requests.latest(selection, uid, before);
+      if (!id) break;
+      const Request request = queues_.get(before = *id);
+      const std::tuple order{!request.prints_a_log(), request.progress.submitted, *id};
+      best = std::max(best.value_or(order), order);
     }
-    return newest;
+    return best ? std::optional(std::get<RequestId>(*best)) : std::nullopt;
   }
 
   // Without a name it means all of the user's, or inside a job all that the job has submitted.
@@ -78,18 +85,20 @@ class Meaning {
 
     ids_.insert(found.begin(), found.end());
     bool any = !found.empty();
-    if (selected_user(caller_, selection) == caller_.uid()) {
-      for (const UntoldFailure& failure : queues_.store.verdicts.untold(caller_.uid(), selection.name)) {
-        if (!is_ours(failure.parent) || ids_.contains(failure.id) || !find_standing(queues_, failure.id))
-          continue;
-        any = true;
-        if (queues_.unfinished.recurs(failure.id)) continue;
-        if (exact && !found.empty() && failure.id < *std::max_element(found.begin(), found.end())) {
-          warnings_.push_back(
-              format("the earlier request {} of that name did not succeed", number_of(failure.id)));
-        } else {
-          ids_.insert(failure.id);
-        }
+    const auto uid = selected_user(caller_, selection);
+    for (const UntoldFailure& failure :
+         uid ? queues_.store.verdicts.untold(*uid, selection.name) : std::vector<UntoldFailure>()) {
+      if (!is_ours(failure.parent) || ids_.contains(failure.id) || !find_standing(queues_, failure.id))
+        continue;
+      any = true;
+      if (queues_.unfinished.recurs(failure.id)) continue;
+      // Only its owner can be told of a failure once and for all, so it would fail anybody else's every wait.
+      if (uid != caller_.uid() ||
+          (exact && !found.empty() && failure.id < *std::max_element(found.begin(), found.end()))) {
+        warnings_.push_back(
+            format("the earlier request {} ({}) did not succeed", number_of(failure.id), failure.name));
+      } else {
+        ids_.insert(failure.id);
       }
     }
     if (named && !any && !latest_named(selection)) fail("there is no request named {}", selection.name);

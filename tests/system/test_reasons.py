@@ -23,13 +23,22 @@ def test_a_job_that_wants_two_resources_keeps_both_from_later_jobs(galaxy):
 def test_what_can_never_fit_says_so_and_keeps_nothing(galaxy):
     galaxy.configure("streams: 3\nresources: {seat: 2}\n")
     large = [galaxy.submit("--hold", *options, "--", "true") for options in (["--resource", "seat=2"], ["--cores", 3])]
+    dependant = galaxy.submit("--needs", large[0], "--", "true")
     galaxy.configure("streams: 2\nresources: {seat: 1}\n")
     galaxy.run("reload")
     until(lambda: all("can never run" in galaxy.show(each)["reason"] for each in large))
+    assert f"request {large[0]} can never run" in galaxy.show(dependant)["reason"]
     galaxy.run("release", "--all")
     galaxy.run("submit", "--wait", "--resource", "seat", "--", "true")
     galaxy.run("cancel", *large)
     assert "can never run" in galaxy.run("rerun", large[0], status=1).stderr
+
+
+def test_a_job_that_lacks_cores_for_a_stopped_stream_says_so(galaxy):
+    galaxy.configure("streams: 2\n")
+    galaxy.run("start")
+    galaxy.opr("SHUTDOWN BATCH-STREAM 1")
+    assert "operator to start more batch streams" in galaxy.json("submit", "--cores", 2, "--", "true")["reason"]
 
 
 def test_a_cycle_is_refused_also_through_finished_requests_and_arrays(galaxy):

@@ -112,6 +112,13 @@ def test_an_operator_cannot_have_anothers_job_run_again(site):
     for options in (["--after", "now"], ["--restart"], ["--output", "log"], ["--retries", 1]):
         assert "only its owner" in operator.run("modify", daily, *options, status=1).stderr
     operator.run("modify", daily, "--after", "+48h")
+    retrying = owner.submit("--retries", 2, "--retry-delay", "1h", "--", "false")
+    until(lambda: "retry 1" in owner.show(retrying)["reason"])
+    for options in (["--after", "now"], ["--retry-delay", 0]):
+        assert "only its owner" in operator.run("modify", retrying, *options, status=1).stderr
+    failed = owner.submit("--", "false")
+    owner.reach(failed, "failed")
+    assert f"request {failed} (false) did not succeed" in operator.run("wait", "--user", owner.name, "--timeout", 0.1, status=124).stderr
     mine = site.second.submit("--hold", "--", "true")
     site.second.run("cancel", mine, daily, status=1)
     assert site.second.show(mine)["state"] == "held"

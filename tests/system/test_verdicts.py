@@ -61,6 +61,13 @@ def test_a_name_means_its_latest_request_and_a_pattern_means_all(galaxy):
     assert "no request named none" in galaxy.run("wait", "build", "none", status=1).stderr
 
 
+def test_a_name_means_the_request_that_was_run_again_last(galaxy):
+    first = galaxy.json("submit", "--wait", "--name", "build", "--", "sh", "-c", "[ $GALAXY_ATTEMPT = 1 ]")["id"]
+    galaxy.run("submit", "--wait", "--name", "build", "--", "true")
+    galaxy.run("rerun", "--wait", first, status=1)
+    assert f"request {first} (build) failed" in galaxy.run("wait", "build", status=1).stderr
+
+
 def test_a_bare_wait_inside_a_job_is_for_what_the_job_submitted(galaxy):
     galaxy.configure("streams: 2\n")
     galaxy.submit("--hold", "--", "true")
