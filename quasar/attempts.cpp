@@ -51,7 +51,13 @@ std::optional<std::string> print_log(Queues& queues, Request& job, const std::st
   for (size_t at = 0; at < log.size(); at += chunk_size) {
     submit.chunks.push_back({0, static_cast<int64_t>(at / chunk_size), log.substr(at, chunk_size)});
   }
-  batch.progress.log_request = admit(queues, {{.uid = job.origin.uid}, true}, submit, job.id).first.id;
+  try {
+    batch.progress.log_request = admit(queues, {{.uid = job.origin.uid}, true}, submit, job.id).first.id;
+  } catch (const StorageError&) {
+    throw;
+  } catch (const Error& error) {
+    return format("its log was kept and not printed: {}", error.what());
+  }
   return std::nullopt;
 }
 
