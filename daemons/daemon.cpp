@@ -70,7 +70,12 @@ Daemon::Daemon(std::string name, const Words& arguments)
       fail("{}: the service_account {} does not exist", instance_.config, config_.service_account);
   }
   umask(022);
-  make_folders(instance_.home);
+  try {
+    make_folders(instance_.home);
+  } catch (const Error& error) {
+    fail("{}. The queue is kept in {}; set GALAXY_HOME to a folder that you may write", error.what(),
+         instance_.home);
+  }
   for (const std::string& folder : {instance_.state(), config_.spool})
     make_service_folder(folder, service_account_);
   if (chdir(instance_.state().c_str()) != 0) fail_errno("cannot enter {}", instance_.state());

@@ -83,9 +83,11 @@ ExitStatus run(const Words&) {
     if ((watched[0].revents & (POLLHUP | POLLERR)) != 0) break;
     if (watched[0].revents != 0) rl_callback_read_char();
     if (typed_line) {
+      // libedit begins an empty line, in character mode, only when its handler is installed anew.
+      rl_callback_handler_remove();
       print_text("\r\x1b[K");
       obey(session, *std::exchange(typed_line, std::nullopt));
-      if (!session.has_exited()) rl_forced_update_display();
+      if (!session.has_exited()) rl_callback_handler_install(prompt, take_line);
     }
     if (char text[16384]; watched[1].revents != 0) {
       print("\r\x1b[K{}",

@@ -23,17 +23,19 @@ choose_packages() {
     GALAXY_PACKAGES=conda
   else
     echo "?GALAXY needs a compiler and libraries, and has no way to install them. Do one of these, and try again:"
-    echo "  - Put micromamba, mamba or conda on PATH. micromamba is one file, and needs no root."
+    echo "  - Put micromamba, mamba or conda on PATH. micromamba is one file from the mamba project, and needs no root."
     if is_recent_debian; then
       echo "  - Have root run: apt-get install $(missing_debian_packages "$@" | paste -s -d ' ')"
     fi
     echo "  - Install what docs/installing.md lists in your own way, and set GALAXY_PACKAGES=none."
+    echo "  - Or build nothing here: run scripts/package --portable on another machine, and copy its archive."
     exit 1
   fi >&2
 }
 
 # provide_packages KIND...
 provide_packages() {
+  local program
   if ! mkdir -p build 2>/dev/null || [[ ! -w build ]]; then
     echo "?Cannot write $PWD/build. Copy the checkout to a folder of your own." >&2
     exit 1
@@ -43,7 +45,13 @@ provide_packages() {
   case $GALAXY_PACKAGES in
     apt) install_debian_packages "$@" ;;
     conda) make_environment_from "$toolchain" environment.yml ;;
-    none) ;;
+    none)
+      for program in cmake ninja; do
+        command -v "$program" >/dev/null && continue
+        echo "?$program is not on PATH. docs/installing.md lists what a build needs." >&2
+        exit 1
+      done
+      ;;
     *)
       echo "?GALAXY_PACKAGES must be apt, conda or none, not '$GALAXY_PACKAGES'" >&2
       exit 2

@@ -86,7 +86,7 @@ def test_with_neither_it_says_what_to_install(machine, debian):
     if debian:
         machine.be_debian()
     advice = machine.choose(status=1)
-    assert advice.startswith("?") and "micromamba" in advice and len(advice.splitlines()) <= 4
+    assert advice.startswith("?") and "micromamba" in advice and len(advice.splitlines()) <= 5
     assert ("apt-get install" in advice) == debian
     assert machine.choose(GALAXY_PACKAGES="none") == "none"
     assert "apt, conda or none" in machine.choose(status=2, GALAXY_PACKAGES="yum")
