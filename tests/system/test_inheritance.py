@@ -44,7 +44,8 @@ def personal(request):
 def assert_as_at_the_prompt(galaxy, prefix, job="-- sh report"):
     galaxy.write("report", f"exec >seen\n{REPORT}")
     shell(galaxy, f"{prefix} sh report")
-    expected = galaxy.lines("seen")
+    # A job ignores and blocks no signal, even if these tests were started under nohup.
+    expected = [line[:8] + "0" * 16 if line.startswith("Sig") else line for line in galaxy.lines("seen")]
     (galaxy.work / "seen").unlink()
     assert shell(galaxy, f"{prefix} galaxy submit --wait {job}").stderr == ""
     assert galaxy.lines("seen") == expected
