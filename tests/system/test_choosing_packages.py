@@ -88,7 +88,7 @@ def test_with_neither_it_says_what_to_install(machine, debian):
     advice = machine.choose(status=1)
     assert advice.startswith("?") and "micromamba" in advice and len(advice.splitlines()) <= 5
     assert ("apt-get install" in advice) == debian
-    assert machine.choose(GALAXY_PACKAGES="none") == "none"
+    assert machine.choose(status=1, GALAXY_PACKAGES="none").startswith("?cmake is not on PATH")
     assert "apt, conda or none" in machine.choose(status=2, GALAXY_PACKAGES="yum")
 
 
