@@ -138,8 +138,8 @@ def test_a_cups_printer_is_refused_with_a_remedy_that_works(galaxy):
     until(lambda: "libcups2-dev" in (galaxy.show(log)["reason"] or ""), "the log to say what it waits for")
 
     galaxy.write("programs/lp", f'#!/bin/sh\ncat >"{galaxy.work}/$2.pdf"\n').chmod(0o755)
-    galaxy.env["PATH"] = f"{galaxy.work}/programs:{galaxy.env['PATH']}"
-    remedy = re.search('"command:.*"', errors)[0]
+    # A printer's command has the machine's PATH, where the real lp would be.
+    remedy = re.search('"command:.*"', errors)[0].replace("command:lp ", f"command:{galaxy.work}/programs/lp ")
     galaxy.configure(f"printers: [{{name: office, device: {remedy}}}]")
     galaxy.run("stop")
     assert galaxy.finish(log)["state"] == "succeeded"
