@@ -39,6 +39,8 @@ constexpr size_t processor_bytes = 1024, node_words = 16;
 constexpr int64_t usual_stack = 8 << 20, usual_timer_slack = 50'000;
 constexpr int io_priority_of_process = 1;
 constexpr const char* oom_adjustment_file = "/proc/self/oom_score_adj";
+constexpr const char* core_dump_file = "/proc/self/coredump_filter";
+constexpr int64_t usual_core_dump_filter = 0x33;
 
 int64_t stored(rlim_t limit) {
   return limit == RLIM_INFINITY ? ProcessSettings::unlimited : static_cast<int64_t>(limit);
@@ -48,11 +50,22 @@ rlim_t as_limit(int64_t value) {
   return value < 0 ? RLIM_INFINITY : static_cast<rlim_t>(value);
 }
 
-int64_t number_in(const char* path) {
+std::optional<int64_t> number_in(const char* path, int base = 10) {
   const Descriptor file = try_open_file(path);
   char text[24];
   const ssize_t size = file ? read(file.get(), text, sizeof text) : 0;
-  return size > 0 ? parse_integer(trim({text, static_cast<size_t>(size)})).value_or(0) : 0;
+  return size > 0 ? parse_integer(trim({text, static_cast<size_t>(size)}), base) : std::nullopt;
+}
+
+void write_number(const char* path, int64_t number) {
+  char text[24];
+  const char* end = std::to_chars(text, text + sizeof text, number).ptr;
+  const Descriptor file(open(path, O_WRONLY | O_CLOEXEC));
+  std::ignore = write(file.get(), text, end - text);
+}
+
+int64_t core_dump_changes_in(const char* path) {
+  return number_in(path, 16).value_or(usual_core_dump_filter) ^ usual_core_dump_filter;
 }
 
 // The words that follow `label` in a file of /proc.
@@ -89,17 +102,13 @@ void adopt_scheduling(const ProcessSettings& wanted, const ProcessSettings& pres
 }
 
 void adopt_memory(const ProcessSettings& wanted, const ProcessSettings& present) {
-  if (wanted.oom_adjustment != present.oom_adjustment) {
-    char text[24];
-    const char* end = std::to_chars(text, text + sizeof text, wanted.oom_adjustment).ptr;
-    const Descriptor file(open(oom_adjustment_file, O_WRONLY | O_CLOEXEC));
-    std::ignore = write(file.get(), text, end - text);
-  }
+  if (wanted.oom_adjustment != present.oom_adjustment)
+    write_number(oom_adjustment_file, wanted.oom_adjustment);
   if (wanted.memory_policy != present.memory_policy || wanted.memory_nodes != present.memory_nodes) {
     const uint64_t nodes[2] = {static_cast<uint64_t>(wanted.memory_nodes), 0};
     syscall(SYS_set_mempolicy, static_cast<int>(wanted.memory_policy), nodes, 65UL);
   }
-  if (wanted.no_huge_pages != present.no_huge_pages) set_huge_pages(wanted);
+  adopt_memory_flags(wanted, present);
 }
 
 }  // namespace
@@ -133,7 +142,8 @@ ProcessSettings own_settings() {
   // Without a class, older kernels give a level that they would not take back.
   if (const long priority = syscall(SYS_ioprio_get, io_priority_of_process, 0); priority >= 1 << 13)
     own.io_priority = priority;
-  own.oom_adjustment = number_in(oom_adjustment_file);
+  own.oom_adjustment = number_in(oom_adjustment_file).value_or(0);
+  own.core_dump_changes = core_dump_changes_in(core_dump_file);
   own.personality = std::max(0, personality(0xffffffff));
   own.timer_slack = std::max(0, prctl(PR_GET_TIMERSLACK));
   uint64_t nodes[node_words] = {};
@@ -163,7 +173,8 @@ ProcessSettings machine_settings(const ProcessSettings& own) {
   }
   errno = 0;
   if (const int nice = getpriority(PRIO_PROCESS, 1); errno == 0) machine.nice = std::max(0, nice);
-  machine.oom_adjustment = std::max<int64_t>(0, number_in("/proc/1/oom_score_adj"));
+  machine.oom_adjustment = std::max<int64_t>(0, number_in("/proc/1/oom_score_adj").value_or(0));
+  machine.core_dump_changes = core_dump_changes_in("/proc/1/coredump_filter");
   machine.timer_slack = usual_timer_slack;
   machine.no_new_privileges = words_after(try_read_file("/proc/1/status").value_or(""), "NoNewPrivs:") ==
                               std::vector<std::string>{"1"};
@@ -179,8 +190,11 @@ void adopt_settings(const ProcessSettings& wanted, const ProcessSettings& presen
   adopt_limits(wanted, present);
 }
 
-void set_huge_pages(const ProcessSettings& settings) {
-  prctl(PR_SET_THP_DISABLE, settings.no_huge_pages ? 1UL : 0UL, 0UL, 0UL, 0UL);
+void adopt_memory_flags(const ProcessSettings& wanted, const ProcessSettings& present) {
+  if (wanted.no_huge_pages != present.no_huge_pages)
+    prctl(PR_SET_THP_DISABLE, wanted.no_huge_pages ? 1UL : 0UL, 0UL, 0UL, 0UL);
+  if (wanted.core_dump_changes != present.core_dump_changes)
+    write_number(core_dump_file, wanted.core_dump_changes ^ usual_core_dump_filter);
 }
 
 }  // namespace galaxy

@@ -26,6 +26,7 @@ struct ProcessSettings {
   std::string processors;           // The bytes of a cpu_set_t, without trailing zeros.
   int64_t nice = 0, policy = 0, real_time_priority = 0, io_priority = 0, oom_adjustment = 0;
   int64_t personality = 0, timer_slack = 0, memory_policy = 0, memory_nodes = 0;
+  int64_t core_dump_changes = 0;  // The bits of coredump_filter that differ from the kernel's default.
   bool no_huge_pages = false, no_new_privileges = false;
 
   bool operator==(const ProcessSettings&) const = default;
@@ -48,6 +49,7 @@ struct ProcessSettings {
     unless_zero("timer_slack", timer_slack);
     unless_zero("memory_policy", memory_policy);
     unless_zero("memory_nodes", memory_nodes);
+    unless_zero("core_dump_changes", core_dump_changes);
     unless_zero("no_huge_pages", no_huge_pages);
     unless_zero("no_new_privileges", no_new_privileges);
     drop_excess();
@@ -69,8 +71,9 @@ ProcessSettings own_settings();
 ProcessSettings machine_settings(const ProcessSettings& own);
 
 // Changes what differs from `present`, as far as the kernel lets it. It only makes system calls, so may
-// follow a vfork(); but the parent then has `no_huge_pages` changed too, which set_huge_pages() undoes.
+// follow a vfork(); but what belongs to the memory that they share then changes for the parent too, until it
+// calls adopt_memory_flags() the other way round.
 void adopt_settings(const ProcessSettings& wanted, const ProcessSettings& present);
-void set_huge_pages(const ProcessSettings& settings);
+void adopt_memory_flags(const ProcessSettings& wanted, const ProcessSettings& present);
 
 }  // namespace galaxy

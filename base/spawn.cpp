@@ -114,9 +114,7 @@ pid_t spawn(const Command& command) {
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
   const pid_t child = launch.start();
-  if (command.settings != nullptr &&
-      command.settings->no_huge_pages != command.present_settings->no_huge_pages)
-    set_huge_pages(*command.present_settings);
+  if (command.settings != nullptr) adopt_memory_flags(*command.present_settings, *command.settings);
   if (child > 0 && launch.error() != 0) waitpid(child, nullptr, 0);
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
   if (launch.error() != 0) throw SystemError("cannot run " + command.words[0], launch.error());

@@ -19,7 +19,9 @@ struct Brief {
   int64_t extra_time_percent = 10;
   Duration requeue_delay;
   std::string warning;  // What the job lacks of its submitter's settings.
-  GALAXY_FIELDS(assignment, home, config, host, cgroup, extra_time_percent, requeue_delay, warning)
+  // The GPUs that the queue hands out. Where no devices are named, it is all that the machine has.
+  std::vector<Grant> gpus;
+  GALAXY_FIELDS(assignment, home, config, host, cgroup, extra_time_percent, requeue_delay, warning, gpus)
 };
 
 class Journal {

@@ -21,6 +21,7 @@ struct ResourceConfig {
   Words devices;
   int64_t shares = 1;  // Of each device.
   std::string variable;
+  bool automatic = false;  // Its devices are the machine's GPUs, which BATCON finds.
 };
 
 struct SlurmConfig {
@@ -40,6 +41,8 @@ struct UserLimits {
 
 struct Config {
   int64_t streams = 1;
+  int64_t memory = 0;   // What the limits of running jobs may add up to. 0 is no limit.
+  double max_load = 0;  // 0 is none.
   int64_t priority_cap = 62;
   Duration aging = hours(1);
   Duration requeue_delay = minutes(5);
@@ -52,6 +55,7 @@ struct Config {
   int64_t print_priority = 10;
   std::vector<ResourceConfig> resources;
   std::string notify, spool, cgroup;
+  bool notify_when_drained = false;
   std::string service_account;  // Set in an instance that serves every user.
   std::string operators;
   UserLimits limits;

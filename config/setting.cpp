@@ -3,6 +3,7 @@
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "base/error.h"
 #include "base/strings.h"
@@ -117,6 +118,14 @@ int64_t Setting::integer(int64_t least, int64_t most) const {
     reject(format("must be a whole number from {} to {}, not '{}'", least, most, text_));
   }
   return *number;
+}
+
+double Setting::positive_number() const {
+  double number = 0;
+  const char* end = text().data() + text_.size();
+  if (std::from_chars(text_.data(), end, number, std::chars_format::fixed).ptr != end || !(number > 0))
+    reject(format("must be a number above 0, such as 4 or 2.5, not '{}'", text_));
+  return number;
 }
 
 int64_t Setting::size() const {

@@ -34,6 +34,7 @@ class Setting {
   std::vector<std::string> texts() const;
   bool flag() const;
   int64_t integer(int64_t least, int64_t most) const;
+  double positive_number() const;
   int64_t size() const;
   Duration duration() const;
   // The value's position among `choices`, in any case.

@@ -23,7 +23,7 @@ constexpr Duration reply_patience = long_patience + seconds(70);
 void Connection::connect(Duration deadline) {
   const bool in_job = environment_value("GALAXY_JOB_HOME") == instance_.home;
   for (Duration pause = milliseconds(2);; pause = std::min(pause * 2, milliseconds(100))) {
-    socket_ = ZmtpSocket::connect(instance_.state(), socket_name);
+    socket_ = CallSocket::connect(instance_.state());
     if (socket_) return;
     if (errno != ENOENT && errno != ECONNREFUSED) {
       unreachable(format("cannot reach GALAXY in {}: {}", instance_.home, std::strerror(errno)));
@@ -71,7 +71,7 @@ Value Connection::exchange(const std::string& frame, bool only_reads) {
       if (reply["error"].is_null()) return reply;
       if (only_reads && !reply["passing"].is_null() && tries < 20) continue;
       throw Error(reply["error"].text(), static_cast<ExitStatus>(reply["status"].integer()));
-    } catch (const ZmtpSocket::Closed&) {
+    } catch (const CallSocket::Closed&) {
       socket_.reset();
       sleep_for(milliseconds(tries * 5));
     }

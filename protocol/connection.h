@@ -4,9 +4,9 @@
 #include <functional>
 
 #include "base/strings.h"
+#include "protocol/call_socket.h"
 #include "protocol/instance.h"
 #include "protocol/messages.h"
-#include "protocol/zmtp.h"
 
 namespace galaxy {
 
@@ -51,7 +51,7 @@ class Connection {
 
   Instance instance_;
   IfAbsent absent_;
-  std::optional<ZmtpSocket> socket_;
+  std::optional<CallSocket> socket_;
   std::optional<Duration> give_up_;
   std::function<void()> meanwhile_;
   bool was_connected_ = false;

@@ -2,6 +2,8 @@
 
 #include <sys/stat.h>
 
+#include "base/files.h"
+#include "base/path.h"
 #include "base/process.h"
 #include "base/strings.h"
 
@@ -15,6 +17,14 @@ Context submitters_context() {
     context.settings->processors.clear();
   drop_enclosing_job(context.environment);
   return context;
+}
+
+void place_job(Job& job, const std::string& directory) {
+  const auto status = file_status(directory);
+  const std::string real = real_path(directory);
+  job.real_directory = real == directory ? "" : real;
+  job.directory_inode = status ? format("{}:{}", status->st_dev, status->st_ino) : "";
+  job.directory = directory;
 }
 
 void drop_enclosing_job(Words& environment) {

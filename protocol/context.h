@@ -11,6 +11,9 @@ inline constexpr const char* given_variables_name = "GALAXY_JOB_VARIABLES";
 // This process's.
 Context submitters_context();
 
+// Sets the job's directory, with what tells whether other jobs share it.
+void place_job(Job& job, const std::string& directory);
+
 // Removes what belongs to the job or the notice within which this environment was made, such as its devices.
 void drop_enclosing_job(Words& environment);
 

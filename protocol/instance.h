@@ -35,6 +35,7 @@ struct Instance {
 
 // In the state folder. The daemons work there, as a socket's whole path may have only 107 bytes.
 inline constexpr std::string_view socket_name = "quasar.socket";
+inline constexpr std::string_view command_socket_name = "commands.socket";
 
 // A user's two folders in the spool: for the files of running jobs, and for plain commands' logs.
 std::string journal_folder(const std::string& spool, uid_t user);

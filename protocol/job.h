@@ -26,11 +26,13 @@ struct Job {
   std::string file;
   std::string directory;
   Dialect dialect = Dialect::tops20;
-  bool dialogue = false;       // As if the control file began with @OPERATOR.
-  bool deck = false;           // SPRINT began the log, so all of it is this job's.
-  std::string log_preface;     // Written to the log before the first attempt.
-  std::string real_directory;  // Without links, as the submitter found it. It decides which jobs share one.
-  GALAXY_FIELDS(form, command, file, directory, dialect, dialogue, deck, log_preface, real_directory)
+  bool dialogue = false;        // As if the control file began with @OPERATOR.
+  bool deck = false;            // SPRINT began the log, so all of it is this job's.
+  std::string log_preface;      // Written to the log before the first attempt.
+  std::string real_directory;   // Without links, as the submitter found it. It decides which jobs share one.
+  std::string directory_inode;  // With its device. It decides that too, and outlasts a renaming.
+  GALAXY_FIELDS(form, command, file, directory, dialect, dialogue, deck, log_preface, real_directory,
+                directory_inode)
 };
 
 // The surroundings that a job takes from its submitter.
@@ -57,8 +59,9 @@ inline Names names_of(Venue) {
 struct Demand {
   std::string name;
   int64_t count = 1;
+  bool separate = false;  // Each share is of another device.
   auto operator<=>(const Demand&) const = default;
-  GALAXY_FIELDS(name, count)
+  GALAXY_FIELDS(name, count, separate)
 };
 
 // How the user wants a job run. A limit of 0 is no limit.

@@ -68,8 +68,10 @@ struct Submit {
   std::vector<int64_t> indexes;
   Words lines;
   int64_t array_limit = 0;
+  int64_t stop_after = 0;  // The failures after which an array's unstarted members are cancelled.
   RequestId for_job = RequestId::none;  // The job from within which it is submitted.
-  GALAXY_FIELDS(job, print, switches, context, key, upload, chunks, indexes, lines, array_limit, for_job)
+  GALAXY_FIELDS(job, print, switches, context, key, upload, chunks, indexes, lines, array_limit, stop_after,
+                for_job)
 };
 
 // The requests that meet every condition given. An array's id stands for its members.
@@ -195,6 +197,13 @@ struct ChangeAll {
   GALAXY_FIELDS(verb, selections, switches)
 };
 
+// Starts waiting jobs now, beside the streams. It starts all of them or none.
+struct Force {
+  GALAXY_MESSAGE("force", true, Changed)
+  std::vector<Selection> selections;
+  GALAXY_FIELDS(selections)
+};
+
 // A chunk of a request's file, for its owner or a daemon. Past the end it is empty.
 struct Fetch {
   GALAXY_MESSAGE("fetch", false, Chunk)
@@ -272,6 +281,13 @@ struct Steer {
            (name.empty() ? numbers.holds(station.number) : to_upper(station.name) == to_upper(name));
   }
   GALAXY_FIELDS(action, kind, numbers, name, priorities, sizes, assistance, forms, limit_action, next, order)
+};
+
+// Changes the number of batch streams, until the configuration's own number is changed.
+struct SetStreams {
+  GALAXY_MESSAGE("set_streams", true, Nothing)
+  int64_t count = 0;
+  GALAXY_FIELDS(count)
 };
 
 struct OperatorMessage {
@@ -453,6 +469,20 @@ struct Settled {
   RequestId id = RequestId::none;
   int64_t attempt = 0;
   GALAXY_FIELDS(id, attempt)
+};
+
+// Asks BATCON for a GpuSurvey, as QUASAR's sandbox may hide the devices.
+struct SurveyGpus {
+  GALAXY_MESSAGE("survey_gpus", false, Nothing)
+  void fields(auto&) {}
+};
+
+struct GpuSurvey {
+  GALAXY_MESSAGE("gpu_survey", false, Nothing)
+  int64_t count = 0;  // They are numbered from 0.
+  Words taken;        // Those in use by a process that is part of no job.
+  std::string fault;  // Why nothing is known, if so.
+  GALAXY_FIELDS(count, taken, fault)
 };
 
 // Something to do with a user's rights once a request has ended: a notice to give, or files to delete.

@@ -12,6 +12,7 @@
 #include "base/privilege.h"
 #include "base/process.h"
 #include "protocol/connection.h"
+#include "protocol/context.h"
 #include "sprint/deck_job.h"
 #include "sprint/password.h"
 
@@ -116,10 +117,9 @@ class Submission {
   RequestId submit_batch() {
     const JobCard& card = job_.card;
     Submit submit = common_part();
-    submit.job = {
-        .form = JobForm::control_file, .file = path_of(card.name + ".CTL"), .directory = task_.path};
+    submit.job = {.form = JobForm::control_file, .file = path_of(card.name + ".CTL")};
     submit.job.deck = true;
-    submit.job.real_directory = real_path(task_.path);
+    place_job(submit.job, task_.path);
     submit.job.log_preface = preface_;
     Switches& switches = submit.switches;
     switches.log = log_path();

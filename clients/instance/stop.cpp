@@ -22,7 +22,7 @@ void end_holder(const Instance& instance, const std::string& name) {
 }
 
 bool answers(const Instance& instance) {
-  return ZmtpSocket::connect(instance.state(), socket_name) || (errno != ENOENT && errno != ECONNREFUSED);
+  return CallSocket::connect(instance.state()) || (errno != ENOENT && errno != ECONNREFUSED);
 }
 
 // The daemons are left running if that fails, as only they can still end the jobs.

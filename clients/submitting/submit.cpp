@@ -155,11 +155,10 @@ ExitStatus submit(const Words& words, bool dec_form) {
   if (submit.switches.every || submit.switches.cron)
     arguments.refuse({"wait"}, "would never return, as a recurring job runs until it is cancelled");
   if (submit.switches.log) submit.switches.log = absolute_path(*submit.switches.log);
-  submit.job.directory =
-      arguments.has("directory") ? absolute_path(*arguments.value("directory")) : current_folder();
+  place_job(submit.job,
+            arguments.has("directory") ? absolute_path(*arguments.value("directory")) : current_folder());
   if (access((submit.job.directory + "/.").c_str(), X_OK) != 0)
     fail_errno("cannot run in {}", submit.job.directory);
-  if (arguments.has("directory")) submit.job.real_directory = real_path(submit.job.directory);
   submit.context = submitters_context();
 
   std::string file;

@@ -1,4 +1,4 @@
-#include "protocol/zmtp.h"
+#include "protocol/call_socket.h"
 
 #include <poll.h>
 #include <sys/socket.h>
@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "base/path.h"
+#include "protocol/instance.h"
 
 namespace galaxy {
 namespace {
@@ -14,7 +15,6 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr size_t greeting_size = 64;
-constexpr char long_flag = 2;
 constexpr Duration greeting_patience = seconds(60);
 
 std::string greeting() {
@@ -23,27 +23,48 @@ std::string greeting() {
   return bytes.append("\4\x1c\5READY\x0bSocket-Type\0\0\0\6DEALER"sv);
 }
 
-}  // namespace
-
-std::optional<ZmtpSocket> ZmtpSocket::connect(const std::string& folder, std::string_view name) {
+// Empty, with errno set, if nobody listens there.
+Descriptor connect_to(const std::string& folder, std::string_view name) {
   sockaddr_un address{.sun_family = AF_UNIX};
   std::string path = join_path(folder, name);
   Descriptor shortcut;
   if (path.size() >= sizeof address.sun_path) {
     shortcut = try_open_file(folder, O_PATH);
-    if (!shortcut) return std::nullopt;
+    if (!shortcut) return {};
     path = format("/proc/self/fd/{}/{}", shortcut.get(), name);
   }
   path.copy(address.sun_path, sizeof address.sun_path - 1);
   Descriptor socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
   if (!socket) fail_errno("cannot make a socket");
-  if (::connect(socket.get(), reinterpret_cast<sockaddr*>(&address), sizeof address) != 0)
-    return std::nullopt;
-  ::send(socket.get(), greeting().data(), greeting().size(), MSG_NOSIGNAL);
-  return ZmtpSocket(std::move(socket));
+  if (::connect(socket.get(), reinterpret_cast<sockaddr*>(&address), sizeof address) != 0) return {};
+  return socket;
 }
 
-void ZmtpSocket::write(std::string_view bytes) {
+}  // namespace
+
+std::string long_frame(std::string_view content) {
+  std::string bytes(1, long_frame_flag);
+  bytes.reserve(long_header_size + content.size());
+  for (int shift = 56; shift >= 0; shift -= 8) bytes += static_cast<char>(content.size() >> shift);
+  bytes += content;
+  return bytes;
+}
+
+size_t frame_size(std::string_view header) {
+  size_t size = 0;
+  for (const char byte : header.substr(1)) size = size << 8 | static_cast<unsigned char>(byte);
+  return size;
+}
+
+std::optional<CallSocket> CallSocket::connect(const std::string& folder) {
+  if (Descriptor socket = connect_to(folder, command_socket_name)) return CallSocket(std::move(socket), true);
+  Descriptor socket = connect_to(folder, socket_name);
+  if (!socket) return std::nullopt;
+  ::send(socket.get(), greeting().data(), greeting().size(), MSG_NOSIGNAL);
+  return CallSocket(std::move(socket), false);
+}
+
+void CallSocket::write(std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t count = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
     if (count < 0 && errno != EINTR) throw Closed();
@@ -51,7 +72,7 @@ void ZmtpSocket::write(std::string_view bytes) {
   }
 }
 
-void ZmtpSocket::send(std::string_view frame) {
+void CallSocket::send(std::string_view frame) {
   if (!greeted_) {
     // libzmq drops a peer whose first message overtakes its own READY.
     const Duration deadline = uptime() + greeting_patience;
@@ -60,12 +81,10 @@ void ZmtpSocket::send(std::string_view frame) {
     if (!next_frame(deadline)) throw Closed();
     greeted_ = true;
   }
-  std::string bytes(1, long_flag);
-  for (int shift = 56; shift >= 0; shift -= 8) bytes += static_cast<char>(frame.size() >> shift);
-  write(bytes.append(frame));
+  write(long_frame(frame));
 }
 
-bool ZmtpSocket::fill(size_t size, Duration deadline) {
+bool CallSocket::fill(size_t size, Duration deadline) {
   while (received_.size() < size) {
     pollfd readable{socket_.get(), POLLIN, 0};
     const int ready = poll(&readable, 1, poll_timeout(deadline - uptime()));
@@ -79,19 +98,18 @@ bool ZmtpSocket::fill(size_t size, Duration deadline) {
   return true;
 }
 
-std::optional<std::string> ZmtpSocket::next_frame(Duration deadline) {
+std::optional<std::string> CallSocket::next_frame(Duration deadline) {
   if (!fill(2, deadline)) return std::nullopt;
-  const size_t header = (received_[0] & long_flag) != 0 ? 9 : 2;
+  const size_t header = (received_[0] & long_frame_flag) != 0 ? long_header_size : 2;
   if (!fill(header, deadline)) return std::nullopt;
-  size_t size = 0;
-  for (size_t at = 1; at < header; ++at) size = size << 8 | static_cast<unsigned char>(received_[at]);
+  const size_t size = frame_size(std::string_view(received_).substr(0, header));
   if (!fill(header + size, deadline)) return std::nullopt;
   std::string frame = received_.substr(header, size);
   received_.erase(0, header + size);
   return frame;
 }
 
-std::optional<std::string> ZmtpSocket::receive(Duration patience) {
+std::optional<std::string> CallSocket::receive(Duration patience) {
   return next_frame(uptime() + patience);
 }
 
