@@ -24,6 +24,8 @@ struct Usage {
   std::string_view summary;
   std::vector<Option> options;
   std::string_view examples;  // One a line.
+  std::string_view
+      common;  // Of many options, the names of those that --help gives first, with spaces between.
 };
 
 std::string help_text(const Usage& usage);

@@ -23,7 +23,7 @@ struct Consumption {
   GALAXY_FIELDS(cpu, elapsed, peak_memory, pages)
 };
 
-// Something that a running request must obey. The last four are for printers.
+// Something that a running request must obey. From `backspace` to `align` they are for printers.
 enum class OrderKind {
   cancel,
   abort,
@@ -35,10 +35,14 @@ enum class OrderKind {
   backspace,
   forwardspace,
   suppress,
-  align
+  align,
+  signal,      // `count` is its number.
+  time_limit,  // `count` is the new limit in milliseconds.
+  wall_limit
 };
 inline Names names_of(OrderKind) {
-  return "cancel abort requeue stop resume respond send backspace forwardspace suppress align";
+  return "cancel abort requeue stop resume respond send backspace forwardspace suppress align signal "
+         "time_limit wall_limit";
 }
 
 struct Order {
@@ -50,6 +54,9 @@ struct Order {
   bool operator==(const Order&) const = default;
   GALAXY_FIELDS(kind, text, option, count, by_operator)
 };
+
+// The options of a stop that `galaxy pause` has ordered, and of a signal for the job's first process alone.
+inline constexpr std::string_view pause_option = "PAUSE", main_option = "MAIN";
 
 // The attempt that is under way.
 struct Attempt {
@@ -64,6 +71,7 @@ struct Attempt {
   std::string status;  // What it is doing or waiting for.
   int64_t line = 0;
   int64_t runner = 0;
+  bool takes_signals = false;  // And new limits. Known from the claim: a runner of release 1.0 does not.
 
   const Order* find_order(OrderKind kind) const {
     for (const Order& order : orders) {
@@ -71,8 +79,18 @@ struct Attempt {
     }
     return nullptr;
   }
+  // The stop order that is in force, if any.
+  const Order* pause() const {
+    const Order* stop = nullptr;
+    for (const Order& order : orders) {
+      if (order.kind == OrderKind::stop) stop = &order;
+      if (order.kind == OrderKind::resume || order.kind == OrderKind::abort) stop = nullptr;
+    }
+    return stop;
+  }
   bool operator==(const Attempt&) const = default;
-  GALAXY_FIELDS(station, stream, on_slurm, token, boot, grants, orders, events_seen, status, line, runner)
+  GALAXY_FIELDS(station, stream, on_slurm, token, boot, grants, orders, events_seen, status, line, runner,
+                takes_signals)
 };
 
 enum class Ending { succeeded, failed, cancelled, requeued, lost };

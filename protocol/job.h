@@ -8,7 +8,7 @@
 
 namespace galaxy {
 
-// A script or control file is the request's file number 0. A shell line is the one word of `command`.
+// A script or control file is one of the request's files. A shell line is the one word of `command`.
 enum class JobForm { command, shell_line, script, control_file };
 inline Names names_of(JobForm) {
   return "command shell_line script control_file";
@@ -19,7 +19,7 @@ inline Names names_of(Dialect) {
   return "tops20 tops10";
 }
 
-// What a batch request runs. It is fixed at submission.
+// What a batch request runs. Only its owner may see or change it.
 struct Job {
   JobForm form = JobForm::command;
   Words command;  // For a script, its arguments.
@@ -31,8 +31,12 @@ struct Job {
   std::string log_preface;      // Written to the log before the first attempt.
   std::string real_directory;   // Without links, as the submitter found it. It decides which jobs share one.
   std::string directory_inode;  // With its device. It decides that too, and outlasts a renaming.
+  Words variables;              // Changes to the environment: NAME=VALUE, or NAME to remove it.
+  std::string error_file;       // Takes standard error from the log.
+  int64_t file_number = 0;      // Of the script or control file. Each later version gets another.
+  bool operator==(const Job&) const = default;
   GALAXY_FIELDS(form, command, file, directory, dialect, dialogue, deck, log_preface, real_directory,
-                directory_inode)
+                variables, error_file, file_number, directory_inode)
 };
 
 // The surroundings that a job takes from its submitter.
@@ -73,11 +77,14 @@ struct JobOptions {
   LogOutput output = LogOutput::nolog;
   Venue on = Venue::any;
   std::vector<Demand> resources;
+  std::optional<Duration> grace;  // From SIGTERM to SIGKILL.
+  int64_t log_limit = 0;
 
   bool recurs() const { return every.milliseconds > 0 || !cron.empty(); }
   bool operator==(const JobOptions&) const = default;
   GALAXY_FIELDS(tag, partition, cron, zone, begin, pages, memory, cores, retries, time, wall, retry_delay,
-                every, restart, unique, assistance, delete_log, supersede, output, on, resources)
+                every, restart, unique, assistance, delete_log, supersede, output, on, resources, grace,
+                log_limit)
 };
 
 // A job's place in its array, if it has one.

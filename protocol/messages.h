@@ -55,6 +55,13 @@ struct Submitted {
   GALAXY_FIELDS(first, count, existing, notices)
 };
 
+// A variable of a grid, and the values that it takes.
+struct Axis {
+  std::string name;
+  Words values;
+  GALAXY_FIELDS(name, values)
+};
+
 // A print request if `print` is set, and otherwise a batch request. The owner is the caller.
 struct Submit {
   GALAXY_MESSAGE("submit", true, Submitted)
@@ -70,8 +77,9 @@ struct Submit {
   int64_t array_limit = 0;
   int64_t stop_after = 0;  // The failures after which an array's unstarted members are cancelled.
   RequestId for_job = RequestId::none;  // The job from within which it is submitted.
+  std::vector<Axis> grid;               // The members take every combination. The last axis changes fastest.
   GALAXY_FIELDS(job, print, switches, context, key, upload, chunks, indexes, lines, array_limit, stop_after,
-                for_job)
+                for_job, grid)
 };
 
 // The requests that meet every condition given. An array's id stands for its members.
@@ -88,6 +96,29 @@ struct Selection {
   GALAXY_FIELDS(ids, name, user, kind, state, sequence, finished, mine, unsuccessful, unless_pruned)
 };
 
+struct Resolved {
+  RequestIds ids;     // Requests and arrays, in the order in which they were queued.
+  RequestIds pruned;  // The rest of a range.
+  bool is_range = false;
+  bool has_earlier = false;  // Finished requests have the name too, and are not meant.
+  GALAXY_FIELDS(ids, pruned, is_range, has_earlier)
+};
+
+// What a name stands for: the unfinished requests and arrays that have it, or else the one that was queued
+// last. One that nothing has, and that reads like 3-7, is a range of ids. No name is the job queued last.
+struct Resolve {
+  GALAXY_MESSAGE("resolve", false, Resolved)
+  Selection selection;
+  GALAXY_FIELDS(selection)
+};
+
+// Release 1.0 passes over members that it does not know, but refuses this. It goes before a call that must
+// not be taken in part.
+struct RequireRecent {
+  GALAXY_MESSAGE("require_recent", false, Nothing)
+  void fields(auto&) {}
+};
+
 struct Tally {
   Kind kind = Kind::batch;
   State state = State::waiting;
@@ -98,7 +129,8 @@ struct Tally {
 struct Fold {
   Request member;  // The first that waits, if any does.
   std::vector<Tally> tallies;
-  GALAXY_FIELDS(member, tallies)
+  std::optional<Time> started, finished;  // Of the array.
+  GALAXY_FIELDS(member, tallies, started, finished)
 };
 
 struct Listing {
@@ -106,7 +138,8 @@ struct Listing {
   std::vector<Fold> arrays;
   bool more = false;
   RequestId last = RequestId::none;
-  GALAXY_FIELDS(requests, arrays, more, last)
+  std::vector<PastAttempt> runs;
+  GALAXY_FIELDS(requests, arrays, more, last, runs)
 };
 
 struct List {
@@ -115,7 +148,8 @@ struct List {
   RequestId beyond = RequestId::none;
   int64_t most = 500;
   bool fold = false;  // An array of which any member is selected comes whole, as one Fold.
-  GALAXY_FIELDS(selection, beyond, most, fold)
+  bool runs = false;  // The first request comes with its past attempts.
+  GALAXY_FIELDS(selection, beyond, most, fold, runs)
 };
 
 struct Waited {
@@ -166,9 +200,9 @@ struct Acknowledge {
   GALAXY_FIELDS(ids)
 };
 
-enum class Verb { cancel, hold, release, rerun, modify };
+enum class Verb { cancel, hold, release, rerun, modify, pause, resume, signal };
 inline Names names_of(Verb) {
-  return "cancel hold release rerun modify";
+  return "cancel hold release rerun modify pause resume signal";
 }
 
 struct Changed {
@@ -188,13 +222,37 @@ struct Change {
   GALAXY_FIELDS(verb, selection, switches)
 };
 
+// A script or control file as it is now.
+struct NewText {
+  std::string file, bytes;
+  GALAXY_FIELDS(file, bytes)
+};
+
 // One change to all that any of the selections come to.
 struct ChangeAll {
   GALAXY_MESSAGE("change_all", true, Changed)
   Verb verb = Verb::modify;
   std::vector<Selection> selections;
   Switches switches;
-  GALAXY_FIELDS(verb, selections, switches)
+  std::vector<NewText> texts;  // Each is for the jobs that run its file.
+  int64_t signal = 0;
+  bool main_only = false;  // The signal is for each job's first process.
+  GALAXY_FIELDS(verb, selections, switches, texts, signal, main_only)
+};
+
+struct Cleaned {
+  std::vector<PrunedRequest> removed;
+  Words problems;
+  bool more = false;  // The same call, with `unless_pruned`, removes more.
+  GALAXY_FIELDS(removed, problems, more)
+};
+
+// Prunes finished requests now. A missing right refuses it whole.
+struct Clean {
+  GALAXY_MESSAGE("clean", true, Cleaned)
+  std::vector<Selection> selections;
+  Duration older;  // Since they ended.
+  GALAXY_FIELDS(selections, older)
 };
 
 // Starts waiting jobs now, beside the streams. It starts all of them or none.

@@ -178,4 +178,26 @@ Time parse_moment(std::string_view text, Time present, Duration bare_unit) {
   return MomentReader(text, present).read(bare_unit);
 }
 
+std::string format_for_any_zone(Time time) {
+  return format_time(time, "%Y-%m-%d %H:%M:%S %z");
+}
+
+std::string in_local_zone(std::string text) {
+  constexpr std::string_view shape = "0000-00-00 00:00:00 +0000";
+  const auto fits = [](char wanted, char c) {
+    return wanted == '0' ? is_digit(c) : c == wanted || (wanted == '+' && c == '-');
+  };
+  for (size_t at = 0; at + shape.size() <= text.size(); ++at) {
+    tm reading{};
+    if (!std::equal(shape.begin(), shape.end(), &text[at], fits) ||
+        strptime(&text[at], "%Y-%m-%d %H:%M:%S %z", &reading) == nullptr)
+      continue;
+    const int64_t offset = reading.tm_gmtoff;
+    const std::string local =
+        format_time(Time() + seconds(timegm(&reading) - offset), "%Y-%m-%d %H:%M:%S %Z");
+    text.replace(at, shape.size(), local);
+  }
+  return text;
+}
+
 }  // namespace galaxy

@@ -11,4 +11,9 @@ namespace galaxy {
 // repeats is the first still to come. Throws a usage Error that gives the reason.
 Time parse_moment(std::string_view text, Time present, Duration bare_unit = seconds(1));
 
+// A time within a message of QUASAR's, which does not know its reader's zone: 2026-10-17 18:00:00 +0200.
+std::string format_for_any_zone(Time time);
+// `text`, with each such time given in this process's zone.
+std::string in_local_zone(std::string text);
+
 }  // namespace galaxy

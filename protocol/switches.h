@@ -5,6 +5,14 @@
 
 namespace galaxy {
 
+// What a job is to run from now on.
+struct NewCommand {
+  JobForm form = JobForm::command;
+  Words words;
+  std::string file;
+  GALAXY_FIELDS(form, words, file)
+};
+
 // One that is absent keeps its default or its present value. A limit of 0 is no limit.
 struct Switches {
   std::optional<std::string> name, account, log, tag, partition, cron, zone;
@@ -17,10 +25,18 @@ struct Switches {
   std::optional<std::vector<Demand>> resources;
   RequestIds needs, follows;  // These add to the present ones.
   PrintChanges print;
+  std::optional<NewCommand> command;
+  std::optional<std::string> directory, real_directory, directory_inode;  // As place_job() sets them.
+  std::optional<std::string> error_file;
+  std::optional<int64_t> log_limit, array_limit;
+  std::optional<Duration> grace;
+  Words variables;     // As in Job. These add to the present ones.
+  RequestIds dropped;  // Prerequisites that are to be none any longer.
   GALAXY_FIELDS(name, account, log, tag, partition, cron, zone, priority, sequence, depend, depend_change,
                 begin, pages, memory, cores, retries, after, deadline, time, wall, retry_delay, every, hold,
                 restart, unique, assistance, delete_log, supersede, notify, output, on, resources, needs,
-                follows, print)
+                follows, print, command, directory, real_directory, directory_inode, error_file, log_limit,
+                array_limit, grace, variables, dropped)
 };
 
 // Compiled once: it is large.

@@ -87,6 +87,10 @@ Changed change(Queues& queues, const Caller& caller, const ChangeAll& call) {
     case Verb::modify:
       modify(queues, caller, call.switches, plan);
       break;
+    case Verb::pause:
+    case Verb::resume:
+    case Verb::signal:
+      fail("this QUASAR cannot {} a job", name_of(call.verb));
     case Verb::hold:
     case Verb::release:
       for (const RequestId id : plan.ids) {

@@ -30,7 +30,7 @@ void QueueTable::add(const Listing& listing) {
              request.array() == RequestId::none ? "" : format("[{}]", request.batch().member.index),
              request.state(), reason);
   }
-  for (const auto& [member, tallies] : listing.arrays) {
+  for (const auto& [member, tallies, started, finished] : listing.arrays) {
     const std::map<State, int64_t> counts = count_by_state(tallies);
     for (const auto& [state, count] : counts) totals_[state] += count;
     const bool explains = !is_finished(member.state()) && !member.progress.reason.empty();
