@@ -5,14 +5,24 @@
 #include <zmq.hpp>
 
 #include "base/strings.h"
+#include "daemons/command_listener.h"
 #include "protocol/instance.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
+namespace {
+
+// The first letter of an address says which socket it is of, as a ZeroMQ peer may choose the rest.
+constexpr char of_zeromq = 'z', of_commands = 'c';
+constexpr size_t bytes_in_batch = 8 * chunk_size;
+constexpr int wait_for_descriptors_ms = 100;
+
+}  // namespace
 
 struct Router::Socket {
   zmq::context_t context;
   zmq::socket_t router{context, zmq::socket_type::router};
+  std::optional<CommandListener> commands;
 };
 
 Router::Router() : socket_(std::make_unique<Socket>()) {
@@ -29,6 +39,7 @@ Router::Router() : socket_(std::make_unique<Socket>()) {
   } catch (const zmq::error_t& error) {
     fail("cannot listen on {}: {}", socket_name, error.what());
   }
+  socket_->commands.emplace();
   umask(usual);
 }
 
@@ -38,6 +49,9 @@ std::vector<bool> Router::wait(const std::vector<int>& descriptors, int patience
   std::vector<zmq_pollitem_t> items;
   for (const int descriptor : descriptors) items.push_back({nullptr, descriptor, ZMQ_POLLIN, 0});
   items.push_back({socket_->router.handle(), 0, ZMQ_POLLIN, 0});
+  items.push_back({nullptr, socket_->commands->descriptor(), ZMQ_POLLIN, 0});
+  if (socket_->commands->is_short_of_descriptors() && (patience < 0 || patience > wait_for_descriptors_ms))
+    patience = wait_for_descriptors_ms;
   zmq_poll(items.data(), static_cast<int>(items.size()), patience);
   std::vector<bool> readable;
   for (size_t at = 0; at < descriptors.size(); ++at) readable.push_back(items[at].revents != 0);
@@ -47,7 +61,7 @@ std::vector<bool> Router::wait(const std::vector<int>& descriptors, int patience
 std::vector<Envelope> Router::receive() {
   std::vector<Envelope> envelopes;
   zmq::message_t address, frame;
-  for (size_t bytes = 0; bytes < 8 * chunk_size && socket_->router.recv(address, zmq::recv_flags::dontwait);
+  for (size_t bytes = 0; bytes < bytes_in_batch && socket_->router.recv(address, zmq::recv_flags::dontwait);
        bytes += frame.size() + 16384) {
     do {
       std::ignore = socket_->router.recv(frame);
@@ -57,15 +71,21 @@ std::vector<Envelope> Router::receive() {
     const Words parts = split(credentials == nullptr ? "" : credentials, ':');
     const auto uid = parts.size() == 4 ? parse_integer(parts[1]) : std::nullopt;
     if (!uid) continue;
-    envelopes.push_back({{address.to_string(), static_cast<uid_t>(*uid),
+    envelopes.push_back({{of_zeromq + address.to_string(), static_cast<uid_t>(*uid),
                           static_cast<pid_t>(parse_integer(parts[3]).value_or(0))},
                          frame.to_string()});
+  }
+  for (Envelope& call : socket_->commands->receive(bytes_in_batch)) {
+    call.peer.address = of_commands + call.peer.address;
+    envelopes.push_back(std::move(call));
   }
   return envelopes;
 }
 
 void Router::send(const Envelope& envelope) {
-  std::ignore = socket_->router.send(zmq::buffer(envelope.peer.address), zmq::send_flags::sndmore);
+  const std::string address = envelope.peer.address.substr(1);
+  if (envelope.peer.address[0] == of_commands) return socket_->commands->send(address, envelope.frame);
+  std::ignore = socket_->router.send(zmq::buffer(address), zmq::send_flags::sndmore);
   std::ignore = socket_->router.send(zmq::buffer(envelope.frame));
 }
 

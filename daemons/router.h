@@ -1,4 +1,4 @@
-// QUASAR's socket.
+// QUASAR's two sockets: ZeroMQ's, for the daemons and released clients, and the plain one for commands.
 #pragma once
 
 #include <memory>

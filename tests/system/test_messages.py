@@ -33,6 +33,39 @@ def test_no_client_can_stop_or_stall_quasar(galaxy):
         assert galaxy.json("submit", "--wait", "--", "true")["id"] == 2 and galaxy.pid("quasar") == quasar
 
 
+def test_no_client_of_the_plain_socket_can_stop_or_stall_quasar(galaxy):
+    quasar = galaxy.json("start")["daemons"]["quasar"]["pid"]
+    request = galaxy.submit("--hold", "--", "echo", *["x" * 100_000] * 10)
+
+    def framed(call):
+        content = msgpack.packb({"version": 1, **call})
+        return b"\2" + len(content).to_bytes(8, "big") + content
+
+    listing = framed({"op": "list", "body": {}})
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(folder_descriptor(galaxy.home / "state/x"))
+
+        def connection(*pieces):
+            client = stack.enter_context(socket.socket(socket.AF_UNIX))
+            client.connect(f"/proc/self/fd/{folder}/commands.socket")
+            for piece in pieces:
+                client.sendall(piece)
+            return client
+
+        for refused in (b"GET / HTTP/1.0\r\n\r\n", b"\2" + b"\x7f" * 8, listing * 2):
+            assert connection(refused).recv(1) == b""
+        connection()
+        connection(listing[:12])
+        connection(listing).close()
+        slow = connection(*(bytes([byte]) for byte in listing))
+        galaxy.run("submit", "--wait", "--", "true")
+        for _ in range(2):
+            size = int.from_bytes(slow.recv(9, socket.MSG_WAITALL)[1:], "big")
+            assert msgpack.unpackb(slow.recv(size, socket.MSG_WAITALL))["body"]["requests"][0]["id"] == request
+            slow.sendall(listing)
+    assert galaxy.pid("quasar") == quasar
+
+
 @contextlib.contextmanager
 def folder_descriptor(path):
     descriptor = os.open(os.path.dirname(path), os.O_PATH)
