@@ -26,6 +26,7 @@ ExitStatus hold_command(const Words& words);
 ExitStatus release_command(const Words& words);
 ExitStatus rerun_command(const Words& words);
 ExitStatus modify_command(const Words& words);
+ExitStatus force_command(const Words& words);
 
 // monitoring/
 ExitStatus top_command(const Words& words);
@@ -41,6 +42,7 @@ ExitStatus start_command(const Words& words);
 ExitStatus stop_command(const Words& words);
 ExitStatus reload_command(const Words& words);
 ExitStatus status_command(const Words& words);
+ExitStatus streams_command(const Words& words);
 ExitStatus backup_command(const Words& words);
 
 // dec/commands.cpp: SUBMIT, PRINT and QUEUE.

@@ -28,6 +28,8 @@ constexpr Subcommand subcommands[] = {
     {"release", "let held requests start", release_command},
     {"rerun", "run finished requests again", rerun_command},
     {"modify", "change waiting requests", modify_command},
+    {"force", "start a waiting job now, beside the full streams", force_command},
+    {"streams", "show or set how many jobs run at once", streams_command},
     {"top", "watch streams, printers, queues and questions", top_command},
     {"usage", "total the resources used, by user and account", usage_command},
     {"metrics", "print figures for Prometheus", metrics_command},

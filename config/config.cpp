@@ -70,7 +70,11 @@ ResourceConfig read_resource(const Setting& setting) {
     read(setting, "shares", resource.shares, 1, 10'000);
     read(setting, "variable", resource.variable);
   }
-  if (devices->is_list()) {
+  if (!devices->is_list() && !devices->is_map() && to_lower(devices->text()) == "auto") {
+    if (resource.name != "gpu" && resource.name != "gpus")
+      devices->reject("only the resource gpu can be auto");
+    resource.automatic = true;
+  } else if (devices->is_list()) {
     resource.devices = devices->texts();
     for (const std::string& device : resource.devices) {
       if (std::count(resource.devices.begin(), resource.devices.end(), device) > 1)
@@ -116,15 +120,20 @@ void read_users(const Setting& root, Config& config) {
 
 Config parse_config(std::string_view bytes, const std::string& file, const std::string& home) {
   const Setting root = Setting::parse(bytes, file);
-  root.allow_only({"streams",         "priority_cap",   "aging",
-                   "requeue_delay",   "retry_delay",    "extra_time_percent",
-                   "keep_finished",   "most_finished",  "control_files",
-                   "commands",        "print_priority", "resources",
-                   "notify",          "spool",          "cgroup",
-                   "service_account", "operators",      "limits",
-                   "slurm",           "printers",       "forms",
-                   "readers",         "decks",          "languages",
-                   "tape_library"});
+  root.allow_only({"streams",        "priority_cap",
+                   "aging",          "requeue_delay",
+                   "retry_delay",    "extra_time_percent",
+                   "keep_finished",  "most_finished",
+                   "control_files",  "commands",
+                   "print_priority", "resources",
+                   "notify",         "spool",
+                   "cgroup",         "service_account",
+                   "operators",      "limits",
+                   "slurm",          "printers",
+                   "forms",          "readers",
+                   "decks",          "languages",
+                   "tape_library",   "memory",
+                   "max_load",       "notify_when_drained"});
   Config config{.streams = usable_cores(), .spool = "state/spool"};
   if (home == system_home)
     std::tie(config.service_account, config.operators) = std::pair("galaxy", "galaxy-operators");
@@ -137,6 +146,15 @@ Config parse_config(std::string_view bytes, const std::string& file, const std::
   read(root, "most_finished", config.most_finished, 1, many);
   read(root, "print_priority", config.print_priority, 1, 62);
   read(root, "notify", config.notify);
+  read(root, "notify_when_drained", config.notify_when_drained);
+  if (config.notify_when_drained && config.notify.empty())
+    root.require("notify_when_drained").reject("it needs a notify: command");
+  if (const Setting* memory = root.find("memory")) {
+    config.memory = memory->size();
+    if (config.memory > 0 && config.memory < 1 << 20)
+      memory->reject("it is under a megabyte; give a unit, as in 64G");
+  }
+  if (const Setting* load = root.find("max_load")) config.max_load = load->positive_number();
   read(root, "cgroup", config.cgroup);
   read(root, "spool", config.spool);
   config.spool = join_path(home, config.spool);

@@ -69,6 +69,11 @@ Daemon::Daemon(std::string name, const Words& arguments)
     if (!service_account_)
       fail("{}: the service_account {} does not exist", instance_.config, config_.service_account);
   }
+  // Its configuration names commands, and its queue is trusted, so it must not get root's rights.
+  if (const auto state = file_status(instance_.state());
+      state && !service_account_ && geteuid() == 0 && state->st_uid != 0) {
+    fail("the instance in {} is {}'s own, so root does not run it", instance_.home, user_name(state->st_uid));
+  }
   umask(022);
   try {
     make_folders(instance_.home);

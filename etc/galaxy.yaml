@@ -8,6 +8,8 @@
 ## Scheduling
 
 #streams: 2                 # jobs at once; by default one for each core
+#memory: 0                  # what the --memory of running jobs may add up to
+#max_load: 8                # no job starts at this load average or above; by default there is no bound
 #aging: 1h                  # this much waiting is worth one level of priority
 #priority_cap: 20           # for users who are not operators
 #print_priority: 10
@@ -34,7 +36,7 @@
 #  account: ""
 #commands: {time: 0, pages: 0, unique: false, output: nolog}   # and scripts; the same keys
 
-## Resources. A number N means the devices 0 to N-1.
+## Resources. A number N means the devices 0 to N-1, and `gpu: auto` means those that nvidia-smi finds.
 
 #resources:
 #  gpu: {devices: [0, 1], shares: 2, variable: CUDA_VISIBLE_DEVICES}
@@ -42,8 +44,10 @@
 
 ## For --notify: a shell command, run as the owner. It has the job's environment, and GALAXY_JOB_ID,
 ## GALAXY_JOB_NAME, GALAXY_STATE, GALAXY_REASON, GALAXY_EXIT_CODE and GALAXY_LOG. An array has no exit code or log.
+## GALAXY_UNFINISHED counts the owner's jobs that run or wait, without those that are held or recur.
 
 #notify: 'echo "$GALAXY_REASON" | mail -s "$GALAXY_JOB_NAME $GALAXY_STATE" "$USER"'
+#notify_when_drained: false # also run it, with GALAXY_STATE=drained, when that count comes to 0
 
 ## For --memory: a control group with the memory controller, in which jobs' owners may make groups.
 

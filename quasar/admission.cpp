@@ -7,6 +7,7 @@
 #include "quasar/dependencies.h"
 #include "quasar/life_cycle.h"
 #include "quasar/rules.h"
+#include "quasar/waiting_jobs.h"
 
 namespace galaxy {
 namespace {
@@ -25,7 +26,9 @@ void check_job(const Submit& submit) {
   if (job.form < JobForm::script && job.command.empty() && submit.lines.empty()) fail("the command is empty");
   if (submit.indexes.size() > largest_array) fail("an array may have {} members at most", largest_array);
   if (!submit.lines.empty() && submit.lines.size() != submit.indexes.size()) fail("each line needs an index");
-  if (submit.array_limit < 0) fail("an array's limit cannot be negative");
+  if (submit.array_limit < 0 || submit.stop_after < 0) fail("an array's limit cannot be negative");
+  if (submit.stop_after > 0 && (submit.switches.every || submit.switches.cron))
+    fail("--stop-after cannot apply to a recurring array, whose members go on after a failure");
   for (const Words* words : {&job.command, &submit.context.environment}) {
     if (join(*words, " ").size() > largest_command)
       fail("a command or an environment may have {} at most", format_size(largest_command));
@@ -57,18 +60,15 @@ void take_job_defaults(const Config& config, Request& request, bool is_array) {
   options.output = is_array ? LogOutput::nolog : from_value<LogOutput>(defaults.output);
 }
 
-void check_support(const Config& config, const PrintOrder& order) {
-  const std::string missing = config.printing.find_printer(order.printer)->missing_support();
-  if (!missing.empty()) fail("{}", missing);
-}
-
 // The request before its switches are applied.
 Request draft_of(Queues& queues, const Caller& caller, const Submit& submit, RequestId log_of) {
   Request request{queues.last_id + 1};
   request.origin = {caller.uid(), queues.machine.user_name(caller.uid()), submit.key, number_of(request.id)};
   request.progress.state = submit.switches.hold == true ? State::held : State::waiting;
   request.progress.submitted = queues.time;
-  if (const auto job = submit.for_job == RequestId::none ? std::nullopt : queues.find(submit.for_job);
+  const RequestId parent =
+      submit.for_job == RequestId::none ? job_of(queues, caller, submit.for_job) : submit.for_job;
+  if (const auto job = parent == RequestId::none ? std::nullopt : queues.find(parent);
       job && caller.owns(*job))
     request.origin.parent = job->id;
   std::string& name = request.options.name;
@@ -114,8 +114,11 @@ int64_t store_files(Queues& queues, const Submit& submit, const Request& request
       fail("{} did not arrive whole; send it again", submit.print->files[file].name);
     }
   }
-  return total + std::ssize(join(submit.context.environment, " ")) + std::ssize(join(submit.lines, " ")) +
-         std::ssize(join(submit.job.command, " ")) + std::ssize(submit.job.log_preface);
+  const int64_t logs =
+      request.is_print() ? 0 : std::ssize(request.batch().log.path) * std::ssize(submit.indexes);
+  return total + logs + std::ssize(join(submit.context.environment, " ")) +
+         std::ssize(join(submit.lines, " ")) + std::ssize(join(submit.job.command, " ")) +
+         std::ssize(submit.job.log_preface);
 }
 
 void enter_request(Queues& queues, Request request) {
@@ -129,7 +132,7 @@ void enter_array(Queues& queues, const Submit& submit, Request model) {
   Array draft{model.id,
               std::ssize(submit.indexes),
               {},
-              {submit.array_limit, std::exchange(model.options.notify, false)},
+              {submit.array_limit, std::exchange(model.options.notify, false), submit.stop_after},
               std::exchange(model.prerequisites, {})};
   draft.tallies[model.state()] = draft.size;
   draft.model = model;

@@ -88,6 +88,22 @@ void record_outcome(Queues& queues, Request& request, const Outcome& outcome) {
   queues.store.charge(request, outcome.used, queues.time);
 }
 
+// Members that are between two attempts have started, so they go on.
+void stop_array_if_due(Queues& queues, RequestId id) {
+  const Array* array = queues.store.requests.find_array(id);
+  if (array == nullptr || array->options.stop_after == 0 || array->tallies.unstarted() == 0 ||
+      array->tallies[State::failed] < array->options.stop_after)
+    return;
+  const std::string reason =
+      format("cancelled, as its array stops after {}", counted(array->options.stop_after, "failure"));
+  std::vector<EndOfWait> ends;
+  for (const RequestId member : queues.unfinished_members(*array)) {
+    if (Request request = queues.get(member); !request.progress.started)
+      change_state(queues, request, State::cancelled, reason, &ends);
+  }
+  follow_through(queues, ends);
+}
+
 void end_attempt(Queues& queues, Request& request, const Outcome& outcome, const std::string& log) {
   Progress& progress = request.progress;
   stop_station_if_ordered(queues, progress.attempt->station);
@@ -107,6 +123,7 @@ void end_attempt(Queues& queues, Request& request, const Outcome& outcome, const
   }
   if (sequel.delay) progress.not_before = queues.time + *sequel.delay;
   change_state(queues, request, sequel.state, sequel.reason);
+  if (sequel.state == State::failed) stop_array_if_due(queues, request.array());
 }
 
 void take_event(Queues& queues, Request& request, const Event& event, const std::string& log) {
@@ -148,7 +165,9 @@ void take_event(Queues& queues, Request& request, const Event& event, const std:
 }  // namespace
 
 void start_attempt(Queues& queues, const Placement& placement) {
-  Station station = queues.scheduler.stations()[placement.station];
+  const bool forced = placement.station == Placement::beside_streams;
+  Station station =
+      forced ? Station{.number = queues.config.streams} : queues.scheduler.stations()[placement.station];
   if (station.next == placement.id) {
     station.next = RequestId::none;
     set_station(queues, placement.station, station);
@@ -157,9 +176,13 @@ void start_attempt(Queues& queues, const Placement& placement) {
   if (is_damaged(request)) return set_aside(queues, request);
   Progress& progress = request.progress;
   progress.exit_code.reset();
-  ++progress.attempts;
-  progress.attempt = {station.title(), station.number,           station.kind == StationKind::slurm_stream,
-                      random_token(),  queues.machine.boot_id(), placement.grants};
+  if (++progress.attempts > 1) queues.store.verdicts.disown_untold(request.id);
+  progress.attempt = {forced ? "FORCED" : station.title(),
+                      station.number,
+                      station.kind == StationKind::slurm_stream,
+                      random_token(),
+                      queues.machine.boot_id(),
+                      placement.grants};
   if (Batch* batch = std::get_if<Batch>(&request.work)) {
     batch->progress.slurm_job = batch->progress.node = "";
     batch->progress.pages_spent = 0;

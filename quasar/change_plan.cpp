@@ -92,9 +92,10 @@ class Planner {
     const auto state = std::exchange(selection.state, std::nullopt);
     const bool pointed_at = !selection.ids.empty() || !selection.name.empty();
     if (pointed_at && state) ids = select(queues_, caller_, selection);
-    for (const RequestId id : as_wholes(queues_, ids, named_)) {
-      const Array* array = queues_.unfinished.find(id) == nullptr ? requests.find_array(id) : nullptr;
-      if (array == nullptr) continue;
+    const bool of_all_failures = !pointed_at && state == State::failed;
+    for (const RequestId id : of_all_failures ? requests.failed_arrays() : as_wholes(queues_, ids, named_)) {
+      const Array* array = queues_.find_array(id);
+      if (array == nullptr || (of_all_failures && !caller_.owns(array->model))) continue;
       const int64_t pruned =
           (state ? array->tallies[*state] : array->tallies.total()) - requests.count_members(id, state);
       if (pruned <= 0) continue;
@@ -152,9 +153,7 @@ class Planner {
   }
 
   void add_to_load(const Request& request) {
-    if (const auto lack =
-            request.is_print() ? std::nullopt : lack_of_means(queues_.config, request.batch().options))
-      fail("the job can never run: {}", *lack);
+    if (const auto lack = lack_of_means(queues_, request)) fail("the job can never run: {}", *lack);
     const int64_t payload = request.origin.payload;
     ++load_.requests;
     if (!queues_.unfinished.has_payload(payload) && payloads_.insert(payload).second)
@@ -206,6 +205,7 @@ Request modified(Queues& queues, const Caller& caller, Switches switches, Reques
   const bool notified = request.options.notify;
   if (as_member) switches.needs = switches.follows = {};
   apply_within_rules(queues, caller, switches, request, notices);
+  if (switches.print.printer && request.is_print()) check_support(queues.config, request.printing().order);
   if (as_member) request.options.notify = notified;
   return request;
 }

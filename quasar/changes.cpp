@@ -9,11 +9,12 @@
 namespace galaxy {
 namespace {
 
-void rerun(Queues& queues, const RequestIds& ids) {
+void rerun(Queues& queues, const Caller& caller, const RequestIds& ids, Words& notices) {
   for (const RequestId id : ids) {
     Request request = queues.get(id);
     Progress& progress = request.progress;
     begin_run(request, queues.time);
+    cap_priority(queues, caller, request, notices);
     progress.submitted = queues.time;
     progress.started = request.options.after = request.options.deadline = std::nullopt;
     progress.deadline_missed = progress.withdrawn = false;
@@ -61,8 +62,7 @@ void modify(Queues& queues, const Caller& caller, const Switches& switches, cons
     store_with_hold(queues, request, switches.hold);
   }
   for (const RequestId id : plan.wholes) {
-    const Array* array =
-        queues.unfinished.find(id) == nullptr ? queues.store.requests.find_array(id) : nullptr;
+    const Array* array = queues.find_array(id);
     if (array == nullptr || (added.empty() && !switches.notify)) continue;
     Array changed = *array;
     changed.prerequisites.add(added);
@@ -82,7 +82,7 @@ Changed change(Queues& queues, const Caller& caller, const ChangeAll& call) {
       running = cancel(queues, caller, plan.ids);
       break;
     case Verb::rerun:
-      rerun(queues, plan.ids);
+      rerun(queues, caller, plan.ids, plan.notices);
       break;
     case Verb::modify:
       modify(queues, caller, call.switches, plan);

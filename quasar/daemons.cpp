@@ -4,6 +4,7 @@
 
 #include "base/log/log.h"
 #include "quasar/attempts.h"
+#include "quasar/capacity.h"
 #include "quasar/notices.h"
 
 namespace galaxy {
@@ -22,6 +23,7 @@ void send_assignments(Queues& queues, const std::string& daemon) {
     for (const StationOrder& order : std::exchange(queues.early_alignments, {})) outbox.send(daemon, order);
   }
   if (daemon == "batcon") send_errands(queues);
+  if (daemon == "batcon" && finds_gpus(queues.config)) outbox.send(daemon, SurveyGpus());
 }
 
 }  // namespace
@@ -50,6 +52,8 @@ SystemStatus inspect(Queues& queues, const Caller&, const Inspect&) {
                       queues.scheduler.stations(),
                       queues.unfinished.tallies(),
                       std::ssize(queues.store.messages.open_questions())};
+  for (const auto& [position, id] : queues.scheduler.room().kept_streams())
+    status.stations[position].status = format("Reserved for request {}", number_of(id));
   for (const auto& [name, peer] : queues.outbox.daemons) status.daemons.push_back({name, peer.pid});
   return status;
 }

@@ -12,7 +12,7 @@ std::string failure_of(RequestId awaited, State state) {
 
 // The ids that `id` covers: an array's own and its members'.
 std::pair<RequestId, RequestId> span_of(Queues& queues, RequestId id) {
-  const Array* array = queues.unfinished.find(id) == nullptr ? queues.store.requests.find_array(id) : nullptr;
+  const Array* array = queues.find_array(id);
   return {id, array == nullptr ? id : array->last_member()};
 }
 

@@ -1,6 +1,7 @@
 #include "quasar/due_work.h"
 
 #include "quasar/attempts.h"
+#include "quasar/capacity.h"
 #include "quasar/history.h"
 #include "quasar/life_cycle.h"
 #include "quasar/operator_messages.h"
@@ -33,14 +34,17 @@ void report_missed_deadlines(Queues& queues) {
 void do_due_work(Queues& queues) {
   report_missed_deadlines(queues);
   review_waiting_jobs(queues);
+  read_load(queues);
   while (const auto placement = queues.scheduler.choose(queues.time)) start_attempt(queues, *placement);
+  plan_next_look(queues);
   if (queues.next_pruning && *queues.next_pruning <= queues.time) prune(queues);
 }
 
 std::optional<Time> next_due_work(const Queues& queues) {
   const auto deadline = queues.unfinished.first_deadline();
   std::optional<Time> due = queues.scheduler.next_change();
-  for (const auto other : {queues.next_pruning, deadline ? std::optional(deadline->first) : std::nullopt}) {
+  for (const auto other :
+       {queues.next_pruning, queues.next_look, deadline ? std::optional(deadline->first) : std::nullopt}) {
     if (other && (!due || *other < *due)) due = other;
   }
   return due;

@@ -42,7 +42,7 @@ void index(Queues& queues, const Request& request) {
                      request.progress.started.value_or(queues.time));
   }
   if (request.state() == State::waiting && !waits_for_others(queues, request)) {
-    scheduler.add(candidate_of(request, queues.config), requirements_of(request), queues.time);
+    scheduler.add(candidate_of(request), requirements_of(request), queues.time);
   } else {
     scheduler.remove(request.id);
   }
@@ -55,8 +55,7 @@ void store(Queues& queues, const Request& request) {
 
 // The request itself, or an array's members, as far as they have not started.
 RequestIds unstarted_in(Queues& queues, RequestId waiter) {
-  const Array* array =
-      queues.unfinished.find(waiter) == nullptr ? queues.store.requests.find_array(waiter) : nullptr;
+  const Array* array = queues.find_array(waiter);
   RequestIds ids = array == nullptr ? RequestIds{waiter} : queues.unfinished_members(*array);
   std::erase_if(ids, [&](RequestId id) {
     const Unfinished::Entry* entry = queues.unfinished.find(id);
@@ -89,6 +88,7 @@ std::vector<EndOfWait> take_step(Queues& queues, Request& request, State state, 
   const Array* array = request.array() == RequestId::none
                            ? nullptr
                            : &queues.store.requests.count_move(request.array(), before, state);
+  const int64_t work_before = queues.unfinished.work_of(request.origin.uid);
   store(queues, request);
   if (is_finished(before)) {
     leave_history(queues);
@@ -99,6 +99,7 @@ std::vector<EndOfWait> take_step(Queues& queues, Request& request, State state, 
   join_history(queues, request);
   note_end(queues, request);
   notify_of_end(queues, request, array);
+  if (work_before > 0) notify_if_drained(queues, request);
   if (request.is_print() && state == State::succeeded) delete_originals(queues, request);
   return end_waits(queues, request, array);
 }

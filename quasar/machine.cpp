@@ -2,7 +2,11 @@
 
 #include <unistd.h>
 
+#include <csignal>
+#include <cstdlib>
+
 #include "protocol/instance.h"
+#include "protocol/job_mark.h"
 
 namespace galaxy {
 
@@ -16,6 +20,19 @@ Duration Machine::uptime() const {
 
 std::string Machine::boot_id() const {
   return galaxy::boot_id();
+}
+
+double Machine::load() const {
+  double load = 0;
+  return getloadavg(&load, 1) == 1 ? load : 0;
+}
+
+bool Machine::is_alive(pid_t process) const {
+  return kill(process, 0) == 0 || errno != ESRCH;
+}
+
+std::optional<uint64_t> Machine::mark_of(pid_t process) const {
+  return mark_of_process(process);
 }
 
 uid_t Machine::own_user() const {

@@ -13,6 +13,11 @@ class Machine {
   virtual Time now() const;
   virtual Duration uptime() const;
   virtual std::string boot_id() const;
+  // The average over the last minute.
+  virtual double load() const;
+  virtual bool is_alive(pid_t process) const;
+  // See protocol/job_mark.h.
+  virtual std::optional<uint64_t> mark_of(pid_t process) const;
 
   // The account that QUASAR runs in.
   virtual uid_t own_user() const;

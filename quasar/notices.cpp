@@ -10,7 +10,7 @@ constexpr int64_t errands_sent_ahead = 8;
 
 struct Notice {
   RequestId id;
-  State state;
+  std::string_view state;
   std::string reason;
   std::optional<int64_t> exit_code;
   std::string log;
@@ -47,10 +47,11 @@ void notify(Queues& queues, const Request& request, const Notice& notice) {
   if (queues.config.notify.empty()) return;
   const Words variables = {format("GALAXY_JOB_ID={}", number_of(notice.id)),
                            "GALAXY_JOB_NAME=" + request.options.name,
-                           format("GALAXY_STATE={}", name_of(notice.state)),
+                           format("GALAXY_STATE={}", notice.state),
                            "GALAXY_REASON=" + notice.reason,
                            "GALAXY_EXIT_CODE=" + (notice.exit_code ? std::to_string(*notice.exit_code) : ""),
-                           "GALAXY_LOG=" + notice.log};
+                           "GALAXY_LOG=" + notice.log,
+                           format("GALAXY_UNFINISHED={}", queues.unfinished.work_of(request.origin.uid))};
   const std::string directory = request.is_print() ? "" : request.batch().job.directory;
   add_errand(queues,
              {{0, request.origin.uid, queues.config.notify, directory, {variables}}, request.origin.payload});
@@ -59,7 +60,7 @@ void notify(Queues& queues, const Request& request, const Notice& notice) {
 void notify_alone(Queues& queues, const Request& request, State state, const std::string& reason) {
   if (!request.options.notify) return;
   notify(queues, request,
-         {request.id, state, reason, request.progress.exit_code,
+         {request.id, name_of(state), reason, request.progress.exit_code,
           request.is_print() ? "" : request.batch().log.path});
 }
 
@@ -68,7 +69,7 @@ void notify_of_array(Queues& queues, const Request& member, const Tallies& talli
   for (const State state : every_state) {
     if (tallies[state] > 0) counts.push_back(format("{} {}", tallies[state], name_of(state)));
   }
-  notify(queues, member, {member.array(), tallies.verdict().value(), join(counts, ", ")});
+  notify(queues, member, {member.array(), name_of(tallies.verdict().value()), join(counts, ", ")});
 }
 
 }  // namespace
@@ -77,6 +78,11 @@ void notify_of_end(Queues& queues, const Request& request, const Array* array) {
   if (array == nullptr || !array->options.notify)
     return notify_alone(queues, request, request.state(), request.progress.reason);
   if (array->tallies.verdict()) notify_of_array(queues, request, array->tallies);
+}
+
+void notify_if_drained(Queues& queues, const Request& last) {
+  if (queues.config.notify_when_drained && queues.unfinished.work_of(last.origin.uid) == 0)
+    notify(queues, last, {last.id, "drained", "no job of yours is running or waiting"});
 }
 
 void notify_of_run(Queues& queues, const Request& request, State state, const std::string& reason) {

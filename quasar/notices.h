@@ -11,6 +11,8 @@ namespace galaxy {
 // ends, or if it recurs, when there have been as many runs as it has members.
 void notify_of_end(Queues& queues, const Request& request, const Array* array);
 void notify_of_run(Queues& queues, const Request& request, State state, const std::string& reason);
+// After a request's end, if the configuration asks for it and its owner has no work left.
+void notify_if_drained(Queues& queues, const Request& last);
 // For the files of a print request that have /DELETE.
 void delete_originals(Queues& queues, const Request& request);
 

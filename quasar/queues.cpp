@@ -1,19 +1,21 @@
 #include "quasar/queues.h"
 
 #include "protocol/instance.h"
+#include "quasar/capacity.h"
 #include "quasar/stations.h"
 
 namespace galaxy {
 
 Queues::Queues(Database& database, const Config& settings, const Machine& host, Outbox& mail)
-    : config(settings),
-      machine(host),
+    : machine(host),
       outbox(mail),
       time(host.now()),
       store(database),
-      scheduler(
-          {config.aging, config.limits.running, config.slurm && config.slurm->overflow, config.resources},
-          stations_of(config, store.stations())),
+      config(with_present_capacity(settings, store)),
+      configured_streams(settings.streams),
+      scheduler({config.aging, config.limits.running, config.slurm && config.slurm->overflow,
+                 config.resources, config.memory, config.max_load},
+                stations_of(config, store.stations())),
       last_id(store.requests.last_id()),
       finished_count(store.requests.count_finished()),
       next_pruning(time) {}
@@ -32,6 +34,10 @@ Request Queues::get(RequestId id) {
 
 void Queues::refuse_unknown(RequestId id) const {
   fail("there is no request {}{}", number_of(id), id > RequestId::none && id <= last_id ? " any longer" : "");
+}
+
+const Array* Queues::find_array(RequestId id) {
+  return unfinished.find(id) == nullptr ? store.requests.find_array(id) : nullptr;
 }
 
 RequestId Queues::array_of(RequestId id) {

@@ -28,6 +28,7 @@ struct WaitingJobs {
   struct Command {
     RequestIds awaited;
     Duration expiry;  // On the machine's uptime, unless the command calls again.
+    pid_t process;
   };
   std::map<std::pair<RequestId, std::string>, Command> commands;  // By the job, and the command's address.
   std::map<RequestId, RequestId>
@@ -42,21 +43,26 @@ struct Queues {
   Request get(RequestId id);
   std::optional<Request> find(RequestId id);
   [[noreturn]] void refuse_unknown(RequestId id) const;
+  // Null unless the id is an array's own.
+  const Array* find_array(RequestId id);
   // The array that a request is a member of, if it is.
   RequestId array_of(RequestId id);
   // Those members of an array that are in the index, in order.
   RequestIds unfinished_members(const Array& array, int64_t most = INT64_MAX) const;
 
-  const Config& config;
   const Machine& machine;
   Outbox& outbox;
   Time time;  // Of the present transaction.
   Store store;
+  const Config config;  // With the streams that were set and the GPUs that were found.
+  const int64_t configured_streams;
+  bool is_outdated = false;  // Those have changed, so all of this must be built again.
   Unfinished unfinished;
   Scheduler scheduler;
   RequestId last_id;
   int64_t finished_count;
   std::optional<Time> next_pruning;
+  std::optional<Time> next_look;  // At the load and the GPUs.
   WaitingJobs waiting_jobs;
   std::vector<StationOrder> early_alignments;  // Ordered before LPTSPL had started.
 };

@@ -38,13 +38,12 @@ std::string obstacle_to(Queues& queues, const Request& request) {
 
 // What no amount of waiting will mend comes first.
 Words obstacles_to(Queues& queues, const Request& request) {
-  if (const auto lack =
-          request.is_print() ? std::nullopt : lack_of_means(queues.config, request.batch().options))
+  if (const auto lack = lack_of_means(queues, request))
     return {"it can never run unless the configuration changes: " + *lack};
   Words parts{obstacle_to(queues, request)};
   for (const RequestId id : awaited_by(queues, request.id, 3)) {
     const auto awaited = queues.find(id);
-    if (awaited && !awaited->is_print() && lack_of_means(queues.config, awaited->batch().options))
+    if (awaited && lack_of_means(queues, *awaited))
       parts.push_back(format("request {} can never run unless the configuration changes", number_of(id)));
   }
   for (const auto& cause : {endless_wait(queues, request), kept_back_reason(queues, request)}) {

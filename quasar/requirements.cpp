@@ -22,24 +22,16 @@ Requirements requirements_of(const Request& request) {
   needs.array = batch.member.limit > 0 ? batch.member.array : RequestId::none;
   needs.array_limit = batch.member.limit;
   needs.cores = options.cores;
+  needs.memory = options.memory;
+  needs.directory_inode = batch.job.directory_inode;
   needs.resources = options.resources;
   return needs;
 }
 
-// A job without a time limit ranks as one with the default limit, so that both kinds run in order of arrival.
-Candidate candidate_of(const Request& request, const Config& config) {
-  Duration length;
-  if (!request.is_print()) {
-    const Duration limit = request.batch().options.time;
-    length = limit > Duration() ? limit : config.control_files.time;
-  }
+Candidate candidate_of(const Request& request) {
   const std::optional<Time> earliest = request.earliest_start();
-  return {request.id,
-          std::max(request.progress.submitted, earliest.value_or(Time())),
-          earliest.has_value(),
-          request.options.deadline,
-          length,
-          !request.progress.checkpoint.empty()};
+  return {request.id, std::max(request.progress.submitted, earliest.value_or(Time())), earliest.has_value(),
+          request.options.deadline, !request.progress.checkpoint.empty()};
 }
 
 }  // namespace galaxy

@@ -6,6 +6,6 @@
 namespace galaxy {
 
 Requirements requirements_of(const Request& request);
-Candidate candidate_of(const Request& request, const Config& config);
+Candidate candidate_of(const Request& request);
 
 }  // namespace galaxy

@@ -1,5 +1,7 @@
 #include "quasar/room.h"
 
+#include <cmath>
+
 namespace galaxy {
 namespace {
 
@@ -8,10 +10,15 @@ Requirements with_one_core(Requirements needs) {
   return needs;
 }
 
+Requirements without_resources(Requirements needs) {
+  needs.resources.clear();
+  return needs;
+}
+
 }  // namespace
 
-void Room::occupy(const Placement& placement, const Requirements& requirements, bool on_slurm) {
-  runs_[placement.id] = {placement, requirements, on_slurm};
+void Room::occupy(const Placement& placement, const Requirements& requirements, bool on_slurm, Time started) {
+  runs_[placement.id] = {placement, requirements, on_slurm, started};
   if (placement.station < stations_.size()) stations_[placement.station].running = placement.id;
 }
 
@@ -25,6 +32,8 @@ void Room::vacate(RequestId id) {
 
 Room Room::with_only(const std::set<RequestId>& running) const {
   Room rest = *this;
+  rest.policy_.max_load = 0;
+  rest.conditions_ = {.gpus_seen = true};
   for (const auto& [id, run] : runs_) {
     if (!running.contains(id)) rest.vacate(id);
   }
@@ -57,12 +66,14 @@ bool Room::accepts(const Station& station, const Requirements& needs) const {
 // Whether this machine has the cores and resources at all. Slurm shares out its own.
 bool Room::could_run_here(const Requirements& needs) const {
   if (needs.kind != Kind::batch || needs.on == Venue::slurm) return false;
-  const auto streams = std::count_if(stations_.begin(), stations_.end(), [](const Station& station) {
-    return station.kind == StationKind::batch_stream && station.in_service();
+  const auto streams = std::count_if(stations_.begin(), stations_.end(), [&](const Station& station) {
+    return station.kind == StationKind::batch_stream && station.in_service() &&
+           (needs.cores == 1 || accepts(station, needs));
   });
-  return needs.cores <= streams &&
-         std::all_of(needs.resources.begin(), needs.resources.end(),
-                     [&](const Demand& demand) { return demand.count <= total_shares(demand.name); });
+  const std::vector<Demand> demands = demands_of(needs);
+  return needs.cores <= streams && std::all_of(demands.begin(), demands.end(), [&](const Demand& demand) {
+           return demand.count <= total_for(demand, false);
+         });
 }
 
 bool Room::has_station(const Requirements& needs) const {
@@ -89,69 +100,67 @@ const Room::Run* Room::clash(const Requirements& needs) const {
   for (const auto& [id, run] : runs_) {
     const Requirements& other = run.requirements;
     if ((needs.unique || other.unique) && other.kind == needs.kind && other.uid == needs.uid &&
-        other.directory == needs.directory) {
+        (other.directory == needs.directory ||
+         (!needs.directory_inode.empty() && other.directory_inode == needs.directory_inode))) {
       return &run;
     }
   }
   return nullptr;
 }
 
-// A job of several cores runs in one stream and keeps others idle. So does one whose stream has been removed.
-int64_t Room::spare_streams() const {
-  int64_t spare = 0;
-  for (const Station& station : stations_)
-    spare += station.kind == StationKind::batch_stream && is_free(station);
+// A job of several cores runs in one stream and keeps others idle: if it can, those whose limits allow it.
+std::map<size_t, RequestId> Room::kept_streams() const {
+  std::map<size_t, RequestId> kept;
   for (const auto& [id, run] : runs_) {
-    if (run.requirements.kind == Kind::batch && !run.on_slurm)
-      spare -= run.requirements.cores - (run.placement.station < stations_.size() ? 1 : 0);
+    if (run.requirements.kind != Kind::batch || run.on_slurm) continue;
+    int64_t wanted = run.requirements.cores - (run.placement.station < stations_.size() ? 1 : 0);
+    for (const bool any : {false, true}) {
+      for (size_t at = stations_.size(); wanted > 0 && at-- > 0;) {
+        const Station& station = stations_[at];
+        if (station.kind == StationKind::batch_stream && is_free(station) &&
+            (any || accepts(station, run.requirements)) && kept.try_emplace(at, id).second)
+          --wanted;
+      }
+    }
+  }
+  return kept;
+}
+
+std::vector<size_t> Room::spare_streams(const Requirements& needs, bool whatever_limits) const {
+  const std::map<size_t, RequestId> kept = kept_streams();
+  std::vector<size_t> spare;
+  for (size_t at = 0; at < stations_.size(); ++at) {
+    const Station& station = stations_[at];
+    if (station.kind == StationKind::batch_stream && is_free(station) && !kept.contains(at) &&
+        (whatever_limits || accepts(station, needs)))
+      spare.push_back(at);
   }
   return spare;
 }
 
-const ResourceConfig* Room::find_resource(const std::string& name) const {
-  const auto found = std::find_if(policy_.resources.begin(), policy_.resources.end(),
-                                  [&](const ResourceConfig& each) { return each.name == name; });
-  return found == policy_.resources.end() ? nullptr : &*found;
-}
-
-int64_t Room::total_shares(const std::string& name) const {
-  const ResourceConfig* resource = find_resource(name);
-  return resource == nullptr ? 0 : std::ssize(resource->devices) * resource->shares;
-}
-
-// By device.
-std::map<std::string, int64_t> Room::taken_shares(const std::string& name) const {
-  std::map<std::string, int64_t> taken;
+// The kernel's average takes minutes to show a new job. Without the part that it still lacks, every stream
+// would fill at once.
+double Room::load() const {
+  double load = conditions_.load;
   for (const auto& [id, run] : runs_) {
-    for (const Grant& grant : run.placement.grants) {
-      if (grant.name != name) continue;
-      for (const std::string& device : grant.devices) ++taken[device];
-    }
+    if (run.requirements.kind != Kind::batch || run.on_slurm) continue;
+    const double age = std::max(Duration(), conditions_.time - run.started).in_seconds();
+    load += static_cast<double>(run.requirements.cores) * std::exp(-age / 60);
   }
-  return taken;
+  return load;
 }
 
-// Shares of a device that the configuration has dropped still count, as it may stand for a mere number.
-int64_t Room::free_shares(const std::string& name) const {
-  int64_t free = total_shares(name);
-  for (const auto& [device, count] : taken_shares(name)) free -= count;
-  return free;
+bool Room::is_overloaded() const {
+  return policy_.max_load > 0 && load() >= policy_.max_load;
 }
 
-// The emptiest devices first, and as few of them as will do. The shares must be free.
-Grant Room::allocate(const Demand& demand) const {
-  const ResourceConfig& resource = *find_resource(demand.name);
-  std::map<std::string, int64_t> taken = taken_shares(demand.name);
-  Words devices = resource.devices;
-  std::stable_sort(devices.begin(), devices.end(),
-                   [&](const auto& a, const auto& b) { return taken[a] < taken[b]; });
-  Grant grant{demand.name, {}, resource.variable};
-  for (const std::string& device : devices) {
-    const int64_t shares =
-        std::min(resource.shares - taken[device], demand.count - std::ssize(grant.devices));
-    grant.devices.insert(grant.devices.end(), std::max<int64_t>(shares, 0), device);
+Placement Room::place_beside_streams(RequestId id, const Requirements& needs) const {
+  if (const Run* run = clash(needs))
+    fail("request {} runs in the same directory (UNIQUE)", number_of(run->placement.id));
+  for (const Demand& demand : needs.resources) {
+    if (const auto lack = lack_of(demand)) fail("it is {}", *lack);
   }
-  return grant;
+  return {id, Placement::beside_streams, allocate(needs)};
 }
 
 // A request gathers what it needs in one order: its directory, its resources, its streams. It reserves the
@@ -175,38 +184,50 @@ Fit Room::fit(RequestId id, const Requirements& needs, Reservations& reservation
     return fit;
   }
 
-  const bool here = could_run_here(needs);
+  // What is taken outside the queue may never come back, so nothing is kept for a request that needs it.
+  const std::vector<Demand> demands = demands_of(needs);
+  const bool here = could_run_here(needs) &&
+                    std::all_of(demands.begin(), demands.end(),
+                                [&](const Demand& each) { return each.count <= total_for(each, true); });
   bool has_resources = here;
-  for (const Demand& demand : needs.resources) {
+  for (const Demand& demand : demands) {
     const auto kept = reservations.resources.find(demand.name);
     const bool is_kept = kept != reservations.resources.end();
-    if (!here || free_shares(demand.name) - (is_kept ? kept->second.count : 0) >= demand.count) continue;
+    if (!here || free_for(demand) - (is_kept ? kept->second.count : 0) >= demand.count) continue;
     has_resources = false;
     if (is_kept) fit.behind = kept->second.holder;
   }
-  if (has_resources) fit.behind = reservations.streams;
-  const bool has_streams = has_resources && fit.behind == RequestId::none && spare_streams() >= needs.cores;
+  std::vector<size_t> spare = has_resources ? spare_streams(needs, named.has_value()) : std::vector<size_t>();
+  for (const auto& [position, holder] : reservations.streams) {
+    if (!has_resources || !accepts(stations_[position], needs)) continue;
+    std::erase(spare, position);
+    fit.behind = holder;
+  }
+  const bool has_streams = std::ssize(spare) >= needs.cores && !is_overloaded();
   for (size_t at = 0; at < stations_.size(); ++at) {
     const Station& station = stations_[at];
     const bool local = station.kind == StationKind::batch_stream;
-    if (!is_free(station) || (local && !has_streams) ||
+    if (!is_free(station) ||
+        (local && !(has_streams && std::binary_search(spare.begin(), spare.end(), at))) ||
         !(named ? at == *named && suits(station, needs) : accepts(station, needs)))
       continue;
-    fit = {Placement{id, at}};
-    for (const Demand& demand : local ? needs.resources : std::vector<Demand>())
-      fit.placement->grants.push_back(allocate(demand));
-    return fit;
+    return {Placement{id, at, local ? allocate(needs) : std::vector<Grant>()}};
   }
 
   // One that waits only for a station that is kept for few requests must not close the directory to the rest.
-  fit.reserves = here && (!needs.resources.empty() || needs.cores > 1);
+  fit.reserves = here && (!demands.empty() || needs.cores > 1);
   if (fit.reserves || needs.unique) reserve_directory();
   if (!fit.reserves) return fit;
-  for (const Demand& demand : needs.resources)
+  for (const Demand& demand : demands) {
+    // Separate devices cannot be kept as a number of shares, so then all are.
     reservations.resources.try_emplace(demand.name, Reservations::Shares{id, 0}).first->second.count +=
-        demand.count;
-  if (has_resources && !has_streams && needs.cores > 1 && reservations.streams == RequestId::none)
-    reservations.streams = id;
+        demand.separate && find_resource(demand.name)->shares > 1 ? total_for({demand.name}, false)
+                                                                  : demand.count;
+  }
+  for (size_t at = 0; has_resources && !has_streams && needs.cores > 1 && at < stations_.size(); ++at) {
+    if (stations_[at].kind == StationKind::batch_stream && accepts(stations_[at], needs))
+      reservations.streams.try_emplace(at, id);
+  }
   return fit;
 }
 
@@ -223,13 +244,19 @@ std::optional<std::string> Room::missing_station(const Requirements& needs,
   };
   if (has_station(needs)) return std::nullopt;
   if (!any([](const Station&) { return true; }))
-    return format("waiting for {}, which the configuration lacks", station);
+    return needs.kind == Kind::batch && needs.on != Venue::slurm
+               ? "waiting, as there are 0 batch streams; galaxy streams N sets their number"
+               : format("waiting for {}, which the configuration lacks", station);
+  if (needs_found_gpus(needs) && !conditions_.gpus_seen && has_station(without_resources(needs)))
+    return "waiting for BATCON to find the GPUs";
   if (!any([](const Station& each) { return each.in_service(); }))
     return format("waiting for the operator to start {}", station);
   if (!any([&](const Station& each) { return each.forms == needs.forms; }))
     return format("waiting for the forms {} to be mounted on {}", needs.forms, station);
   if (needs.cores > 1 && needs.on != Venue::slurm && has_station(with_one_core(needs)))
-    return format("waiting for the operator to start more batch streams, as it needs {} cores", needs.cores);
+    return format(
+        "waiting for the operator to start more batch streams whose limits allow it, as it needs {} cores",
+        needs.cores);
   return format("waiting for {} whose limits allow priority {}, {}{}{}", station, needs.priority,
                 needs.size == Range().most
                     ? "no time limit"
@@ -253,11 +280,18 @@ std::optional<std::string> Room::obstacle(const Requirements& needs) const {
                   number_of(run->placement.id));
   if (!could_run_here(needs))
     return format("waiting for {} to be free", needs.kind == Kind::print ? station : "a Slurm stream");
-  for (const Demand& demand : needs.resources) {
-    if (free_shares(demand.name) < demand.count)
-      return format("waiting for {} of the resource {}", demand.count, demand.name);
+  for (const Demand& demand : demands_of(needs)) {
+    if (auto lack = lack_of(demand)) return lack;
   }
-  if (spare_streams() >= needs.cores) return "waiting, as the batch streams whose limits allow it are busy";
+  if (std::ssize(spare_streams(needs, false)) >= needs.cores) {
+    return format("waiting for the load to fall below max_load, {}; it is {:.2f}{}", policy_.max_load,
+                  conditions_.load,
+                  conditions_.load < policy_.max_load
+                      ? format(", or {:.2f} with the jobs that have just started", load())
+                      : "");
+  }
+  if (std::ssize(spare_streams(needs, true)) >= needs.cores)
+    return "waiting, as the batch streams whose limits allow it are busy";
   return needs.cores > 1 ? format("waiting for {} cores", needs.cores)
                          : format("waiting for {} to be free", station);
 }

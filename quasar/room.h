@@ -16,9 +16,9 @@ struct Requirements {
   int64_t size = 0;  // Minutes of the time limit, or pages.
   Venue on = Venue::any;
   bool assistance = false, unique = false;
-  std::string directory;
+  std::string directory, directory_inode;
   RequestId array = RequestId::none;  // Only if the array has a limit.
-  int64_t array_limit = 0, cores = 1;
+  int64_t array_limit = 0, cores = 1, memory = 0;
   std::vector<Demand> resources;
   std::string printer, forms;
   auto operator<=>(const Requirements&) const = default;
@@ -29,9 +29,22 @@ struct Policy {
   int64_t running_limit = 0;  // Batch jobs of one user.
   bool overflow = false;
   std::vector<ResourceConfig> resources;
+  int64_t memory = 0;
+  double max_load = 0;
+};
+
+// What the machine is doing, as it was last seen.
+struct Conditions {
+  double load = 0;
+  Time time;  // At which the load was read.
+  bool gpus_seen = false;
+  Words gpus_taken;  // From outside the queue.
+  std::string gpu_fault;
 };
 
 struct Placement {
+  static constexpr size_t beside_streams = SIZE_MAX;
+
   RequestId id = RequestId::none;
   size_t station = 0;
   std::vector<Grant> grants;
@@ -47,7 +60,7 @@ struct Reservations {
     RequestId holder;
     bool alone;  // Otherwise only unique jobs are kept out.
   };
-  RequestId streams = RequestId::none;
+  std::map<size_t, RequestId> streams;  // By position.
   std::map<std::string, Shares> resources;
   std::map<std::pair<uid_t, std::string>, Directory> directories;
 };
@@ -56,7 +69,7 @@ struct Reservations {
 struct Fit {
   std::optional<Placement> placement;
   RequestId behind = RequestId::none;  // The request whose reservation is in the way.
-  bool reserves = false;               // It has added cores or resources to the reservations.
+  bool reserves = false;               // It has added cores, memory or resources to the reservations.
 };
 
 class Room {
@@ -67,10 +80,12 @@ class Room {
   const Policy& policy() const { return policy_; }
   const std::vector<Station>& stations() const { return stations_; }
   void set_station(size_t position, const Station& station) { stations_.at(position) = station; }
-  // `placement.station` may be past the end, for a station that the configuration no longer has.
-  void occupy(const Placement& placement, const Requirements& requirements, bool on_slurm);
+  const Conditions& conditions() const { return conditions_; }
+  void set_conditions(Conditions conditions) { conditions_ = std::move(conditions); }
+  // `placement.station` is past the end for a forced job, or a station that the configuration no longer has.
+  void occupy(const Placement& placement, const Requirements& requirements, bool on_slurm, Time started);
   void vacate(RequestId id);
-  // As it would be if all else had ended.
+  // As it would be if all else had ended, inside the queue and outside it.
   Room with_only(const std::set<RequestId>& running) const;
 
   bool has_free_station(Kind kind) const;
@@ -82,6 +97,14 @@ class Room {
   Fit fit(RequestId id, const Requirements& needs, Reservations& reservations,
           std::optional<size_t> named = {}) const;
   bool fits(const Requirements& needs) const;
+  // Whatever the streams, the load, the memory and its owner's limits. Throws Error with what else it lacks.
+  Placement place_beside_streams(RequestId id, const Requirements& needs) const;
+
+  // The idle streams that stand for a running job's further cores, or for one that has no stream. By
+  // position.
+  std::map<size_t, RequestId> kept_streams() const;
+  bool is_overloaded() const;
+  bool needs_found_gpus(const Requirements& needs) const;
 
   // Why it does not fit, if it does not. Reservations are not counted.
   std::optional<std::string> obstacle(const Requirements& needs) const;
@@ -91,6 +114,7 @@ class Room {
     Placement placement;
     Requirements requirements;
     bool on_slurm;
+    Time started;
   };
 
   bool is_free(const Station& station) const;
@@ -98,16 +122,25 @@ class Room {
   bool accepts(const Station& station, const Requirements& needs) const;
   bool could_run_here(const Requirements& needs) const;
   const Run* clash(const Requirements& needs) const;
-  int64_t spare_streams() const;
+  std::vector<size_t> spare_streams(const Requirements& needs, bool whatever_limits) const;
+  double load() const;
+
+  // In resources.cpp. Memory counts as a resource without a name, with a share for each byte.
+  std::vector<Demand> demands_of(const Requirements& needs) const;
   const ResourceConfig* find_resource(const std::string& name) const;
-  int64_t total_shares(const std::string& name) const;
-  int64_t free_shares(const std::string& name) const;
+  bool is_taken_outside(const ResourceConfig& resource, const std::string& device) const;
+  // These two count devices, for a demand of separate ones.
+  int64_t total_for(const Demand& demand, bool without_taken_outside) const;
+  int64_t free_for(const Demand& demand) const;
   std::map<std::string, int64_t> taken_shares(const std::string& name) const;
-  Grant allocate(const Demand& demand) const;
+  std::vector<Grant> allocate(const Requirements& needs) const;
+  std::optional<std::string> lack_of(const Demand& demand) const;
+
   std::optional<std::string> missing_station(const Requirements& needs, const std::string& station) const;
 
   Policy policy_;
   std::vector<Station> stations_;
+  Conditions conditions_;
   std::map<RequestId, Run> runs_;
 };
 

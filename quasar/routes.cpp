@@ -2,6 +2,7 @@
 
 #include "quasar/admission.h"
 #include "quasar/attempts.h"
+#include "quasar/capacity.h"
 #include "quasar/changes.h"
 #include "quasar/daemons.h"
 #include "quasar/listing.h"
@@ -62,6 +63,9 @@ constexpr Route routes[] = {
     route<Tell, tell>(Right::user),
     route<Respond, respond>(Right::operator_only),
     route<Steer, steer>(Right::operator_only),
+    route<SetStreams, set_streams>(Right::operator_only),
+    route<Force, force>(Right::operator_only),
+    route<GpuSurvey, take_gpu_survey>(Right::daemon),
     route<Hello, greet>(Right::daemon),
     route<Report, report>(Right::daemon),
     route<StationNews, take_news>(Right::daemon),

@@ -11,27 +11,48 @@ bool may_overflow(const Config& config, const JobOptions& options) {
   return options.on == Venue::any && config.slurm && config.slurm->overflow;
 }
 
-std::optional<std::string> lack_of_resources(const Config& config, const JobOptions& options) {
-  for (const Demand& demand : options.resources) {
-    const auto resource = std::find_if(config.resources.begin(), config.resources.end(),
-                                       [&](const ResourceConfig& each) { return each.name == demand.name; });
-    if (resource == config.resources.end())
-      return format("the configuration has no resource {}", demand.name);
-    if (const int64_t total = std::ssize(resource->devices) * resource->shares; demand.count > total)
-      return format("it needs {} of the resource {}, which has only {}", demand.count, demand.name, total);
+std::optional<std::string> lack_of_resource(Queues& queues, const Demand& demand) {
+  const std::vector<ResourceConfig>& resources = queues.config.resources;
+  const auto resource = std::find_if(resources.begin(), resources.end(),
+                                     [&](const ResourceConfig& each) { return each.name == demand.name; });
+  if (resource == resources.end()) return format("the configuration has no resource {}", demand.name);
+  const int64_t devices = std::ssize(resource->devices);
+  if (devices == 0) {
+    if (!queues.store.counter("gpus")) return std::nullopt;  // They are being looked for.
+    const std::string& fault = queues.scheduler.room().conditions().gpu_fault;
+    return format("no GPU was found ({}); galaxy reload looks again",
+                  fault.empty() ? "nvidia-smi lists none" : fault);
+  }
+  if (demand.count > devices * resource->shares)
+    return format("it needs {} of the resource {}, which has only {}", demand.count, demand.name,
+                  devices * resource->shares);
+  if (demand.separate && demand.count > devices) {
+    return format(
+        "it needs {} devices of the resource {}, which has only {}; --resource {}={} takes shares instead",
+        demand.count, demand.name, devices, demand.name, demand.count);
   }
   return std::nullopt;
 }
 
-void check_means(const Config& config, const JobOptions& options) {
+std::optional<std::string> lack_of_resources(Queues& queues, const JobOptions& options) {
+  for (const Demand& demand : options.resources) {
+    if (auto lack = lack_of_resource(queues, demand)) return lack;
+  }
+  return std::nullopt;
+}
+
+void check_means(Queues& queues, const Request& request) {
+  const Config& config = queues.config;
+  const JobOptions& options = request.batch().options;
   if (options.on == Venue::slurm) {
     if (!config.slurm) fail("--on slurm needs a slurm: section in the configuration");
     return;
   }
   if (!options.partition.empty() && !may_overflow(config, options)) fail("--partition needs --on slurm");
-  for (const auto& lack : {lack_of_means(config, options), lack_of_resources(config, options)}) {
-    if (lack) fail("the job can never run: {}", *lack);
-  }
+  // One that may overflow needs no more of this machine than that its resources are known here.
+  if (const auto lack =
+          may_overflow(config, options) ? lack_of_resources(queues, options) : lack_of_means(queues, request))
+    fail("the job can never run: {}", *lack);
   std::set<std::string> seen;
   for (const Demand& demand : options.resources) {
     if (!seen.insert(demand.name).second) fail("the resource {} is asked for twice", demand.name);
@@ -58,7 +79,10 @@ void settle_printer(const PrintingConfig& printing, PrintOrder& order) {
 
 }  // namespace
 
-std::optional<std::string> lack_of_means(const Config& config, const JobOptions& options) {
+std::optional<std::string> lack_of_means(Queues& queues, const Request& request) {
+  if (request.is_print()) return std::nullopt;
+  const Config& config = queues.config;
+  const JobOptions& options = request.batch().options;
   if (options.on == Venue::slurm && !config.slurm)
     return "it is for Slurm, and the configuration has no slurm: section";
   if (options.on == Venue::slurm || may_overflow(config, options)) return std::nullopt;
@@ -66,18 +90,34 @@ std::optional<std::string> lack_of_means(const Config& config, const JobOptions&
     return format("it needs {} cores, and there {} {}, each of one core", options.cores,
                   config.streams == 1 ? "is" : "are", counted(config.streams, "stream"));
   }
-  return lack_of_resources(config, options);
+  if (config.memory > 0 && options.memory > config.memory) {
+    return format("it needs {} of memory, and the configuration gives all jobs together {}",
+                  format_size(options.memory), format_size(config.memory));
+  }
+  return lack_of_resources(queues, options);
+}
+
+void cap_priority(const Queues& queues, const Caller& caller, Request& request, Words& notices) {
+  const int64_t cap = queues.config.priority_cap;
+  if (caller.is_operator || request.options.priority <= cap) return;
+  request.options.priority = cap;
+  const std::string notice =
+      format("the priority is lowered to {}, the most that an ordinary user may have", cap);
+  if (notices.empty() || notices.back() != notice) notices.push_back(notice);
+}
+
+void check_support(const Config& config, const PrintOrder& order) {
+  const std::string missing = config.printing.find_printer(order.printer)->missing_support();
+  if (!missing.empty()) fail("{}", missing);
 }
 
 void apply_within_rules(Queues& queues, const Caller& caller, const Switches& switches, Request& request,
                         Words& notices) {
   const Config& config = queues.config;
   apply(switches, request);
-  if (switches.priority > config.priority_cap && !caller.is_operator) {
-    request.options.priority = config.priority_cap;
-    notices.push_back(format("the priority is lowered to {}, the most that an ordinary user may have",
-                             config.priority_cap));
-  }
+  const bool is_new = queues.unfinished.find(request.id) == nullptr;
+  if (switches.priority || (!is_new && (switches.every || switches.cron)))
+    cap_priority(queues, caller, request, notices);
   if (switches.deadline && *switches.deadline <= queues.time)
     fail("the deadline, {}, has passed", format_time(*switches.deadline));
   if (switches.notify == true && config.notify.empty())
@@ -87,7 +127,7 @@ void apply_within_rules(Queues& queues, const Caller& caller, const Switches& sw
     fail("a request may wait for {} others at most", largest_array);
   if (request.is_print()) return settle_printer(config.printing, request.printing().order);
   begin_series(switches, request, queues.time);
-  check_means(config, request.batch().options);
+  check_means(queues, request);
 }
 
 std::optional<std::string> limit_passed(const Queues& queues, uid_t uid, Load more) {

@@ -20,11 +20,7 @@ int64_t urgency(const Candidate& candidate, Time time) {
 }
 
 Time rank_of(const Candidate& candidate, int64_t priority, Duration aging, Time time) {
-  // Length costs less than half a step, so that it never outweighs a level of priority.
-  const int64_t length = candidate.length.whole_seconds();
-  const Duration handicap = aging * (length * 500 / (length + 3600)) / 1000;
-  return candidate.arrival + handicap -
-         aging * (priority + urgency(candidate, time) + (candidate.checkpointed ? 1 : 0));
+  return candidate.arrival - aging * (priority + urgency(candidate, time) + (candidate.checkpointed ? 1 : 0));
 }
 
 void Scheduler::set_station(size_t position, const Station& station) {
@@ -35,6 +31,11 @@ void Scheduler::set_station(size_t position, const Station& station) {
 
 void Scheduler::set_online(Kind kind, bool online) {
   online ? void(online_.insert(kind)) : void(online_.erase(kind));
+}
+
+void Scheduler::set_conditions(Conditions conditions) {
+  room_.set_conditions(std::move(conditions));
+  behind_.reset();
 }
 
 void Scheduler::set_stalled(std::set<RequestId> jobs) {
@@ -114,13 +115,19 @@ const Requirements* Scheduler::requirements_of(RequestId id) const {
   return found == entries_.end() ? nullptr : &found->second.lane->first;
 }
 
+bool Scheduler::any_ready(const std::function<bool(const Requirements&)>& test) const {
+  return std::any_of(lanes_.begin(), lanes_.end(), [&](const auto& lane) {
+    return !lane.second.places.empty() && !lane.second.parked && test(lane.first);
+  });
+}
+
 std::optional<Time> Scheduler::next_change() const {
   return reviews_.empty() ? std::nullopt : std::optional(reviews_.begin()->first);
 }
 
 void Scheduler::occupy(const Placement& placement, const Requirements& requirements, bool on_slurm,
                        Time started) {
-  room_.occupy(placement, requirements, on_slurm);
+  room_.occupy(placement, requirements, on_slurm, started);
   Turn& turn = last_turns_[{requirements.kind, requirements.uid}];
   turn = {++turns_, std::max(turn.time, started)};
   gathering_.erase(requirements);

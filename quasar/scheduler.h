@@ -19,7 +19,6 @@ struct Candidate {
   Time arrival;
   bool deferred = false;  // It may not start before `arrival`.
   std::optional<Time> deadline;
-  Duration length;  // Of two that arrive together, the shorter goes first.
   bool checkpointed = false;
 };
 
@@ -37,6 +36,7 @@ class Scheduler {
   void set_station(size_t position, const Station& station);
   // Whether the daemon that runs this kind of request is there.
   void set_online(Kind kind, bool online);
+  void set_conditions(Conditions conditions);
   // The running jobs that cannot end before some waiting request has run. What needs their room reserves
   // nothing.
   void set_stalled(std::set<RequestId> jobs);
@@ -45,6 +45,9 @@ class Scheduler {
   void remove(RequestId id);
   // Null unless it is a candidate.
   const Requirements* requirements_of(RequestId id) const;
+
+  // Whether any request that waits only for room meets the test.
+  bool any_ready(const std::function<bool(const Requirements&)>& test) const;
 
   // The next time at which the clock alone can change the decision.
   std::optional<Time> next_change() const;

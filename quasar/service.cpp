@@ -41,7 +41,9 @@ void Service::reconfigure(Config config) {
 }
 
 void Service::rebuild() {
+  const Conditions conditions = queues_ ? queues_->scheduler.room().conditions() : Conditions();
   recover(queues_.emplace(database_, config_, machine_, outbox_));
+  queues_->scheduler.set_conditions(conditions);
   resend_assignments(*queues_);
 }
 
@@ -121,7 +123,10 @@ void Service::transact(const std::vector<Envelope>& incoming) {
   if (!queues_) rebuild();
   const Time time = queues_->time = machine_.now();
   review_waiting_jobs(*queues_);  // Reasons must not tell of waits that have lapsed since.
-  for (const Envelope& envelope : incoming) handle(envelope);
+  for (const Envelope& envelope : incoming) {
+    handle(envelope);
+    if (queues_->is_outdated) rebuild();
+  }
   const Duration moment = machine_.uptime();
   if (retry_at_ && *retry_at_ <= moment) {
     retry_at_.reset();

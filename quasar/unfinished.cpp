@@ -1,5 +1,7 @@
 #include "quasar/unfinished.h"
 
+#include "protocol/job_mark.h"
+
 namespace galaxy {
 
 void Unfinished::put(const Request& request, int64_t payload_bytes) {
@@ -7,7 +9,7 @@ void Unfinished::put(const Request& request, int64_t payload_bytes) {
       request.kind(),         request.state(),
       request.origin.uid,     request.array(),
       request.origin.payload, request.progress.deadline_missed ? std::nullopt : request.options.deadline,
-      request.recurs()};
+      request.recurs(),       request.progress.attempt ? mark_of_token(request.progress.attempt->token) : 0};
   Load& load = loads_[entry.uid];
   ++load.requests;
   if (Load& payload = payloads_[entry.payload]; payload.requests++ == 0)
@@ -15,6 +17,7 @@ void Unfinished::put(const Request& request, int64_t payload_bytes) {
   remove(request.id);
   entries_.emplace(request.id, entry);
   ++tallies_[{entry.kind, entry.state}];
+  if (entry.is_work()) ++work_[entry.uid];
   if (entry.state == State::running) running_.insert(request.id);
   if (entry.recurs) ++recurring_members_[entry.array];
   if (entry.deadline) deadlines_.emplace(*entry.deadline, request.id);
@@ -31,6 +34,7 @@ void Unfinished::remove(RequestId id) {
     payloads_.erase(entry.payload);
   }
   --tallies_[{entry.kind, entry.state}];
+  if (entry.is_work()) --work_[entry.uid];
   running_.erase(id);
   if (entry.recurs && --recurring_members_[entry.array] == 0) recurring_members_.erase(entry.array);
   if (entry.deadline) deadlines_.erase({*entry.deadline, id});
@@ -50,6 +54,11 @@ bool Unfinished::recurs(RequestId id) const {
 Load Unfinished::load_of(uid_t uid) const {
   const auto found = loads_.find(uid);
   return found == loads_.end() ? Load() : found->second;
+}
+
+int64_t Unfinished::work_of(uid_t uid) const {
+  const auto found = work_.find(uid);
+  return found == work_.end() ? 0 : found->second;
 }
 
 std::vector<Tally> Unfinished::tallies() const {

@@ -24,6 +24,9 @@ class Unfinished {
     int64_t payload;
     std::optional<Time> deadline;  // Until it is missed.
     bool recurs;
+    uint64_t mark;  // Of its processes, while it runs.
+
+    bool is_work() const { return kind == Kind::batch && state != State::held && !recurs; }
   };
 
   // A payload counts in full for as long as any request that has it is unfinished. `payload_bytes` is read
@@ -36,6 +39,8 @@ class Unfinished {
   bool recurs(RequestId id) const;
   bool has_payload(int64_t payload) const { return payloads_.contains(payload); }
   Load load_of(uid_t uid) const;
+  // The user's jobs that are running or waiting, and will come to an end.
+  int64_t work_of(uid_t uid) const;
   std::vector<Tally> tallies() const;
   const std::set<RequestId>& running() const { return running_; }
   std::optional<std::pair<Time, RequestId>> first_deadline() const;
@@ -44,6 +49,7 @@ class Unfinished {
   std::unordered_map<RequestId, Entry> entries_;
   std::unordered_map<int64_t, Load> payloads_;
   std::map<uid_t, Load> loads_;
+  std::map<uid_t, int64_t> work_;
   std::map<std::pair<Kind, State>, int64_t> tallies_;
   std::map<RequestId, int64_t> recurring_members_;
   std::set<RequestId> running_;

@@ -12,8 +12,8 @@ constexpr size_t most_warnings = 10;
 // Works out which requests and arrays an Await means.
 class Meaning {
  public:
-  Meaning(Queues& queues, const Caller& caller, RequestId within)
-      : queues_(queues), caller_(caller), job_(job_of(queues, caller, within)) {}
+  Meaning(Queues& queues, const Caller& caller, RequestId job)
+      : queues_(queues), caller_(caller), job_(job) {}
 
   void add(const Selection& selection) {
     if (selection.ids.empty()) return add_by_search(selection);
@@ -131,7 +131,7 @@ Deferred wait_for(Queues& queues, const Caller& caller, const Wait& wait) {
   RequestIds selected = select(queues, caller, wait.selection);
   if (wait.selection.ids.empty())
     std::erase_if(selected, [&](RequestId id) { return queues.get(id).recurs(); });
-  note_waiting(queues, caller, wait.within, selected, wait.patience);
+  note_waiting(queues, caller, job_of(queues, caller, wait.within), selected, wait.patience);
   return {wait.patience,
           [ids = std::move(selected), until_started = wait.until_started, done = size_t{0}](
               Queues& present, bool must) mutable -> std::optional<Value> {
@@ -146,13 +146,14 @@ Deferred wait_for(Queues& queues, const Caller& caller, const Wait& wait) {
 }
 
 Deferred await_verdict(Queues& queues, const Caller& caller, const Await& call) {
-  Meaning meaning(queues, caller, call.within);
+  const RequestId job = job_of(queues, caller, call.within);
+  Meaning meaning(queues, caller, job);
   for (const Selection& selection : call.selections) meaning.add(selection);
   Verdict meant = meaning.result();
-  note_waiting(queues, caller, call.within, meant.ids, call.patience);
+  note_waiting(queues, caller, job, meant.ids, call.patience);
   return {call.patience,
-          [meant = std::move(meant), job = job_of(queues, caller, call.within), done = size_t{0}](
-              Queues& present, bool must) mutable -> std::optional<Value> {
+          [meant = std::move(meant), job, done = size_t{0}](Queues& present,
+                                                            bool must) mutable -> std::optional<Value> {
             while (done < meant.ids.size() && !is_unfinished(present, meant.ids[done])) ++done;
             if (done < meant.ids.size() && !must) return std::nullopt;
             count_up(present, meant);

@@ -19,7 +19,7 @@ std::map<RequestId, RequestIds> open_waits(Queues& queues) {
     RequestIds& awaited = at->second.awaited;
     while (!awaited.empty() && !is_unfinished(queues, awaited.back())) awaited.pop_back();
     if (awaited.empty() || at->second.expiry <= queues.machine.uptime() ||
-        !queues.unfinished.running().contains(job)) {
+        !queues.unfinished.running().contains(job) || !queues.machine.is_alive(at->second.process)) {
       at = commands.erase(at);
       continue;
     }
@@ -54,8 +54,7 @@ bool is_held_up(Queues& queues, RequestId id, const std::set<RequestId>& jobs, c
       if (room.has_station(*needs) && !room.fits(*needs)) return true;
       continue;
     }
-    const Array* array =
-        queues.unfinished.find(next) == nullptr ? queues.store.requests.find_array(next) : nullptr;
+    const Array* array = queues.find_array(next);
     const RequestIds further = array != nullptr ? members_to_look_at(queues, *array, jobs)
                                                 : awaited_by(queues, next, most_looked_at);
     if (!queues.unfinished.running().contains(next)) open.insert(open.end(), further.begin(), further.end());
@@ -83,17 +82,24 @@ std::map<RequestId, RequestId> find_stuck(Queues& queues, const std::map<Request
 
 }  // namespace
 
-RequestId job_of(const Queues& queues, const Caller& caller, RequestId within) {
-  const Unfinished::Entry* entry = queues.unfinished.find(within);
-  return entry != nullptr && entry->uid == caller.uid() && entry->state == State::running ? within
-                                                                                          : RequestId::none;
+RequestId job_of(Queues& queues, const Caller& caller, RequestId within) {
+  const auto is_theirs = [&](RequestId id) { return queues.unfinished.find(id)->uid == caller.uid(); };
+  const std::set<RequestId>& running = queues.unfinished.running();
+  if (running.contains(within) && is_theirs(within)) return within;
+  if (std::none_of(running.begin(), running.end(), is_theirs)) return RequestId::none;
+  const auto mark = queues.machine.mark_of(caller.peer.pid);
+  const auto found = std::find_if(running.begin(), running.end(), [&](RequestId id) {
+    return is_theirs(id) && queues.unfinished.find(id)->mark == mark;
+  });
+  return found == running.end() ? RequestId::none : *found;
 }
 
-void note_waiting(Queues& queues, const Caller& caller, RequestId within, const RequestIds& awaited,
+void note_waiting(Queues& queues, const Caller& caller, RequestId job, const RequestIds& awaited,
                   Duration patience) {
-  if (job_of(queues, caller, within) == RequestId::none) return;
-  queues.waiting_jobs.commands[{within, caller.peer.address}] = {
-      awaited, queues.machine.uptime() + std::min(patience, minutes(1)) + time_to_call_again};
+  if (job == RequestId::none) return;
+  queues.waiting_jobs.commands[{job, caller.peer.address}] = {
+      awaited, queues.machine.uptime() + std::min(patience, minutes(1)) + time_to_call_again,
+      caller.peer.pid};
 }
 
 void review_waiting_jobs(Queues& queues) {

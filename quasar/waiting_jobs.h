@@ -8,10 +8,10 @@
 
 namespace galaxy {
 
-// `within` if it is a running job of the caller's, and otherwise RequestId::none.
-RequestId job_of(const Queues& queues, const Caller& caller, RequestId within);
+// The caller's running job that the calling process is part of, by its own word or else by its mark.
+RequestId job_of(Queues& queues, const Caller& caller, RequestId within);
 // Notes a command that is about to wait, for as long as its patience and a little more.
-void note_waiting(Queues& queues, const Caller& caller, RequestId within, const RequestIds& awaited,
+void note_waiting(Queues& queues, const Caller& caller, RequestId job, const RequestIds& awaited,
                   Duration patience);
 // Finds the jobs that are stuck, and tells the scheduler which cannot end yet.
 void review_waiting_jobs(Queues& queues);

@@ -12,6 +12,19 @@ namespace {
 // A control file's shell keeps two descriptors from 200 on.
 constexpr int64_t fewest_shell_descriptors = 256;
 
+// What is left of the submitter's own choice of devices, without those that the queue hands out. A device
+// that is named in another way than theirs, by number or by UUID, could be any of them.
+std::string devices_outside_queue(const Words& environment, const Grant& gpus) {
+  Words devices = split(environment_value(environment, gpus.variable).value_or(""), ',');
+  std::erase_if(devices, [&](const std::string& device) {
+    return gpus.devices.empty() ||
+           std::any_of(gpus.devices.begin(), gpus.devices.end(), [&](const std::string& each) {
+             return each == trim(device) || !parse_integer(each) != !parse_integer(trim(device));
+           });
+  });
+  return join(devices, ",");
+}
+
 }  // namespace
 
 Words environment_of(const Brief& brief) {
@@ -42,12 +55,21 @@ Words environment_of(const Brief& brief) {
     set("GALAXY_ARRAY_INDEX", request.batch().member.index);
   }
   Words given;
+  for (const Grant& gpus : request.progress.attempt->on_slurm ? std::vector<Grant>() : brief.gpus) {
+    if (gpus.variable.empty()) continue;
+    set(gpus.variable, devices_outside_queue(environment, gpus));
+    given.push_back(gpus.variable);
+    if (!gpus.devices.empty()) continue;
+    // CUDA otherwise numbers the devices by speed, and nvidia-smi does not.
+    set("CUDA_DEVICE_ORDER", "PCI_BUS_ID");
+    given.emplace_back("CUDA_DEVICE_ORDER");
+  }
   for (Grant grant : request.progress.attempt->grants) {
     grant.devices.erase(std::unique(grant.devices.begin(), grant.devices.end()), grant.devices.end());
     set("GALAXY_RESOURCE_" + to_upper(grant.name), join(grant.devices, ","));
     if (grant.variable.empty()) continue;
     set(grant.variable, join(grant.devices, ","));
-    given.push_back(grant.variable);
+    if (std::count(given.begin(), given.end(), grant.variable) == 0) given.push_back(grant.variable);
   }
   if (request.progress.attempt->on_slurm) {
     for (const std::string& entry : current_environment()) {

@@ -10,6 +10,7 @@
 #include "base/files.h"
 #include "base/format.h"
 #include "base/strings.h"
+#include "protocol/job_mark.h"
 
 namespace galaxy {
 namespace {
@@ -28,10 +29,6 @@ std::vector<pid_t> numbers_in(const std::vector<std::string>& words) {
     if (const auto number = parse_integer(word)) numbers.push_back(static_cast<pid_t>(*number));
   }
   return numbers;
-}
-
-uint64_t mark_of(const std::string& token) {
-  return (uint64_t{1} << 60) + parse_integer(token.substr(0, 14), 16).value_or(0);
 }
 
 }  // namespace
@@ -113,7 +110,7 @@ bool is_runner_or_watcher(pid_t process) {
 ProcessMark::ProcessMark(const std::string& token) {
   rlimit limit{};
   getrlimit(RLIMIT_LOCKS, &limit);
-  before_ = std::exchange(limit.rlim_cur, mark_of(token));
+  before_ = std::exchange(limit.rlim_cur, mark_of_token(token));
   setrlimit(RLIMIT_LOCKS, &limit);
 }
 
@@ -131,7 +128,7 @@ bool ProcessMark::is_possible() {
 
 bool ProcessMark::is_borne_by(pid_t process, const std::string& token) {
   rlimit limit{};
-  return prlimit(process, RLIMIT_LOCKS, nullptr, &limit) == 0 && limit.rlim_cur == mark_of(token);
+  return prlimit(process, RLIMIT_LOCKS, nullptr, &limit) == 0 && limit.rlim_cur == mark_of_token(token);
 }
 
 std::vector<pid_t> ProcessMark::bearers(const std::string& token) {

@@ -1,8 +1,8 @@
 // One question to Slurm about all jobs, asked without blocking.
 #pragma once
 
-#include "base/descriptor.h"
 #include "batcon/slurm.h"
+#include "batcon/streams/script_output.h"
 
 namespace galaxy {
 
@@ -16,13 +16,12 @@ class SlurmQuery {
   // `forgotten` are looked for in the accounting database too, if there is one.
   SlurmQuery(const Words& users, const Words& forgotten, Duration timeout);
 
-  int descriptor() const { return output_.get(); }
+  int descriptor() const { return output_.descriptor(); }
   // Nothing until it is complete.
   std::optional<Answer> read();
 
  private:
-  Descriptor output_;
-  std::string text_;
+  ScriptOutput output_;
 };
 
 }  // namespace galaxy

@@ -20,22 +20,26 @@ Streams::Streams(Instance instance, const Config& config, Launcher launcher, Sen
       config_(config),
       surroundings_(own_surroundings(!config.service_account.empty())),
       runners_(std::move(launcher), config.service_account.empty()),
-      send_(std::move(send)) {
+      send_(std::move(send)),
+      hand_overs_(instance_.state("batcon.handed")) {
   const std::string path = instance_.state(batcon_wake_name);
   if (mkfifo(path.c_str(), 0600) != 0 && errno != EEXIST) fail_errno("cannot make {}", path);
   wake_ups_ = open_file(path, O_RDWR | O_NONBLOCK);
   fchmod(wake_ups_.get(), 0622);
   publish(instance_, surroundings_);
+  count_gpus();
 }
 
 std::vector<int> Streams::descriptors() const {
-  return {runners_.descriptor(), wake_ups_.get(), query_ ? query_->descriptor() : -1};
+  return {runners_.descriptor(), wake_ups_.get(), query_ ? query_->descriptor() : -1,
+          gpu_survey_ ? gpu_survey_->descriptor() : -1};
 }
 
 void Streams::take_message(const std::string& op, const Value& body) {
   if (op == Assignment::op) return assign(from_value<Assignment>(body));
   if (op == Stations::op) return assigned_since_hello_.clear();
   if (op == Welcome::op) return forget_unassigned();
+  if (op == SurveyGpus::op) return start_gpu_survey();
   if (op == Errand::op) {
     auto errand = from_value<Errand>(body);
     if (auto& settings = errand.context.settings) settings = granted_settings(*settings, surroundings_);
@@ -52,13 +56,14 @@ void Streams::take_message(const std::string& op, const Value& body) {
     attend(job);
   } else if (op == Settled::op && from_value<Settled>(body).attempt == job.request.progress.attempts) {
     let_go(job);
+    settled_.push_back(std::move(job.journal));
     assigned_since_hello_.erase(found->first);
     jobs_.erase(found);
   }
 }
 
 void Streams::let_go(const Job& job) {
-  job.journal.remove_files();
+  hand_overs_.remove(job.attempt().token);
   runners_.give_up(job.task);
   runners_.give_up(job.checks.task);
 }
@@ -69,6 +74,7 @@ void Streams::assign(Assignment assignment) {
   auto found = jobs_.find(request.id);
   if (found != jobs_.end() && found->second.attempt().token != request.progress.attempt->token) {
     let_go(found->second);
+    found->second.journal.remove_files();
     jobs_.erase(std::exchange(found, jobs_.end()));
   }
   if (found == jobs_.end()) {
@@ -95,8 +101,12 @@ void Streams::forget_unassigned() {
     if (settled) let_go(entry.second);
     return settled;
   });
-  std::set<std::string> stems;
-  for (const auto& [id, job] : jobs_) stems.insert(job.journal.stem());
+  std::set<std::string> stems, tokens;
+  for (const auto& [id, job] : jobs_) {
+    stems.insert(job.journal.stem());
+    tokens.insert(job.attempt().token);
+  }
+  hand_overs_.keep_only(tokens);
   for (const std::string& name : list_folder(config_.spool)) {
     const std::string folder = join_path(config_.spool, name);
     if (!name.ends_with(".jobs") || !is_folder(folder) || access(folder.c_str(), R_OK) != 0) continue;
@@ -129,6 +139,10 @@ Brief Streams::brief_of(const Assignment& assignment) const {
   if (!assignment.request.progress.attempt->on_slurm)
     brief.warning = explain_shortfalls(shortfalls(settings, surroundings_), surroundings_);
   if (settings) settings = granted_settings(*settings, surroundings_);
+  for (const ResourceConfig& resource : config_.resources) {
+    if (resource.automatic || resource.variable.ends_with("_VISIBLE_DEVICES"))
+      brief.gpus.push_back({resource.name, resource.devices, resource.variable});
+  }
   return brief;
 }
 
@@ -143,9 +157,11 @@ void Streams::open_journal(Job& job) {
       set_aside(job, error.what());
     }
   }
-  // A journal is not synced, so its absence shows that the job never began only within one boot.
+  // Neither a journal nor the note of a hand-over is synced, so their absence counts only within one boot.
   const Attempt& attempt = *job.unwritten->request.progress.attempt;
-  const bool may_have_begun = attempt.runner != 0 || (job.unwritten->resumed && attempt.boot != boot_id());
+  const bool may_have_begun =
+      attempt.runner != 0 ||
+      (job.unwritten->resumed && (attempt.boot != boot_id() || hand_overs_.contains(attempt.token)));
   std::vector<Event> events;
   if (may_have_begun) events.push_back({EventKind::claim});
   job.journal.create(brief_of(*job.unwritten), events);
@@ -168,6 +184,7 @@ void Streams::read_journal(Job& job) {
 void Streams::give(Job& job, Task task) {
   task.stem = job.journal.stem();
   task.token = job.attempt().token;
+  hand_overs_.add(task.token);
   job.task = runners_.give(job.request.origin.uid, job.request.id, task);
 }
 
@@ -291,6 +308,8 @@ void Streams::take_wake_ups() {
 std::optional<Duration> Streams::advance() {
   for (const RunnerPool::Return& runner : runners_.collect()) take_return(runner);
   take_wake_ups();
+  for (const Journal& journal : std::exchange(settled_, {})) journal.remove_files();
+  collect_gpu_survey();
   for (const int64_t id : errands_.advance()) send_(pack_call(ErrandTaken{id}));
   std::optional<Duration> next = watch_slurm();
   const auto consider = [&](std::optional<Duration> time) {

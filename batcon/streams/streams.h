@@ -1,13 +1,14 @@
 // BATCON: it gives each assigned job a journal and a runner, and tells QUASAR what the journal says.
 //
-// It trusts QUASAR, and holds no state of its own. When it dies the runners go on, and the next BATCON is
-// told by QUASAR which journals to pick up.
+// It trusts QUASAR, and keeps only a note of which jobs it has handed over. When it dies the runners go on,
+// and the next BATCON is told by QUASAR which journals to pick up.
 #pragma once
 
 #include <functional>
 #include <set>
 
 #include "batcon/streams/errands.h"
+#include "batcon/streams/hand_overs.h"
 #include "batcon/streams/slurm_query.h"
 #include "config/config.h"
 #include "protocol/surroundings.h"
@@ -84,6 +85,11 @@ class Streams {
   void take_findings(Job& job, const std::string& answer);
   std::optional<Duration> make_checks();
 
+  // In gpu_surveys.cpp.
+  void count_gpus();
+  void start_gpu_survey();
+  void collect_gpu_survey();
+
   // In slurm_streams.cpp.
   SlurmConfig slurm() const { return config_.slurm.value_or(SlurmConfig()); }
   bool may_command_slurm() const;
@@ -100,6 +106,10 @@ class Streams {
   Sender send_;
   Descriptor wake_ups_;
   std::map<RequestId, Job> jobs_;
+  HandOvers hand_overs_;
+  std::vector<Journal>
+      settled_;  // Their files are removed once the jobs that take their place are under way.
+  std::optional<ScriptOutput> gpu_survey_;
   std::set<RequestId> assigned_since_hello_;
   Errands errands_{runners_};
   std::optional<SlurmQuery> query_;

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import os
+import shutil
 import sqlite3
 import subprocess
 import time
@@ -20,9 +21,9 @@ def output(environment: Environment, *words: Any) -> str:
     return subprocess.run(list(map(str, words)), env=environment, check=True, capture_output=True, text=True).stdout
 
 
-def instance(bench: Bench, home: str = "home") -> Environment:
+def instance(bench: Bench, home: str = "home", settings: str = "") -> Environment:
     (bench.disk / home).mkdir()
-    (bench.disk / home / "galaxy.yaml").write_text("streams: 2\n")
+    (bench.disk / home / "galaxy.yaml").write_text("streams: 2\n" + settings)
     environment = bench.environment(home)
     output(environment, GALAXY, "start")
     return environment
@@ -183,17 +184,21 @@ def dependent_arrays(bench: Bench) -> Result:
     return result
 
 
-@case("answers", "The slowest `show` while those are queued", peer="the limit", target=1)
+@case("answers", "Another user's slowest `show` while those are queued", peer="the limit", target=1)
 def answers_meanwhile(bench: Bench) -> Result:
-    ours = instance(bench)
+    shared = os.geteuid() == 0
+    ours = instance(bench, settings="service_account: daemon\n" if shared else "")
     request = output(ours, GALAXY, "submit", "--hold", "--", "true").strip()
+    bench.disk.chmod(0o755)
+    program = shutil.copy(GALAXY, bench.disk)  # The checkout may be closed to the other user.
+    other = {"user": "nobody", "cwd": "/"} if shared else {}
     with ThreadPoolExecutor() as pool:
         queueing = pool.submit(queue_two_arrays, bench, ours, True)
         times = []
         while not queueing.done():
-            times.append(bench.timed([GALAXY, "show", request], env=ours))
+            times.append(bench.timed([program, "show", request], env=ours, **other))
         queueing.result()
-    return Result(max(times), 1)
+    return Result(max(times), 1, note="" if shared else "the same user's, as another needs root")
 
 
 @case("idle", "Idle, all daemons (PSS)", peer="the limit", target=1)

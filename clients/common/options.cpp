@@ -44,6 +44,7 @@ std::optional<std::vector<Demand>> read_demands(const Arguments& arguments) {
       fail_usage("a resource is NAME or NAME=COUNT, not '{}'", item);
     demands.push_back({to_lower(item.substr(0, mark)), *count});
   }
+  if (arguments.has("gpus")) demands.back().separate = demands.back().count > 1;
   return demands.empty() ? std::nullopt : std::optional(demands);
 }
 
@@ -94,7 +95,7 @@ Options job_options() {
           {"memory", "SIZE", "limit the memory of all the job's processes: 512M, 2G"},
           {"cores", "N", "take this many streams' worth of cores"},
           {"resource", "NAME=N...", "take N shares of a configured resource"},
-          {"gpus", "N", "the same as --resource gpu=N"},
+          {"gpus", "N", "give it N different GPUs"},
           {"retries", "N", "try again this often after a failure"},
           {"retry-delay", "SPAN", "the wait before the first retry, which then doubles"},
           {"every", "SPAN", "run again at this interval, until cancelled"},

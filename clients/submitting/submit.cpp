@@ -25,6 +25,7 @@ Usage submit_usage() {
       {"array", "A-B", "run once for each index, given in $GALAXY_ARRAY_INDEX; A-B%N sets --limit"},
       {"from", "LIST", "run each line of a file, or of - for standard input, as a shell command"},
       {"limit", "N", "run at most N members of the array or list at once"},
+      {"stop-after", "N", "after N members have failed, cancel those that have not started"},
       {"key", "NAME", "if an unfinished request of yours has this key, report it and make no other"},
       {"directory", "FOLDER", "run there instead of here"},
       dialect_option};
@@ -139,7 +140,8 @@ void read_array(const Arguments& arguments, Submit& submit) {
       fail_usage("--array takes one limit, as in 1-100%4");
     submit.array_limit = *parse_integer(parts[1]);
   }
-  if (submit.indexes.empty()) arguments.refuse({"limit"}, "needs --array or --from");
+  submit.stop_after = arguments.integer("stop-after", 1, largest_array).value_or(0);
+  if (submit.indexes.empty()) arguments.refuse({"limit", "stop-after"}, "needs --array or --from");
   if (!submit.indexes.empty())
     arguments.refuse({"follow"}, "shows one log; use --wait for an array or a list");
 }

@@ -34,7 +34,8 @@ inline constexpr State every_state[] = {State::waiting,   State::held,   State::
 struct ArrayOptions {
   int64_t limit = 0;  // On the members that run at once.
   bool notify = false;
-  GALAXY_FIELDS(limit, notify)
+  int64_t stop_after = 0;  // The failures after which its unstarted members are cancelled.
+  GALAXY_FIELDS(limit, notify, stop_after)
 };
 
 // The runs that the members of a recurring array have ended since its last notice.

@@ -191,6 +191,10 @@ int64_t RequestStore::count_members(RequestId array, std::optional<State> state)
                             array, state);
 }
 
+RequestIds RequestStore::failed_arrays() {
+  return ids_in(database_.query("SELECT id FROM tallies WHERE failed > 0"));
+}
+
 std::optional<RequestId> RequestStore::unsuccessful_member(RequestId array) {
   return first_of(ids_in(database_.query("SELECT id FROM requests WHERE array = ? AND state > ? LIMIT 1",
                                          array, State::succeeded)));

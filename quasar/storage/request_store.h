@@ -42,6 +42,8 @@ class RequestStore {
   // Those that have not been pruned.
   RequestIds members(RequestId array, RequestId beyond = RequestId::none, int64_t most = -1);
   int64_t count_members(RequestId array, std::optional<State> state);
+  // The arrays in which any member, pruned or not, has failed.
+  RequestIds failed_arrays();
   std::optional<RequestId> unsuccessful_member(RequestId array);
 
   void add_attempt(RequestId id, const PastAttempt& attempt);

@@ -29,6 +29,14 @@ void Store::forget_before(Time time, Time time_for_decks) {
     database_.run_script("PRAGMA incremental_vacuum(10000)");
 }
 
+std::optional<int64_t> Store::counter(std::string_view name) {
+  return database_.integer("SELECT value FROM counters WHERE name = CAST(? AS TEXT)", name);
+}
+
+void Store::set_counter(std::string_view name, int64_t value) {
+  database_.run("REPLACE INTO counters VALUES (CAST(? AS TEXT), ?)", name, value);
+}
+
 std::vector<Station> Store::stations() {
   return records_in<Station>(database_.query("SELECT 0, record FROM stations"));
 }

@@ -31,6 +31,10 @@ void VerdictStore::drop_untold(RequestId id, uid_t uid) {
   database_.run("DELETE FROM untold_failures WHERE id = ? AND uid = ?", id, uid);
 }
 
+void VerdictStore::disown_untold(RequestId parent) {
+  database_.run("UPDATE untold_failures SET parent = 0 WHERE parent = ?", parent);
+}
+
 std::vector<UntoldFailure> VerdictStore::untold(uid_t uid, const std::string& name) {
   auto rows = database_.query(
       "SELECT id, parent, name FROM untold_failures WHERE uid = ? AND "

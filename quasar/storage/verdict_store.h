@@ -26,6 +26,8 @@ class VerdictStore {
 
   void add_untold(const UntoldFailure& failure, Time time);
   void drop_untold(RequestId id, uid_t uid);
+  // Those of its children are then no longer the job's own to hear of.
+  void disown_untold(RequestId parent);
   // An empty `name` matches all.
   std::vector<UntoldFailure> untold(uid_t uid, const std::string& name);
 

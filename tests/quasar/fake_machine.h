@@ -15,6 +15,9 @@ class FakeMachine : public Machine {
   Time now() const override { return Time{1'800'000'000'000} + uptime_; }
   Duration uptime() const override { return uptime_; }
   std::string boot_id() const override { return "boot"; }
+  double load() const override { return 0; }
+  bool is_alive(pid_t) const override { return true; }
+  std::optional<uint64_t> mark_of(pid_t) const override { return std::nullopt; }
   uid_t own_user() const override { return service; }
   std::optional<Account> find_account(uid_t uid) const override {
     return Account{uid, uid, format("user{}", uid)};

@@ -28,8 +28,7 @@ struct Model {
     int64_t levels = job.needs.priority;
     for (int64_t span = 512; job.candidate.deadline && span >= 1; span /= 2)
       levels += *job.candidate.deadline - time <= minutes(span);
-    const int64_t length = job.candidate.length.whole_seconds();
-    return job.candidate.arrival.milliseconds - levels * 3'600'000 + 3600 * (length * 500 / (length + 3600));
+    return job.candidate.arrival.milliseconds - levels * 3'600'000;
   }
 
   int64_t total(auto&& amount) const {
@@ -104,7 +103,6 @@ TEST(Scheduler, AgreesWithASimpleModelOfTheOrder) {
       if (const int64_t action = below(20); action < 10) {
         Job job{{RequestId{step}, time + minutes(below(4) == 0 ? below(300) : 0), true},
                 {Kind::batch, static_cast<uid_t>(below(3)), 9 + below(3), below(3) * 30}};
-        job.candidate.length = minutes(job.needs.size);
         if (below(5) == 0) job.candidate.deadline = time + minutes(below(900));
         if (below(4) == 0) job.needs.array = RequestId{job.needs.array_limit = 1 + below(2)};
         model.waiting[job.candidate.id] = job;

@@ -81,12 +81,12 @@ void check_messages() {
 
 TEST(RoundTrip, MessagesOfClients) {
   check_messages<Upload, Submit, List, Wait, Await, Acknowledge, Change, ChangeAll, Fetch, Steer, Listen,
-                 Tell, Respond, Inspect, ReadLedger>();
+                 Tell, Respond, Inspect, ReadLedger, Force, SetStreams>();
 }
 
 TEST(RoundTrip, MessagesOfDaemons) {
   check_messages<Hello, Assignment, Stations, StationOrder, StationNews, Orders, Report, Settled, Errand,
-                 ErrandTaken>();
+                 ErrandTaken, GpuSurvey>();
 }
 
 TEST(RoundTrip, Journals) {

@@ -188,12 +188,18 @@ def test_such_a_job_goes_on_through_a_restart_of_batcon(user, kind):
 
 @pytest.mark.parametrize("kind", ["removed", "obstructed", "overwritten"])
 def test_a_job_that_has_destroyed_its_journal_is_ended_as_lost_by_the_next_batcon(user, kind):
-    request = user.submit(user.write("job.sh", f"until [ -e go ]; do sleep 0.02; done\n{spoiling(kind)}\necho $$ >pid\nexec sleep 1000\n"))
-    user.runner(request)  # Until QUASAR has the claim, the journal is all that shows that the job began.
-    user.write("go", "")
+    request = user.submit(user.write("job.sh", f"{spoiling(kind)}\necho $$ >pid\nexec sleep 1000\n"))
     process = int(until(lambda: user.lines("pid"), "the job to spoil its folder")[0])
     restart_batcon(user)
     assert "lost" in user.finish(request)["reason"] and not alive(process)
+
+
+def test_a_job_that_removes_its_journal_and_kills_batcon_at_once_runs_once(galaxy):
+    script = f'echo >>runs; kill -STOP {galaxy.json("start")["daemons"]["batcon"]["pid"]}\n{spoiling("removed")}\necho >done'
+    request = galaxy.submit(galaxy.write("job.sh", script))
+    until(lambda: galaxy.lines("done"))
+    galaxy.kill("batcon")
+    assert "lost" in galaxy.finish(request)["reason"] and len(galaxy.lines("runs")) == 1
 
 
 @pytest.mark.parametrize("kind", ["write-protected", "closed", "removed", "logs closed"])

@@ -10,7 +10,7 @@ from harness import BIN, needs_root, until
 
 # What the kernel says of the process that runs it.
 REPORT = """grep -v locks /proc/self/limits; grep -E '^(Umask|Sig[BI]|NoNewPrivs|Cpus_allowed:|THP)' /proc/self/status
-nice; chrt -p $$ | cut -d: -f2; ionice; cat /proc/$$/oom_score_adj /proc/$$/personality; cat /proc/self/timerslack_ns
+nice; chrt -p $$ | cut -d: -f2; ionice; cat /proc/$$/oom_score_adj /proc/$$/personality; cat /proc/self/timerslack_ns /proc/self/coredump_filter
 """
 PRCTL = "import ctypes, os, signal, sys; ctypes.CDLL(None).prctl({}, {}, 0, 0, 0); " \
         "[signal.signal(each, signal.SIG_DFL) for each in (13, 25)]; os.execvp(sys.argv[1], sys.argv[1:])"
@@ -18,7 +18,8 @@ PRCTL = "import ctypes, os, signal, sys; ctypes.CDLL(None).prctl({}, {}, 0, 0, 0
 REVERSIBLE = [
     "prlimit --fsize=50000000: --nofile=300: --stack=4000000: --cpu=900: --as=90000000000: --core=1000:",
     f"taskset -c {min(os.sched_getaffinity(0))}", "ionice -c 3", "chrt -b 0", "choom -n 500 --", f"setarch {platform.machine()} -R",
-    f"python3 -c '{PRCTL.format(29, 900000)}'", f"python3 -c '{PRCTL.format(41, 1)}'"]
+    f"python3 -c '{PRCTL.format(29, 900000)}'", f"python3 -c '{PRCTL.format(41, 1)}'",
+    """sh -c 'echo 7 >/proc/self/coredump_filter; exec "$@"' sh"""]
 IRREVERSIBLE = {"nice -n 7": "nice", "prlimit --fsize=50000000": "ulimit -f", "prlimit --nofile=300:4000": "ulimit -n",
                 "setpriv --no-new-privs": "no_new_privs", "chrt -i 0": "IDLE"}
 EVERYTHING = " ".join(REVERSIBLE + ["nice -n 7", "prlimit --data=80000000000", "setpriv --no-new-privs"])
@@ -120,7 +121,7 @@ def test_a_job_submitted_by_a_job_has_none_of_its_devices(galaxy):
     assert galaxy.lines("outer") == ["5 st0"]
     for seen in (galaxy.lines("inner"), until(lambda: galaxy.lines("notice"))):
         assert "MINE=kept" in seen
-        assert not [line for line in seen if line.startswith(("CUDA_", "TAPE=", "GALAXY_RESOURCE_", "GALAXY_ARRAY_INDEX=3"))]
+        assert not [line for line in seen if line.startswith(("CUDA_VISIBLE_DEVICES=5", "TAPE=", "GALAXY_RESOURCE_", "GALAXY_ARRAY_INDEX=3"))]
 
 
 BYSTANDER = "TZ=XYZ-7:13 LANG=POSIX LC_TIME=POSIX SECRET=word PATH=/bystander:$PATH prlimit --fsize=50000000:"

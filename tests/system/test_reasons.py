@@ -72,6 +72,35 @@ def test_a_job_that_keeps_its_own_child_from_running_says_so(galaxy, settings, o
     assert all("deadlock" in each["reason"] for each in galaxy.json("queue"))
 
 
+def test_a_deadlock_is_seen_though_the_job_has_cleared_its_environment(galaxy):
+    galaxy.configure("streams: 1\n")
+    job = galaxy.submit("--", "sh", "-c", 'env -i GALAXY_HOME="$GALAXY_HOME" "$(command -v galaxy)" submit --wait -- true')
+    until(lambda: "deadlock" in galaxy.show(job)["reason"])
+
+
+def test_further_cores_come_only_from_streams_whose_limits_allow_the_job(galaxy):
+    galaxy.configure("streams: 3\n")
+    galaxy.opr("SET BATCH-STREAM 2 TIME-LIMITS 0:10")
+    first = galaxy.submit(*galaxy.blocker("first"))
+    large = galaxy.submit("--cores", 2, *galaxy.blocker())
+    assert galaxy.show(large)["reason"].startswith("waiting")
+    galaxy.run("submit", "--wait", "--time", "5m", "--", "true")
+    assert "whose limits allow it" in galaxy.show(galaxy.submit("--cores", 3, "--", "true"))["reason"]
+    galaxy.write("first", "")
+    galaxy.reach(large, "running")
+    assert [each["status"] for each in galaxy.json("opr", "SHOW STATUS BATCH-STREAM")] == ["Active", "Reserved", "Idle"]
+    assert galaxy.finish(first)["state"] == "succeeded"
+
+
+def test_a_directory_stays_unique_when_it_is_renamed(galaxy):
+    galaxy.configure("streams: 2\n")
+    (galaxy.work / "old").mkdir()
+    first = galaxy.submit("--unique", "--directory", "old", *galaxy.blocker())
+    galaxy.runner(first)
+    (galaxy.work / "old").rename(galaxy.work / "new")
+    assert "same directory" in galaxy.show(galaxy.submit("--directory", "new", "--", "true"))["reason"]
+
+
 def test_a_large_job_does_not_keep_a_stream_from_a_child_that_it_must_wait_for(galaxy):
     galaxy.configure("streams: 2\n")
     parent = galaxy.submit("--", "sh", "-c", "until [ -e go ]; do sleep 0.02; done; galaxy submit --wait -- true")

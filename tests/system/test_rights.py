@@ -142,3 +142,30 @@ def test_stop_does_not_claim_to_have_cancelled_what_it_could_not_reach(galaxy):
 
 def test_backup_says_when_there_is_nothing_to_copy(galaxy):
     assert "no queues" in galaxy.run("backup", "copy.db", status=1).stderr and not list(galaxy.work.iterdir())
+
+
+def test_a_priority_from_the_operator_gives_its_owner_no_further_runs(site):
+    site.start()
+    once, again = (site.first.submit("--hold", "--", "true") for _ in range(2))
+    site.operator.run("modify", once, again, "--priority", 50)
+    site.first.run("release", once)
+    assert site.first.finish(once)["priority"] == 50
+    assert "lowered to 20" in site.first.run("rerun", once).stderr + site.first.run("modify", again, "--every", "1h").stderr
+    assert [site.first.show(each)["priority"] for each in (once, again)] == [20, 20]
+
+
+def test_root_does_not_run_a_users_own_instance(site):
+    site.first.env["GALAXY_HOME"] = site.root.env["GALAXY_HOME"] = str(site.first.work / "home")
+    site.first.run("start")
+    site.first.run("stop")
+    assert "root does not run it" in site.root.run("queue", status=3).stderr
+
+
+def test_only_an_operator_forces_a_job_or_sets_the_streams(site):
+    site.start("streams: 0\n")
+    job = site.first.submit("--", "id", "-un")
+    for words in (["force", job], ["streams", 1]):
+        assert "only an operator" in site.first.run(*words, status=1).stderr
+    assert site.first.run("streams").stdout == "0\n"
+    site.operator.run("force", job)
+    assert site.first.finish(job)["state"] == "succeeded" and site.first.log(job) == site.first.name + "\n"

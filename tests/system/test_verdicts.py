@@ -120,3 +120,18 @@ def test_requests_that_are_cancelled_together_are_all_cancelled(galaxy):
     galaxy.run("modify", first, "--needs", second)
     galaxy.submit("--needs", first, "--", "true")
     assert {each["state"] for each in json.loads(galaxy.run("cancel", "--json", "--all").stdout)} == {"cancelled"}
+
+
+def test_rerunning_all_failures_tells_of_members_that_have_been_pruned(galaxy):
+    galaxy.configure("{streams: 1, most_finished: 2}")
+    galaxy.run("submit", "--wait", "--array", "1-4", "--", "sh", "-c", "[ $GALAXY_ARRAY_INDEX != 1 ]", status=1)
+    assert "1 member of array 1 cannot be run again" in galaxy.run("rerun", "--failed").stderr
+
+
+def test_a_retry_does_not_answer_for_the_children_of_the_attempt_before(galaxy):
+    galaxy.configure("streams: 2\n")
+    script = """child=$(galaxy submit -- test $GALAXY_ATTEMPT = 2)
+                [ $GALAXY_ATTEMPT = 1 ] || exec galaxy wait
+                until galaxy show --json $child | grep -q '"failed"'; do sleep 0.02; done; exit 1"""
+    ended = galaxy.finish(galaxy.submit("--retries", 1, "--retry-delay", 0.1, "--", "sh", "-c", script))
+    assert (ended["state"], ended["attempts"]) == ("succeeded", 2)
