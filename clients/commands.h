@@ -27,6 +27,7 @@ ExitStatus release_command(const Words& words);
 ExitStatus rerun_command(const Words& words);
 ExitStatus modify_command(const Words& words);
 ExitStatus force_command(const Words& words);
+ExitStatus send_command(const Words& words);
 
 // monitoring/
 ExitStatus top_command(const Words& words);

@@ -30,6 +30,7 @@ constexpr Subcommand subcommands[] = {
     {"modify", "change waiting requests", modify_command},
     {"force", "start a waiting job now, beside the full streams", force_command},
     {"streams", "show or set how many jobs run at once", streams_command},
+    {"send", "type a line at a running control file's terminal", send_command},
     {"top", "watch streams, printers, queues and questions", top_command},
     {"usage", "total the resources used, by user and account", usage_command},
     {"metrics", "print figures for Prometheus", metrics_command},

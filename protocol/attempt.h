@@ -32,6 +32,7 @@ enum class OrderKind {
   resume,
   respond,
   send,
+  type,
   backspace,
   forwardspace,
   suppress,
@@ -41,7 +42,7 @@ enum class OrderKind {
   wall_limit
 };
 inline Names names_of(OrderKind) {
-  return "cancel abort requeue stop resume respond send backspace forwardspace suppress align signal "
+  return "cancel abort requeue stop resume respond send type backspace forwardspace suppress align signal "
          "time_limit wall_limit";
 }
 

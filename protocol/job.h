@@ -53,6 +53,12 @@ inline Names names_of(LogOutput) {
   return "log nolog error";
 }
 
+// What counts as an error in a control file: a line of output that starts with ? too, or only an exit status.
+enum class ErrorRule { output, status };
+inline Names names_of(ErrorRule) {
+  return "output status";
+}
+
 // `any` runs locally, or on Slurm where the installation lets jobs overflow.
 enum class Venue { any, local, slurm };
 inline Names names_of(Venue) {
@@ -76,6 +82,7 @@ struct JobOptions {
   bool restart = false, unique = false, assistance = true, delete_log = false, supersede = false;
   LogOutput output = LogOutput::nolog;
   Venue on = Venue::any;
+  ErrorRule errors = ErrorRule::output;
   std::vector<Demand> resources;
   std::optional<Duration> grace;  // From SIGTERM to SIGKILL.
   int64_t log_limit = 0;
@@ -83,8 +90,8 @@ struct JobOptions {
   bool recurs() const { return every.milliseconds > 0 || !cron.empty(); }
   bool operator==(const JobOptions&) const = default;
   GALAXY_FIELDS(tag, partition, cron, zone, begin, pages, memory, cores, retries, time, wall, retry_delay,
-                every, restart, unique, assistance, delete_log, supersede, output, on, resources, grace,
-                log_limit)
+                every, restart, unique, assistance, delete_log, supersede, output, on, errors, resources,
+                grace, log_limit)
 };
 
 // A job's place in its array, if it has one.

@@ -262,6 +262,17 @@ struct Force {
   GALAXY_FIELDS(selections)
 };
 
+// Types at the terminal of the caller's own running control file. Its order's text is `keys`, and its option
+// holds these words for the flags that are set.
+struct TypeLine {
+  GALAXY_MESSAGE("type_line", true, Nothing)
+  static constexpr std::string_view enter_word = "ENTER", secret_word = "SECRET";
+  RequestId id = RequestId::none;
+  std::string keys;
+  bool enter = true, secret = false;
+  GALAXY_FIELDS(id, keys, enter, secret)
+};
+
 // A chunk of a request's file, for its owner or a daemon. Past the end it is empty.
 struct Fetch {
   GALAXY_MESSAGE("fetch", false, Chunk)

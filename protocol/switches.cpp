@@ -34,6 +34,7 @@ void apply_to_job(const Switches& given, Batch& batch) {
   if ((given.tag || given.begin) && batch.job.form != JobForm::control_file) {
     fail("only a control file can begin at a label or a line");
   }
+  if (given.errors && batch.job.form != JobForm::control_file) fail("--errors is for control files");
   if (given.log && *given.log != batch.log.path) batch.log = {*given.log};
   take(given.tag, options.tag);
   take(given.begin, options.begin);
@@ -52,6 +53,7 @@ void apply_to_job(const Switches& given, Batch& batch) {
   take(given.supersede, options.supersede);
   take(given.output, options.output);
   take(given.on, options.on);
+  take(given.errors, options.errors);
   take(given.resources, options.resources);
   if (given.zone || given.cron) options.zone = zone_name(given.zone.value_or(""));
   if (given.every && given.cron) fail("a job recurs by an interval or by a cron expression, not by both");

@@ -22,6 +22,7 @@ struct Switches {
   std::optional<bool> hold, restart, unique, assistance, delete_log, supersede, notify;
   std::optional<LogOutput> output;
   std::optional<Venue> on;
+  std::optional<ErrorRule> errors;
   std::optional<std::vector<Demand>> resources;
   RequestIds needs, follows;  // These add to the present ones.
   PrintChanges print;
@@ -34,9 +35,9 @@ struct Switches {
   RequestIds dropped;  // Prerequisites that are to be none any longer.
   GALAXY_FIELDS(name, account, log, tag, partition, cron, zone, priority, sequence, depend, depend_change,
                 begin, pages, memory, cores, retries, after, deadline, time, wall, retry_delay, every, hold,
-                restart, unique, assistance, delete_log, supersede, notify, output, on, resources, needs,
-                follows, print, command, directory, real_directory, directory_inode, error_file, log_limit,
-                array_limit, grace, variables, dropped)
+                restart, unique, assistance, delete_log, supersede, notify, output, on, errors, resources,
+                needs, follows, print, command, directory, real_directory, directory_inode, error_file,
+                log_limit, array_limit, grace, variables, dropped)
 };
 
 // Compiled once: it is large.

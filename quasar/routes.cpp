@@ -10,6 +10,7 @@
 #include "quasar/operator_messages.h"
 #include "quasar/stations.h"
 #include "quasar/steering.h"
+#include "quasar/typing.h"
 #include "quasar/waiting.h"
 
 namespace galaxy {
@@ -56,6 +57,7 @@ constexpr Route routes[] = {
     route<Acknowledge, acknowledge>(Right::user),
     route<Change, change_one_selection>(Right::user),
     route<ChangeAll, change>(Right::user),
+    route<TypeLine, type_line>(Right::owner),
     route<Fetch, fetch>(Right::owner),
     route<Inspect, inspect>(Right::user),
     route<ReadLedger, read_ledger>(Right::user),

@@ -106,6 +106,7 @@ Options job_options() {
           {"no-unique", "", "share its directory with other jobs"},
           {"assistance", "", "a control file may ask the operator questions, as by default"},
           {"no-assistance", "", "a control file asks none, so any stream may run it"},
+          {"errors", "RULE", "status: in a control file, lines that start with ? are no errors; or output"},
           {"tag", "LABEL", "begin a control file at this label"},
           {"begin", "LINE", "begin a control file at this line"},
           {"on", "WHERE", "local or slurm"},
@@ -155,6 +156,8 @@ Switches read_switches(const Arguments& arguments) {
     switches.output = static_cast<LogOutput>(*choice);
   if (const auto choice = arguments.choice("on", {"local", "slurm"}))
     switches.on = *choice == 0 ? Venue::local : Venue::slurm;
+  if (const auto choice = arguments.choice("errors", {"output", "status"}))
+    switches.errors = static_cast<ErrorRule>(*choice);
   switches.needs = read_ids(arguments, "needs");
   switches.follows = read_ids(arguments, "follows");
   return switches;

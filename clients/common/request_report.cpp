@@ -44,6 +44,7 @@ void add_job_fields(const Request& request, Value& json) {
       {"restart", options.restart},
       {"unique", options.unique},
       {"print_log", name_of(options.output)},
+      {"errors", request.is_control_file() ? Value(name_of(options.errors)) : Value()},
       {"checkpoint", unless_empty(progress.checkpoint)},
       {"on", options.on == Venue::slurm || !batch.progress.slurm_job.empty() ? "slurm" : "local"},
       {"partition", unless_empty(options.partition)},
@@ -139,6 +140,7 @@ std::string describe(const Request& request) {
   const Value json = request_json(request);
   for (const auto& [name, value] : json.members()) {
     const bool as_usual = (name == "sequence" && request.options.sequence == number_of(request.id)) ||
+                          (name == "errors" && request.batch().options.errors == ErrorRule::output) ||
                           (name == "cores" && request.batch().options.cores == 1);
     const bool one_line = name == "command" && request.batch().job.form == JobForm::shell_line;
     const std::string shown = one_line ? join(request.batch().job.command, " ") : plain_text(name, value);
