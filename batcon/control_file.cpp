@@ -5,6 +5,7 @@
 #include "base/strings.h"
 #include "base/text_reader.h"
 #include "batcon/shell_syntax.h"
+#include "protocol/dec_syntax.h"
 
 namespace galaxy {
 namespace {
@@ -13,9 +14,6 @@ using Type = Statement::Type;
 
 const Words command_names = {"BACKTO",     "CHKPNT",   "ERROR",  "GOTO",    "IF",     "MESSAGE", "NOERROR",
                              "NOOPERATOR", "OPERATOR", "PLEASE", "REQUEUE", "REVIVE", "SILENCE"};
-const std::set<std::string_view> verbs = {"COMPILE", "CONNECT", "COPY",   "DAYTIME", "DELETE", "DIRECTORY",
-                                          "EXECUTE", "KJOB",    "LOAD",   "LOGOUT",  "PRINT",  "QUEUE",
-                                          "RENAME",  "RUN",     "SUBMIT", "TYPE"};
 constexpr char escape = '\x1b';
 
 bool is_name_character(char c) {
@@ -194,41 +192,26 @@ class Parser {
   }
 
   void read_system_command(std::string_view source, std::string_view command, bool prefixed) {
-    std::string_view rest = command;
-    const std::string_view word = take_while(rest, is_name_character);
     const std::string control = command.size() <= 2 ? convert_circumflexes(command) : "?";
     Statement& statement = add(control == "\3" ? Type::interrupt : Type::system, trim_right(source));
     statement.bare = !prefixed;
     if (control.empty() || control == "\3" || control == "\4" || control == "\x1a") return;
-    if (!verbs.contains(word) || rest.starts_with('=')) {
+    // In TOPS-10's dialect a semicolon starts a comment too.
+    const size_t end = prefix_ == '.' ? std::min(command.find(" ;"), command.find("\t;")) : command.size();
+    std::optional<DecCommand> verb = read_dec_command(command.substr(0, end));
+    if (!verb) {
       statement.text = command;
       if (prefixed) gather_continuation(statement);
-    } else if (word == "LOGOUT" || word == "KJOB") {
+    } else if (verb->ends_job()) {
       statement.type = Type::logout;
     } else {
-      statement.text = std::string(word) + (rest.starts_with('/') ? " " : "") + without_guide_words(rest);
-    }
-  }
-
-  // Drops "(TO)" and "! comment", which bash would misread.
-  std::string without_guide_words(std::string_view rest) const {
-    std::string kept;
-    char quote = 0;
-    for (size_t at = 0; at < rest.size(); ++at) {
-      const char c = rest[at];
-      const bool starts_word = quote == 0 && (at == 0 || is_blank(rest[at - 1]));
-      if (starts_word && is_comment(rest.substr(at))) break;
-      const size_t end = starts_word && c == '('
-                             ? rest.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ- ", at + 1)
-                             : rest.npos;
-      if (end != rest.npos && rest[end] == ')') {
-        at = end;
-        continue;
+      for (; prefixed && verb->is_continued() && next_ < lines_.size() && !lines_[next_].starts_with(prefix_);
+           ++next_) {
+        verb->continue_with(lines_[next_]);
+        statement.source += "\n" + lines_[next_];
       }
-      if (c == quote || (quote == 0 && (c == '"' || c == '\''))) quote = quote == 0 ? c : '\0';
-      kept += c;
+      statement.text = verb->shell_line();
     }
-    return kept;
   }
 
   // A command that never closes is left alone on its line, where bash will fault it.

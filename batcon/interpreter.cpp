@@ -156,7 +156,8 @@ class Interpreter {
       place = file_.find_label("%CERR", next_, finish.value_or(SIZE_MAX));
     skip_to(place.value_or(finish.value_or(all_.size())));
     if (!place && !finish) return log_.message("BTNECF END OF THE CONTROL FILE WHILE SEARCHING FOR " + label);
-    if (!place) log_.message(format("BTNFFS FOUND %FIN WHILE SEARCHING FOR {}, PROCEEDING FROM %FIN", label));
+    if (!place && label != "%FIN")
+      log_.message(format("BTNFFS FOUND %FIN WHILE SEARCHING FOR {}, PROCEEDING FROM %FIN", label));
     arrive(next_);
     // The program that failed has had its say.
     if (!in_program_ || data_may_follow(next_)) return;

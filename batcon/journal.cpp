@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
+#include "protocol/deck_files.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
@@ -113,7 +114,7 @@ std::optional<std::string> Journal::next_record(size_t limit) {
 Brief Journal::read_brief() {
   offset_ = 0;
   events_.clear();
-  const auto record = next_record(largest_message);
+  const auto record = next_record(largest_message + largest_deck_files);
   if (!record) fail("{} is cut short", path());
   Brief brief = unpack_record<Brief>(*record);
   if (const Request& request = brief.assignment.request; request.is_print() || !request.progress.attempt)

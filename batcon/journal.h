@@ -4,6 +4,7 @@
 //   ID.ATTEMPT.orders    all orders so far, replaced whole by BATCON.
 //   ID.ATTEMPT.wake      a FIFO that tells the runner to read them.
 //   ID.ATTEMPT.print     a copy of the log, for the printer.
+//   ID.ATTEMPT.files/    the job's private folder, which the runner removes.
 //
 // The folder is the user's, so BATCON follows no link in it and trusts no size.
 #pragma once

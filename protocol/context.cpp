@@ -32,8 +32,9 @@ void drop_enclosing_job(Words& environment) {
   Words names = split(environment_value(environment, given_variables_name).value_or(""), ',');
   // The runner of release 1.0 gave no list.
   if (environment_value(environment, "GALAXY_RESOURCE_GPU")) names.emplace_back("CUDA_VISIBLE_DEVICES");
-  for (const char* name : {"ATTEMPT", "CONFIG", "CORES", "EXIT_CODE", "JOB_HOME", "JOB_ID", "JOB_NAME",
-                           "JOB_VARIABLES", "LOG", "REASON", "REMOTE", "STATE", "UNFINISHED"})
+  for (const char* name :
+       {"ATTEMPT", "CONFIG", "CORES", "EXIT_CODE", "JOB_DECK", "JOB_FILES", "JOB_HOME", "JOB_ID", "JOB_NAME",
+        "JOB_VARIABLES", "LOG", "REASON", "REMOTE", "STATE", "UNFINISHED"})
     names.push_back(format("GALAXY_{}", name));
   std::erase_if(environment, [&](const std::string& entry) {
     return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||

@@ -126,9 +126,10 @@ struct JobProgress {
   std::string last_outcome, slurm_job, node;
   RequestId log_request = RequestId::none;  // The print request for its log.
   int64_t pages_spent = 0;                  // Of its /PAGES, by the print requests made within it.
+  std::string print_fault;                  // Of one of those that failed before the job ended.
 
   bool operator==(const JobProgress&) const = default;
-  GALAXY_FIELDS(series_start, last_outcome, slurm_job, node, log_request, pages_spent)
+  GALAXY_FIELDS(series_start, last_outcome, slurm_job, node, log_request, pages_spent, print_fault)
 };
 
 struct Batch {

@@ -457,7 +457,8 @@ struct Assignment {
   std::string file;                       // A job's script or control file. LPTSPL uses Fetch.
   bool resumed = false;                   // It was sent before, to this daemon or an earlier one.
   std::optional<int64_t> job_pages_left;  // Of the /PAGES of the job that a print request is for.
-  GALAXY_FIELDS(request, context, file, resumed, job_pages_left)
+  std::string deck_files;                 // A packed DeckFiles.
+  GALAXY_FIELDS(request, context, file, resumed, job_pages_left, deck_files)
 };
 
 // Follows the assignments that answer a Hello. Whatever else the daemon holds has been settled.

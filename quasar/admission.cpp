@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/path.h"
+#include "protocol/deck_files.h"
 #include "protocol/limits.h"
 #include "quasar/dependencies.h"
 #include "quasar/life_cycle.h"
@@ -106,7 +107,10 @@ int64_t store_files(Queues& queues, const Submit& submit, const Request& request
   std::vector<int64_t> sizes = queues.store.payloads.add_files(request.origin.payload, request.origin.uid,
                                                                submit.upload, submit.chunks);
   const int64_t total = std::accumulate(sizes.begin(), sizes.end(), int64_t{0});
-  if (!submit.print && total > static_cast<int64_t>(largest_job_file)) {
+  const int64_t deck_files = !submit.print && submit.job.deck && sizes.size() > 1 ? sizes[1] : 0;
+  if (deck_files > static_cast<int64_t>(largest_deck_files))
+    fail("the files of a deck's job may have {} at most", format_size(largest_deck_files));
+  if (!submit.print && total - deck_files > static_cast<int64_t>(largest_job_file)) {
     fail("a script or control file may have {} at most", format_size(largest_job_file));
   }
   for (size_t file = 0; submit.print && file < submit.print->files.size(); ++file) {

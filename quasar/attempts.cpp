@@ -1,6 +1,7 @@
 #include "quasar/attempts.h"
 
 #include "base/path.h"
+#include "base/strings.h"
 #include "protocol/limits.h"
 #include "quasar/admission.h"
 #include "quasar/life_cycle.h"
@@ -16,11 +17,28 @@ namespace {
 // A job that recurs for years keeps only its latest printouts' names.
 constexpr size_t most_printouts = 1000;
 
+void add_reason(std::string& reasons, const std::string& reason) {
+  if (!reason.empty() && reasons.size() < longest_operator_message)
+    reasons += (reasons.empty() ? "" : "; ") + reason;
+}
+
+std::string unfinished_printout(RequestId id, const std::string& reason) {
+  return format("its printout, request {}, is not whole: {}", number_of(id),
+                utf8_prefix(reason, longest_name));
+}
+
 // The job whose /PAGES a print request counts towards.
 std::optional<Request> job_charged_for(Queues& queues, const Request& printout) {
   const RequestId id = printout.printing().for_job;
   auto job = id == RequestId::none ? std::nullopt : queues.find(id);
   return job && !job->is_print() && !is_damaged(*job) ? job : std::nullopt;
+}
+
+std::string stored_file(PayloadStore& payloads, const Request& request, int64_t file) {
+  std::string bytes;
+  for (int64_t number = 0; bytes.size() == number * chunk_size; ++number)
+    bytes += payloads.chunk(request.origin.payload, file, number);
+  return bytes;
 }
 
 void charge_job(Queues& queues, const Request& printout, const Outcome& outcome) {
@@ -32,6 +50,12 @@ void charge_job(Queues& queues, const Request& printout, const Outcome& outcome)
   for (const std::string& path : outcome.printouts) {
     if (printouts.size() >= most_printouts) printouts.erase(printouts.begin());
     printouts.push_back(path);
+  }
+  // A job that has yet to end is told when it does.
+  if (is_finished(job->state()) && outcome.ending == Ending::failed) {
+    add_reason(job->progress.reason, unfinished_printout(printout.id, outcome.reason));
+  } else if (outcome.ending == Ending::failed && job->batch().progress.print_fault.empty()) {
+    job->batch().progress.print_fault = unfinished_printout(printout.id, outcome.reason);
   }
   update(queues, *job);
 }
@@ -113,7 +137,8 @@ void end_attempt(Queues& queues, Request& request, const Outcome& outcome, const
       outcome.print_log && !request.is_print() ? print_log(queues, request, log) : std::nullopt;
 
   Sequel sequel = sequel_of(request, outcome);
-  if (unprinted) sequel.reason += (sequel.reason.empty() ? "" : "; ") + *unprinted;
+  add_reason(sequel.reason, unprinted.value_or(""));
+  if (!request.is_print()) add_reason(sequel.reason, std::exchange(request.batch().progress.print_fault, ""));
   if (sequel.step == Sequel::Step::end_run && request.recurs())
     return end_recurring_run(queues, request, sequel.state, sequel.reason);
   if (sequel.step == Sequel::Step::restart) ++progress.losses;
@@ -208,11 +233,9 @@ void assign(Queues& queues, Request& request, bool resumed) {
     return end_attempt(queues, request,
                        {Ending::failed, format("its stored environment is damaged: {}", error.what())}, "");
   }
-  for (int64_t number = 0;
-       request.batch().job.form >= JobForm::script && assignment.file.size() == number * chunk_size;
-       ++number) {
-    assignment.file += payloads.chunk(request.origin.payload, 0, number);
-  }
+  const Job& job = request.batch().job;
+  if (job.form >= JobForm::script) assignment.file = stored_file(payloads, request, 0);
+  if (job.deck) assignment.deck_files = stored_file(payloads, request, 1);
   queues.outbox.send("batcon", assignment);
 }
 

@@ -1,6 +1,7 @@
 #include <memory>
 
 #include "base/strings.h"
+#include "batcon/runner/job_files.h"
 #include "batcon/runner/job_session.h"
 #include "batcon/runner/jobs.h"
 
@@ -81,6 +82,7 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   try {
     const ControlFile file = parse_control_file(supervisor.brief().assignment.file, request.batch().job.file,
                                                 request.batch().job.dialect);
+    lay_out_deck_files(supervisor, log);
     terminal = wait_for_terminal(supervisor);
     session.emplace(supervisor, *terminal, log);
     if (request.batch().job.dialogue) log.set_operator_signal('$');
@@ -98,6 +100,7 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   supervisor.end_processes(grace);
   if (session) session->drain();
   log.pause();
+  if (!end || !end->purge) print_spooled_files(supervisor, log);
   if (end) {
     log_end(*end, log);
     result = {end->outcome, end->purge};
@@ -105,6 +108,8 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   if (result.outcome.ending == Ending::requeued) {
     log.message("BTNJRQ JOB REQUEUED");
     if (!end) result.outcome.delay = supervisor.brief().requeue_delay;
+  } else {
+    remove_deck_control_file(supervisor);
   }
   const Consumption used = supervisor.consumption();
   log.entry("MONTR", format("Job {}, after {:.2f} s of CPU time in {}", name_of(result.outcome.ending),

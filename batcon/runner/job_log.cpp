@@ -8,6 +8,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
+#include "batcon/runner/job_files.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
@@ -109,8 +110,11 @@ Outcome close_attempt(const Journal& journal, const Request& request, JobResult 
       add_remark(outcome, "its log could not be copied for the printer");
   }
   // A FIFO or a device is never printed, and is spoken of all the same.
-  const bool done_with =
-      wanted ? outcome.print_log || (!again && size_of(log) == 0) : outcome.ending == Ending::succeeded;
+  const Job& job = request.batch().job;
+  // Nobody asked for a deck's log to be deleted, so it stays unless it is printed.
+  const bool done_with = wanted ? outcome.print_log || (!again && size_of(log) == 0)
+                                : outcome.ending == Ending::succeeded && !job.deck;
+  add_remark(outcome, clear_job_files(journal.stem(), request));
   if (log && options.delete_log && done_with) delete_log(request.batch().log.path, log, outcome);
   if (request.batch().job.form == JobForm::script) unlink(script_path(request, journal.stem()).c_str());
   outcome.reason = utf8_prefix(outcome.reason, longest_operator_message);

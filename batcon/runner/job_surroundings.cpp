@@ -4,7 +4,9 @@
 
 #include "base/process.h"
 #include "base/strings.h"
+#include "batcon/runner/job_files.h"
 #include "protocol/context.h"
+#include "protocol/deck_files.h"
 
 namespace galaxy {
 namespace {
@@ -27,7 +29,7 @@ std::string devices_outside_queue(const Words& environment, const Grant& gpus) {
 
 }  // namespace
 
-Words environment_of(const Brief& brief) {
+Words environment_of(const Brief& brief, const std::string& journal_stem) {
   const Request& request = brief.assignment.request;
   Words environment = brief.assignment.context.environment;
   drop_enclosing_job(environment);
@@ -48,6 +50,8 @@ Words environment_of(const Brief& brief) {
   set("GALAXY_CONFIG", brief.config);
   set("GALAXY_JOB_ID", number_of(request.id));
   set("GALAXY_JOB_NAME", request.options.name);
+  if (request.is_control_file()) set(job_files_variable, job_files_folder(journal_stem));
+  if (request.batch().job.deck) set(deck_job_variable, 1);
   set("GALAXY_ATTEMPT", request.progress.attempts);
   set("GALAXY_CORES", request.batch().options.cores);
   if (request.array() != RequestId::none) {

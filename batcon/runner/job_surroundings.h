@@ -5,7 +5,7 @@
 
 namespace galaxy {
 
-Words environment_of(const Brief& brief);
+Words environment_of(const Brief& brief, const std::string& journal_stem);
 std::optional<ProcessSettings> settings_of(const Brief& brief);
 
 // This process's, as they were when it was first asked.

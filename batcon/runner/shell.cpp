@@ -49,9 +49,9 @@ std::string Shell::saved_state() const {
 
 void Shell::start() {
   const Request& request = supervisor_.request();
-  preamble_ =
-      format(R"(exec 200>&3 201>&4 3>&- 4>&-;BASH_ARGV0={};shopt -s expand_aliases;CONNECT(){{ cd "$@";}};)",
-             quoted(file_name(request.batch().job.file)));
+  preamble_ = format(R"(exec 200>&3 201>&4 3>&- 4>&-;BASH_ARGV0={};shopt -s expand_aliases;)"
+                     R"(CONNECT(){{ set -- "${{@#DSK:}}";[[ ${{1-}} ]]||set -- {};cd "$@";}};)",
+                     quoted(file_name(request.batch().job.file)), quoted(request.batch().job.directory));
   if (state_) {
     preamble_ += format("eval {} 2>&-;", quoted(saved_state()));
   } else {

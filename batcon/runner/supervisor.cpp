@@ -51,7 +51,7 @@ Supervisor::Supervisor(const Brief& brief, Journal& journal, const SignalReader&
       signals_(signals),
       cgroup_(brief.cgroup, MemoryCgroup::name_for(request().progress.attempt->token),
               request().progress.attempt->on_slurm ? 0 : request().batch().options.memory),
-      environment_(environment_of(brief)),
+      environment_(environment_of(brief, journal.stem())),
       settings_(settings_of(brief)),
       next_order_check_(uptime() + settling_time),
       started_(uptime()),
