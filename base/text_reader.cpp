@@ -87,7 +87,11 @@ void TextReader::recognise() {
   if (const char* encoding = wide_encoding(raw_)) wide_ = std::make_unique<Converter>(encoding);
   fill();
   const std::string_view start = std::string_view(text_).substr(0, chunk_size);
-  if (start.find('\n') == start.npos && start.find('\r') != start.npos) line_end_ = '\r';
+  // With DEC's DLE and DC1 to DC4, a file can move the paper without any LF.
+  const size_t first = start.find('\r');
+  if (start.find('\n') == start.npos && first != start.npos &&
+      start.find_first_of("\x10\x11\x12\x13\x14", first) == start.npos)
+    line_end_ = '\r';
 }
 
 void TextReader::read_chunk() {

@@ -1,8 +1,11 @@
 #include "lptspl/paginator.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "base/descriptor.h"
+#include "media/listings.h"
 
 namespace galaxy {
 namespace {
@@ -41,14 +44,28 @@ std::string_view fortran_motion(char32_t control) {
   }
 }
 
+// A listing that turns its own pages may use the lines below the last one, as far as the paper goes.
+FormsConfig fitted_forms(int descriptor, const PrintFile& file, FormsConfig forms) {
+  if (file.mode > PrintMode::ascii || file.spacing != 1 || !file.report.empty()) return forms;
+  std::string start(media::listing_sample_size, '\0');
+  start.resize(
+      std::max<ssize_t>(0, pread(descriptor, start.data(), start.size(), lseek(descriptor, 0, SEEK_CUR))));
+  const auto lines = static_cast<int>(media::longest_page(start, file.format == FileFormat::fortran));
+  if (lines > forms.lines && lines <= forms.length) forms.lines = forms.length;
+  return forms;
+}
+
+// What may follow the end of a text: more marks, padding and line ends.
+constexpr std::string_view after_end{"\x1a\0\r ", 4};
+
 }  // namespace
 
 Paginator::Paginator(int descriptor, const PrintFile& file, const FormsConfig& forms)
     : descriptor_(descriptor),
       file_(file),
-      forms_(forms),
+      forms_(fitted_forms(descriptor, file, forms)),
       fortran_(file.format == FileFormat::fortran && file.mode != PrintMode::octal),
-      carriage_(forms, file.mode == PrintMode::suppress) {
+      carriage_(forms_, file.mode == PrintMode::suppress) {
   if (file.mode != PrintMode::octal) text_.emplace(descriptor, file.name);
 }
 
@@ -68,9 +85,28 @@ bool Paginator::next(Page& page) {
   return true;
 }
 
+bool Paginator::next_text_line() {
+  if (!ahead_.empty()) {
+    line_ = std::move(ahead_.front());
+    ahead_.pop_front();
+  } else if (!text_->next(line_)) {
+    return false;
+  }
+  const size_t mark = line_.find('\x1a', line_.find_last_not_of(after_end) + 1);
+  if (mark == line_.npos || !ahead_.empty()) return true;
+  constexpr size_t most_blank_lines = 1000;
+  for (std::string next; text_->next(next);) {
+    ahead_.push_back(next);
+    if (next.find_first_not_of(after_end) != next.npos || ahead_.size() == most_blank_lines) return true;
+  }
+  ahead_.clear();
+  line_.resize(mark);
+  return true;
+}
+
 bool Paginator::read_line() {
   do {
-    if (!text_->next(line_)) return false;
+    if (!next_text_line()) return false;
   } while (!line_.starts_with(file_.report));
   if (!fortran_) line_ += '\n';
   rest_ = std::string_view(line_).substr(file_.report.size());

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/strings.h"
+#include "media/charset.h"
 
 namespace galaxy {
 namespace {
@@ -15,13 +16,8 @@ constexpr std::string_view plain_switches =
     "SUPPRESS WAIT";
 constexpr size_t longest_file_name = 200;
 
-bool is_name_character(char c) {
-  return is_alphanumeric(c) || static_cast<unsigned char>(c) >= 0x80 ||
-         std::string_view("-_$#%+").find(c) != std::string_view::npos;
-}
-
 bool is_file_character(char c) {
-  return is_name_character(c) || c == '.';
+  return is_dec_name_character(c) || c == '.';
 }
 
 bool is_processor_character(char c) {
@@ -54,17 +50,19 @@ bool may_hold_password(std::string_view text) {
   return name.starts_with("PA") || name == "P" || !suggestion(name, {"PASSWORD"}).empty();
 }
 
-std::string_view without_comment(std::string_view text, std::string_view quotes) {
-  char quote = 0;
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (quote == 0 && text[i] == '!') return trim_right(text.substr(0, i));
-    if (text[i] == quote) {
-      quote = 0;
-    } else if (quote == 0 && quotes.find(text[i]) != std::string_view::npos) {
-      quote = text[i];
-    }
-  }
-  return trim_right(text);
+bool is_continued(std::string_view text) {
+  text = without_sequence_number(trim_right(text), true);
+  return text.ends_with('-') || without_comment(text, Quoting::none).ends_with('-');
+}
+
+std::string_view without_sequence_number(std::string_view text, bool numbered) {
+  std::string_view field = text;
+  for (size_t column = 0; column < 72 && !field.empty(); ++column) media::take_character(field);
+  const std::string_view before = text.substr(0, text.size() - field.size());
+  const bool is_number =
+      !field.empty() && field.size() <= 8 && is_digit(field.back()) &&
+      std::all_of(field.begin(), field.end(), [](char c) { return is_alphanumeric(c) || c == ' '; });
+  return is_number && (numbered || before.ends_with("  ")) ? trim_right(before) : text;
 }
 
 void CardScanner::complain(const std::string& message) {
@@ -95,20 +93,12 @@ bool CardScanner::refuse_directory() {
 }
 
 bool CardScanner::accept_device() {
-  std::string_view after = trim_left(rest_);
-  const std::string device = to_upper(take_while(after, is_name_character));
-  if (!after.starts_with(':')) return true;
-  rest_ = after = after.substr(1);
-  take_while(after, is_name_character);
-  if (device.empty()) {
-    complain("?SPTNDV Null device illegal");
-  } else if (after.starts_with(':')) {
-    complain("?SPTDDV Double device illegal");
-  } else if (is_among(device.substr(0, 3), "CDP CDR DTA LPT MTA NUL PLT PTP PTR PTY TTY")) {
-    complain(format("?SPTDND Device {} is not a disk", device));
-  } else if (device != "DSK") {
-    complain(format("?SPTDNA Device {} not available", device));
-  }
+  rest_ = trim_left(rest_);
+  const DecDevice device = take_device(rest_);
+  if (device.kind == DeviceKind::null) complain("?SPTNDV Null device illegal");
+  if (device.kind == DeviceKind::doubled) complain("?SPTDDV Double device illegal");
+  if (device.kind == DeviceKind::not_disk) complain(format("?SPTDND Device {} is not a disk", device.name));
+  if (device.kind == DeviceKind::unknown) complain(format("?SPTDNA Device {} not available", device.name));
   return job_.fatal_problem() == nullptr;
 }
 
@@ -139,36 +129,26 @@ std::string CardScanner::processor_switches() {
   return {};
 }
 
-std::vector<CardSwitch> CardScanner::switches(std::string_view allowed) {
+std::vector<DecSwitch> CardScanner::switches(std::string_view allowed) {
   const Words names = split_words(allowed);
-  std::vector<CardSwitch> given;
+  std::vector<DecSwitch> given;
   while (job_.fatal_problem() == nullptr && !(rest_ = trim_left(rest_)).empty()) {
     if (!skip('/')) {
       const std::string_view stray = take_while(rest_, [](char c) { return c != '/'; });
       complain(format("%SPTUCO Unexpected character(s) \"{}\" on control card - ignored",
                       utf8_prefix(trim(stray), 80)));
-    } else if (std::optional<CardSwitch> next = read_switch(names)) {
+    } else if (std::optional<DecSwitch> next = read_switch(names)) {
       given.push_back(std::move(*next));
     }
   }
   return given;
 }
 
-std::optional<CardSwitch> CardScanner::read_switch(const Words& allowed) {
-  CardSwitch given{to_upper(take_while(rest_, is_alphanumeric))};
-  const Words meant = given.name.empty() ? Words() : expansions(given.name, allowed);
-  if (meant.size() == 1) given.name = meant[0];
-  if (skip(':')) {
-    // A date and its time have a blank between them.
-    const bool spaced = given.name == "AFTER" || given.name == "DEADLINE" || meant.size() != 1;
-    const bool quoted = skip('"');
-    const std::string_view value = rest_.substr(0, rest_.find_first_of(quoted   ? "\""
-                                                                       : spaced ? "/"
-                                                                                : "/ \t"));
-    rest_.remove_prefix(value.size());
-    if (quoted) skip('"');
-    if (!trim(value).empty()) given.value = trim(value);
-  }
+std::optional<DecSwitch> CardScanner::read_switch(const Words& allowed) {
+  const TypedSwitch typed = take_switch(rest_, allowed, "/ \t");
+  const Words& meant = typed.meanings;
+  const DecSwitch given{meant.size() == 1 ? meant[0] : to_upper(typed.typed),
+                        typed.value == "" ? std::nullopt : typed.value};
   if (meant.size() == 1) {
     if (!given.value || is_among(given.name, switches_with_values)) return given;
     warn_of_value(given);
@@ -186,13 +166,13 @@ std::optional<CardSwitch> CardScanner::read_switch(const Words& allowed) {
   return std::nullopt;
 }
 
-std::optional<std::string> CardScanner::text(const CardSwitch& given) {
+std::optional<std::string> CardScanner::text(const DecSwitch& given) {
   if (!given.value)
     complain(format("%SPTMSV Missing switch value on the /{} switch - switch ignored", given.name));
   return given.value;
 }
 
-std::optional<int64_t> CardScanner::number(const CardSwitch& given, int64_t least, int64_t most) {
+std::optional<int64_t> CardScanner::number(const DecSwitch& given, int64_t least, int64_t most) {
   if (!text(given)) return std::nullopt;
   const std::optional<int64_t> number = parse_integer(*given.value);
   if (number && *number >= least && *number <= most) return number;
@@ -204,7 +184,7 @@ std::optional<int64_t> CardScanner::number(const CardSwitch& given, int64_t leas
   return std::nullopt;
 }
 
-std::optional<std::string> CardScanner::choice(const CardSwitch& given, std::string_view choices) {
+std::optional<std::string> CardScanner::choice(const DecSwitch& given, std::string_view choices) {
   if (!text(given)) return std::nullopt;
   const Words meant = expansions(*given.value, split_words(choices));
   if (meant.size() == 1) return meant[0];
@@ -212,11 +192,11 @@ std::optional<std::string> CardScanner::choice(const CardSwitch& given, std::str
   return std::nullopt;
 }
 
-void CardScanner::warn_of_value(const CardSwitch& given) {
+void CardScanner::warn_of_value(const DecSwitch& given) {
   complain(format("%SPTUSV Unrecognized switch value on the /{} switch - switch ignored", given.name));
 }
 
-void CardScanner::warn_of_range(const CardSwitch& given) {
+void CardScanner::warn_of_range(const DecSwitch& given) {
   complain(format("%SPTSOR Switch value out of range on the /{} switch - switch ignored", given.name));
 }
 

@@ -6,6 +6,7 @@
 #include "base/strings.h"
 #include "media/charset.h"
 #include "media/recognition.h"
+#include "sprint/control_card.h"
 
 namespace galaxy {
 namespace {
@@ -59,7 +60,12 @@ bool DeckCards::next() {
   }
   if (image_) read_image();
   text_.erase(text_.find_last_not_of(' ') + 1);
+  if (is_control_card(text_)) numbered_ = statement().size() < text_.size();
   return true;
+}
+
+std::string_view DeckCards::statement() const {
+  return without_sequence_number(text_, numbered_);
 }
 
 void DeckCards::read_line() {

@@ -20,6 +20,10 @@ class DeckCards {
   uint64_t number() const { return number_; }
   // Without trailing blanks. A column that is no character reads as a backslash.
   const std::string& text() const { return text_; }
+  // The same without a sequence number in columns 73 to 80, for a card that is not data.
+  std::string_view statement() const;
+  // Whether the last control card had such a number.
+  bool is_numbered() const { return numbered_; }
   int hollerith_errors() const { return hollerith_errors_; }
   bool is_end_of_file() const { return image_ && image_->end_of_file; }
   bool is_binary() const { return image_ && image_->is_binary() && hollerith_errors_ > 0; }
@@ -43,6 +47,7 @@ class DeckCards {
   std::string text_;
   uint64_t number_ = 0;
   int hollerith_errors_ = 0;
+  bool numbered_ = false;
 };
 
 const media::PunchCode& ascii_card_code();

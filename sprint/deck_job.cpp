@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/strings.h"
+#include "protocol/deck_files.h"
 
 namespace galaxy {
 namespace {
@@ -49,6 +50,10 @@ std::string DeckJob::log_with_summary() const {
   if (hollerith_errors > 0) text += log_line("STSUM", counted(hollerith_errors, "Hollerith Error"));
   if (!aborted && !control.empty()) text += log_line("STSUM", "Batch Input Request Created");
   return text;
+}
+
+std::string private_path(std::string_view name) {
+  return format("\"${}\"/{}", job_files_variable, name);
 }
 
 int64_t disk_pages(size_t bytes) {

@@ -21,13 +21,19 @@ struct DeckProblem {
 
 struct DeckFile {
   std::string name;
-  // A file that a card names may be named by the next job too, before this one has run. So the job keeps a
-  // copy under this name, and puts it in place itself.
-  std::string own_copy;
+  // Its name in the job's private folder. Empty for a file that goes straight to the job's directory.
+  std::string private_name;
   std::string content;
   bool print = false;
 
-  GALAXY_FIELDS(name, own_copy, content, print)
+  GALAXY_FIELDS(name, private_name, content, print)
+};
+
+// What a card counts on finding when the job runs.
+struct CardNeed {
+  uint64_t card = 0;
+  std::string language;  // Its compiler, unless this is empty.
+  std::string file;      // A file that no earlier card of the job can have made, unless this is empty.
 };
 
 struct JobCard {
@@ -61,6 +67,9 @@ struct DeckJob {
   std::string control;  // Empty if the deck only creates files.
   std::string log;      // Without its summary.
   std::vector<DeckProblem> problems;
+  // These two are for `galaxy check`, and not among the fields.
+  std::vector<uint64_t> control_cards;  // The card that gave each line of `control`.
+  std::vector<CardNeed> needs;
 
   void note(std::string_view tag, std::string_view text);
   // Logs `message`, which starts with ? or %.
@@ -71,6 +80,9 @@ struct DeckJob {
 
   GALAXY_FIELDS(card, first_card, cards, hollerith_errors, files, control, log, problems)
 };
+
+// A file of the private folder, as a word of a command.
+std::string private_path(std::string_view name);
 
 // The pages of a TOPS-20 disk, of 2,560 characters, that the log counts in.
 int64_t disk_pages(size_t bytes);

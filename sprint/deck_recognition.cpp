@@ -13,7 +13,7 @@ bool looks_like_deck(std::string_view bytes) {
     DeckCards cards(bytes, "the file");
     if (cards.container() != media::CardContainer::text) return true;
     while (cards.next()) {
-      const std::string_view text = trim(cards.text());
+      const std::string_view text = trim(cards.statement());
       if (!text.empty() && !text.starts_with('!')) return is_control_card(text) || !worker_for(text).empty();
     }
   } catch (const Error&) {
@@ -34,7 +34,7 @@ bool ends_with_eoj(std::string_view deck) {
   bool ended = false;
   try {
     for (DeckCards cards(deck, "the deck"); cards.next();) {
-      if (!trim(cards.text()).empty())
+      if (!trim(cards.statement()).empty())
         ended = is_control_card(cards.text()) && card_name(cards.text()) == "EOJ";
     }
   } catch (const Error&) {

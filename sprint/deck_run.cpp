@@ -221,6 +221,8 @@ class DeckRun {
     submission.kind = DeckTaskKind::submit;
     submission.path = services_.directory_of(user);
     submission.token = format("{}{}-{}", deck_token_prefix, claim_.token, claim_.jobs_done);
+    submission.number = claim_.number;
+    submission.input_time = claim_.input_time;
     submission.files_written = claim_.files_written;
     if (user == owner_) submission.context = folder_.context_of(claim_);
 

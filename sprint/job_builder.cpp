@@ -31,6 +31,7 @@ JobBuilder::JobBuilder(DeckJob& job, const ReadingConfig& config, std::function<
 void JobBuilder::obey(const std::string& name, std::string_view operands, uint64_t number,
                       const DeckCards& cards) {
   CardScanner scanner(operands, name, number, job_);
+  card_ = number;
   if (name == "MODE") {
     Reading changes{.width = 0};
     read_switches(scanner, "ASCII SUPPRESS NOSUPPRESS WIDTH", changes);
@@ -40,6 +41,7 @@ void JobBuilder::obey(const std::string& name, std::string_view operands, uint64
   }
   reading_ = mode_;
   suppress_by_default_ = config_.decks.suppress;
+  drops_sequence_numbers_ = false;
   stray_advice_ = "data needs a $CREATE or $DATA card before it, and commands need $TOPS20";
   if (name == "CREATE") {
     create(scanner);
@@ -57,7 +59,7 @@ void JobBuilder::obey(const std::string& name, std::string_view operands, uint64
     read_switches(scanner, reading_switches, reading_);
     target_ = Target::control;
     // Padding would change what a shell or a program's question receives.
-    suppress_by_default_ = true;
+    suppress_by_default_ = drops_sequence_numbers_ = has_own_commands_ = true;
   } else if (name == "EOD") {
     scanner.switches("");
   } else {
@@ -73,7 +75,7 @@ void JobBuilder::obey(const std::string& name, std::string_view operands, uint64
 JobBuilder::Choices JobBuilder::read_switches(CardScanner& scanner, std::string_view allowed,
                                               Reading& reading) {
   Choices choices{.list = config_.decks.list, .map = config_.decks.map};
-  for (const CardSwitch& given : scanner.switches(allowed)) {
+  for (const DecSwitch& given : scanner.switches(allowed)) {
     const bool on = !given.name.starts_with("NO");
     const std::string name = given.name.substr(on ? 0 : 2);
     if (name == "ASCII") image_column_ = 0;
@@ -91,19 +93,26 @@ JobBuilder::Choices JobBuilder::read_switches(CardScanner& scanner, std::string_
   return choices;
 }
 
-void JobBuilder::open_file(const std::string& name, bool temporary) {
-  DeckFile file{.name = name};
-  if (temporary) {
-    temporary_.push_back(file_stem(name) + ".*");
-  } else {
-    file.own_copy = format("CP{}.TMP", serial_());
-    temporary_.push_back(file.own_copy);
+void JobBuilder::add_command(std::string_view line) {
+  commands_.append(line).push_back('\n');
+  job_.control_cards.insert(job_.control_cards.end(), std::count(line.begin(), line.end(), '\n') + 1, card_);
+}
+
+void JobBuilder::add_need(const std::string& language, const std::string& file) {
+  job_.needs.push_back({card_, language, has_own_commands_ || programs_have_run_ ? "" : file});
+}
+
+void JobBuilder::open_file(const std::string& name, bool is_private) {
+  DeckFile file{.name = name, .private_name = is_private ? name : ""};
+  if (!is_private) {
     // Every file is there from the start, but a second one of the same name waits for its card's turn.
     const auto place = std::lower_bound(named_.begin(), named_.end(), name);
-    const bool again = place != named_.end() && *place == name;
-    (again && !commands_.empty() ? commands_ : placing_) +=
-        format("@COPY {} {}\n", file.own_copy, shell_quote(name));
-    if (!again) named_.insert(place, name);
+    if (place == named_.end() || *place != name) {
+      named_.insert(place, name);
+    } else if (!trim(commands_).empty()) {
+      file.private_name = format("CP{}.TMP", serial_());
+      add_command(format("@COPY {} {}", file.private_name, shell_quote(name)));
+    }
   }
   job_.files.push_back(std::move(file));
   target_ = Target::file;
@@ -132,7 +141,7 @@ void JobBuilder::data(CardScanner& scanner) {
   const std::string name = scanner.file_name();
   const Choices choices = read_switches(scanner, format("{} IMAGE MAP NOMAP", reading_switches), reading_);
   open_file(name.empty() ? serial_() + ".CDR" : name, name.empty());
-  execute(scanner, choices.map, name.empty() ? " <" + job_.files.back().name : "");
+  execute(scanner, choices.map, name.empty() ? " <" + private_path(job_.files.back().name) : "");
 }
 
 void JobBuilder::execute(CardScanner& scanner, bool map, std::string_view input) {
@@ -142,7 +151,7 @@ void JobBuilder::execute(CardScanner& scanner, bool map, std::string_view input)
   if (programs_.size() > most_programs)
     return scanner.complain(
         format("?SPTTMC Too many cards: more than {} programs in one load", most_programs));
-  commands_ += format("@EXECUTE {}{}{}\n", map ? "/MAP " : "", join(programs_, ", "), input);
+  add_command(format("@EXECUTE {}{}{}", map ? "/MAP " : "", join(programs_, ", "), input));
   programs_have_run_ = true;
 }
 
@@ -156,6 +165,7 @@ void JobBuilder::include(CardScanner& scanner) {
   const bool search = read_switches(scanner, "SEARCH", reading_).search;
   if (job_.fatal_problem() != nullptr) return;
   if (name.empty()) return scanner.complain("?SPTFSR Filespec required on $INCLUDE card");
+  add_need("", name);
   add_program(shell_quote(file_extension(name).empty() ? name + ".REL" : name) + (search ? " /SEARCH" : ""));
 }
 
@@ -166,10 +176,12 @@ void JobBuilder::compile(CardScanner& scanner, const LanguageConfig& language) {
                                         format("LIST NOLIST {} {}", name.empty() ? reading_switches : "",
                                                language.name == "COBOL" ? "" : "CREF"),
                                         reading_);
+  add_need(language.name, name);
   if (name.empty()) {
     name = format("LN{}{}", serial_(), language.types.front());
     open_file(name, true);
     suppress_by_default_ |= language.suppress;
+    drops_sequence_numbers_ = language.name != "FORTRAN" && language.name != "COBOL";
   } else {
     stray_advice_ = format("${} names a file, so no source cards may follow it", language.name);
   }
@@ -179,10 +191,10 @@ void JobBuilder::compile(CardScanner& scanner, const LanguageConfig& language) {
     program += " /LANGUAGE:" + language.name;
   }
   if (!switches.empty()) program += " " + shell_quote("/SWITCHES:" + switches);
-  commands_ += format("@COMPILE /COMPILE {}{}\n", program,
-                      choices.cref   ? " /CREF"
-                      : choices.list ? " /LIST"
-                                     : "");
+  add_command(format("@COMPILE /COMPILE {}{}", program,
+                     choices.cref   ? " /CREF"
+                     : choices.list ? " /LIST"
+                                    : ""));
   add_program(program);
 }
 
@@ -200,19 +212,22 @@ void JobBuilder::message(CardScanner& scanner, std::string_view operands) {
       operands = after.substr(after.starts_with(',') ? 1 : 0);
     }
   }
-  commands_ += "@PLEASE ";
-  for (const char c : one_line(operands)) commands_.append(c == '^' ? 2 : 1, c);
-  commands_ += wait[0] == "WAIT" ? "\n" : "^[\n";
+  std::string line = "@PLEASE ";
+  for (const char c : one_line(operands)) line.append(c == '^' ? 2 : 1, c);
+  add_command(line + (wait[0] == "WAIT" ? "" : "^["));
 }
 
 void JobBuilder::condition(CardScanner& scanner, const std::string& name, std::string_view statement) {
   if (statement.starts_with('/'))
     return scanner.complain(format("?SPTICS Illegal command switch on the ${} card", name));
-  commands_ += format("@IF ({}) {}\n", name, one_line(statement));
+  has_own_commands_ = true;
+  add_command(format("@IF ({}) {}", name, one_line(statement)));
 }
 
 void JobBuilder::copy(const DeckCards& cards) {
-  std::string_view rest = cards.text();
+  card_ = cards.number();
+  const bool unnumbered = target_ == Target::none || (drops_sequence_numbers_ && cards.is_numbered());
+  std::string_view rest = unnumbered ? cards.statement() : cards.text();
   if (target_ == Target::none) {
     if (trim(rest).empty() || trim(rest).starts_with('!') || rest.starts_with("$!")) return;
     return job_.complain(
@@ -224,7 +239,7 @@ void JobBuilder::copy(const DeckCards& cards) {
   size_t columns = 0;
   for (; columns < reading_.width && !rest.empty(); ++columns) media::take_character(rest);
   std::string_view kept(start, rest.data());
-  if (!trim(rest).empty()) {
+  if (!trim(rest).empty() && cards.statement().size() > kept.size()) {
     job_.complain(cards.number(), format("%SPTTRC Card #{} truncated: its text past column {} is lost",
                                          cards.number(), reading_.width));
   }
@@ -232,13 +247,10 @@ void JobBuilder::copy(const DeckCards& cards) {
     kept.remove_prefix(1);
     --columns;
   }
-  std::string& content = target_ == Target::file ? job_.files.back().content : commands_;
-  if (reading_.suppress.value_or(suppress_by_default_)) {
-    content += kept.substr(0, kept.find_last_not_of(' ') + 1);
-  } else {
-    content.append(kept).append(reading_.width - columns, ' ');
-  }
-  content += '\n';
+  const std::string line = reading_.suppress.value_or(suppress_by_default_)
+                               ? std::string(kept.substr(0, kept.find_last_not_of(' ') + 1))
+                               : std::string(kept).append(reading_.width - columns, ' ');
+  target_ == Target::file ? job_.files.back().content.append(line).push_back('\n') : add_command(line);
   ++file_cards_;
 }
 
@@ -260,12 +272,9 @@ void JobBuilder::copy_image(const DeckCards& cards) {
 
 void JobBuilder::finish() {
   close_file();
-  if (trim(commands_).empty()) {
-    for (DeckFile& file : job_.files) file.own_copy.clear();
-    return;
-  }
-  job_.control = placing_ + commands_ + "%FIN::\n";
-  for (const std::string& names : temporary_) job_.control += format("@DELETE {}\n", names);
+  if (trim(commands_).empty()) return;
+  add_command("%FIN::");
+  job_.control = std::move(commands_);
 }
 
 }  // namespace galaxy

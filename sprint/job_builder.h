@@ -22,7 +22,7 @@ class JobBuilder {
   // Under /IMAGE, no card is.
   bool takes_images() const { return target_ == Target::file && image_column_ != 0; }
 
-  size_t control_size() const { return placing_.size() + commands_.size(); }
+  size_t control_size() const { return commands_.size(); }
 
   // `name` is in full. `operands` are the rest of the card and its continuations, without comments.
   void obey(const std::string& name, std::string_view operands, uint64_t number, const DeckCards& cards);
@@ -50,7 +50,9 @@ class JobBuilder {
   };
 
   Choices read_switches(CardScanner& scanner, std::string_view allowed, Reading& reading);
-  void open_file(const std::string& name, bool temporary);
+  void add_command(std::string_view line);
+  void add_need(const std::string& language, const std::string& file);
+  void open_file(const std::string& name, bool is_private);
   void create(CardScanner& scanner);
   void data(CardScanner& scanner);
   void execute(CardScanner& scanner, bool map, std::string_view input);
@@ -67,14 +69,15 @@ class JobBuilder {
   Reading reading_;
   Target target_ = Target::none;
   bool suppress_by_default_ = false;
+  bool drops_sequence_numbers_ = false;  // For a reader that would not ignore them.
   size_t image_column_ = 0;
   int64_t file_cards_ = 0;
   std::string stray_advice_;  // For a card that belongs to no file.
   std::vector<std::string> programs_;
   bool programs_have_run_ = false;
-  std::string placing_;  // The commands that put the named files in place.
+  uint64_t card_ = 0;  // The one that is being obeyed or copied.
+  bool has_own_commands_ = false;
   std::string commands_;
-  std::vector<std::string> temporary_;
   std::vector<std::string> named_;  // Sorted.
 };
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/strings.h"
-#include "protocol/moment.h"
 
 namespace galaxy {
 namespace {
@@ -11,7 +10,7 @@ namespace {
 constexpr int64_t largest = 1'000'000'000;
 constexpr size_t longest_name = 39;
 
-void read_name(CardScanner& scanner, const CardSwitch& given, std::string& name) {
+void read_name(CardScanner& scanner, const DecSwitch& given, std::string& name) {
   const std::optional<std::string> text = scanner.text(given);
   if (!text) return;
   const auto allowed = [](char c) { return is_alphanumeric(c) || c == '-' || c == '_' || c == '.'; };
@@ -22,18 +21,19 @@ void read_name(CardScanner& scanner, const CardSwitch& given, std::string& name)
   name = to_upper(*text);
 }
 
-void read_moment(CardScanner& scanner, const CardSwitch& given, Time input_time,
-                 std::optional<Time>& moment) {
+void read_moment(CardScanner& scanner, const DecSwitch& given, Time input_time, std::optional<Time>& moment) {
   if (!scanner.text(given)) return;
   try {
-    moment = parse_moment(*given.value, input_time, minutes(1));
+    const DecMoment read = parse_dec_moment(*given.value, input_time);
+    moment = read.time;
+    if (!read.guess.empty()) scanner.complain(format("%SPTTWC /{}: {}", given.name, read.guess));
   } catch (const Error& error) {
     scanner.complain(
         format("%SPTBDT Bad date-time specification on /{} switch - ignored: {}", given.name, error.what()));
   }
 }
 
-void read_time_limit(CardScanner& scanner, const CardSwitch& given, Duration& limit) {
+void read_time_limit(CardScanner& scanner, const DecSwitch& given, Duration& limit) {
   if (!scanner.text(given)) return;
   const std::optional<Duration> time = parse_duration(*given.value);
   if (!time) return scanner.warn_of_value(given);
@@ -41,7 +41,7 @@ void read_time_limit(CardScanner& scanner, const CardSwitch& given, Duration& li
   limit = *time;
 }
 
-void read_switch(CardScanner& scanner, const CardSwitch& given, Time input_time, JobCard& card) {
+void read_switch(CardScanner& scanner, const DecSwitch& given, Time input_time, JobCard& card) {
   const std::string& name = given.name;
   const auto read_number = [&](int64_t& number, int64_t least, int64_t most) {
     number = scanner.number(given, least, most).value_or(number);
@@ -83,7 +83,7 @@ JobCard default_job_card(const DeckDefaults& defaults) {
 
 void read_job_card(CardScanner& scanner, const DeckDefaults& defaults, Time input_time, JobCard& card) {
   card.user = scanner.user_name();
-  for (const CardSwitch& given :
+  for (const DecSwitch& given :
        scanner.switches("ACCOUNT AFTER DEADLINE DEPEND ERROR JOBNAME LOGDISP NORESTART OUTPUT PAGES PRIORITY "
                         "RESTART SEQUENCE TIME UNIQUE")) {
     read_switch(scanner, given, input_time, card);

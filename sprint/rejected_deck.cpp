@@ -18,6 +18,29 @@ namespace {
 
 constexpr std::string_view blank_password = "$PASSWORD";
 
+// Follows a deck card by card.
+class PasswordFilter {
+ public:
+  // What to keep in place of a card that may hold a password, or a part of one.
+  std::optional<std::string_view> replacement(std::string_view text) {
+    const bool continuation = goes_on_ && !is_known_card(text);
+    const bool secret = continuation || may_hold_password(text);
+    goes_on_ = secret && is_continued(text);
+    changed_ |= secret;
+    return secret ? std::optional(continuation ? "" : blank_password) : std::nullopt;
+  }
+  bool has_changed() const { return changed_; }
+
+ private:
+  static bool is_known_card(std::string_view text) {
+    const Words names = split_words(std::string(standard_card_names) + " C COBOL FORTRAN MACRO PYTHON");
+    return is_control_card(text) && expansions(card_name(text), names).size() == 1;
+  }
+
+  bool goes_on_ = false;
+  bool changed_ = false;
+};
+
 std::string text_without_passwords(std::string_view deck) {
   std::string text;
   try {
@@ -26,15 +49,13 @@ std::string text_without_passwords(std::string_view deck) {
     text = deck;
   }
   std::string kept;
-  bool changed = false;
+  PasswordFilter filter;
   for (std::string_view rest = text; !rest.empty(); kept += '\n') {
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(rest.size(), line.size() + 1));
-    const bool secret = may_hold_password(line);
-    kept += secret ? blank_password : line;
-    changed |= secret;
+    kept += filter.replacement(line).value_or(line);
   }
-  return changed ? kept : std::string(deck);
+  return filter.has_changed() ? kept : std::string(deck);
 }
 
 // As much as can be unpacked.
@@ -64,7 +85,7 @@ std::string records_without_passwords(DeckCards& cards, std::string_view deck) {
 
 std::string cards_without_passwords(std::string_view deck) {
   std::string kept;
-  bool changed = false;
+  PasswordFilter filter;
   media::ByteWriter bytes(kept, "the deck");
   size_t whole = 0;
   try {
@@ -73,9 +94,8 @@ std::string cards_without_passwords(std::string_view deck) {
     if (cards.container() >= media::CardContainer::ebcdic) return records_without_passwords(cards, deck);
     media::CardWriter writer(bytes, cards.container(), ascii_card_code());
     while (cards.next()) {
-      const bool secret = may_hold_password(cards.text());
-      writer.write(secret ? ascii_card_code().card(blank_password) : cards.punches());
-      changed |= secret;
+      const auto blank = filter.replacement(cards.text());
+      writer.write(blank ? ascii_card_code().card(*blank) : cards.punches());
     }
     whole = deck.size();
   } catch (const Error&) {
@@ -83,7 +103,7 @@ std::string cards_without_passwords(std::string_view deck) {
     whole = std::min<size_t>(bytes.offset(), deck.size());
   }
   bytes.flush();
-  return changed ? kept.append(deck.substr(whole)) : std::string(deck);
+  return filter.has_changed() ? kept.append(deck.substr(whole)) : std::string(deck);
 }
 
 }  // namespace

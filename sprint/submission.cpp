@@ -13,6 +13,7 @@
 #include "base/process.h"
 #include "protocol/connection.h"
 #include "protocol/context.h"
+#include "protocol/deck_files.h"
 #include "sprint/deck_job.h"
 #include "sprint/password.h"
 
@@ -51,12 +52,12 @@ class Submission {
     try {
       make_folders(task_.path, 0700);
       for (const DeckFile& file : job_.files) {
-        if (!file.own_copy.empty()) write_file_durably(path_of(file.own_copy), file.content);
-        if (file.own_copy.empty() || !file_exists(path_of(file.name)))
-          write_file_durably(path_of(file.name), file.content);
+        // An earlier job may yet need the file that is there. This one puts its own in place when it starts.
+        if (file.private_name.empty() && (job_.control.empty() || !file_exists(path_of(file.name))))
+          write_named_file(path_of(file.name), file.content, order());
       }
       if (job_.control.empty()) return;
-      write_file_durably(path_of(job_.card.name + ".CTL"), job_.control);
+      write_file_durably(own_path(".CTL"), job_.control);
       // An existing log may be that of a job which has yet to print and delete it. The runner adds to that
       // one.
       log_written_ = !file_exists(log_path());
@@ -86,13 +87,31 @@ class Submission {
 
  private:
   std::string path_of(const std::string& name) const { return join_path(task_.path, name); }
-  std::string log_path() const { return path_of(job_.card.name + ".LOG"); }
+  std::string log_path() const { return own_path(".LOG"); }
+  ReadingOrder order() const {
+    return {task_.input_time.milliseconds, task_.number, static_cast<int64_t>(job_.first_card)};
+  }
+
+  // The job's log or control file gives way to a file that a card, of this deck or another, has named so.
+  std::string own_path(const std::string& type) const {
+    const std::string name = job_.card.name + type;
+    const bool taken =
+        !reading_order_of(path_of(name)).empty() ||
+        std::any_of(job_.files.begin(), job_.files.end(), [&](auto& file) { return file.name == name; });
+    return path_of(taken ? format("{}-{:03}{}", job_.card.name, task_.number, type) : name);
+  }
+
+  std::string packed_files() const {
+    DeckFiles deck{.order = order()};
+    for (const DeckFile& file : job_.files) {
+      const bool shared = file.private_name.empty();
+      deck.files.push_back({shared ? file.name : file.private_name, file.content, shared});
+    }
+    return pack_record(deck);
+  }
 
   void give_up(const std::string& message) {
     job_.complain(job_.first_card, message);
-    if (job_.control.empty()) return;
-    for (const DeckFile& file : job_.files)
-      unlink(path_of(file.own_copy.empty() ? file.name : file.own_copy).c_str());
     if (log_written_) unlink(log_path().c_str());
   }
 
@@ -117,7 +136,7 @@ class Submission {
   RequestId submit_batch() {
     const JobCard& card = job_.card;
     Submit submit = common_part();
-    submit.job = {.form = JobForm::control_file, .file = path_of(card.name + ".CTL")};
+    submit.job = {.form = JobForm::control_file, .file = own_path(".CTL")};
     submit.job.deck = true;
     place_job(submit.job, task_.path);
     submit.job.log_preface = preface_;
@@ -134,6 +153,7 @@ class Submission {
     switches.output = from_value<LogOutput>(to_lower(card.output));
     submit.context = {job_environment(), context_.umask, context_.settings};
     connection_.attach(submit, 0, job_.control);
+    if (!job_.files.empty()) connection_.attach(submit, 1, packed_files());
     return connection_.call(submit, task_.token).first.id;
   }
 

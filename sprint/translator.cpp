@@ -19,8 +19,7 @@ namespace {
 constexpr size_t longest_control_card = 4096;
 
 Words card_names(const ReadingConfig& config) {
-  Words names = split_words(
-      "CREATE DATA EOD EOJ ERROR EXECUTE INCLUDE JOB MESSAGE MODE NOERROR PASSWORD SEQUENCE TOPS20");
+  Words names = split_words(standard_card_names);
   for (const LanguageConfig& language : config.languages) names.push_back(language.name);
   return names;
 }
@@ -77,6 +76,7 @@ class Translator {
     }
     const bool image = job_ && !aborted() && builder_->takes_images();
     const std::string name = image ? "" : recognise();
+    const bool continues_password = std::exchange(password_goes_on_, false) && (name.empty() || name == "?");
     if (job_ && (name == "SEQUENCE" || (name == "JOB" && previous_ != "SEQUENCE"))) end_job(false);
     if (!job_ && !start_job(name)) return;
 
@@ -87,6 +87,8 @@ class Translator {
     if (settings_.before_card && !aborted()) settings_.before_card(*job_, card_number());
     if (aborted()) {
       previous_ = name;
+    } else if (continues_password) {
+      continue_password();
     } else if (image) {
       builder_->copy_image(*cards_);
     } else if (check_punches()) {
@@ -101,7 +103,7 @@ class Translator {
 
   // Returns false for a card between jobs that starts none.
   bool start_job(const std::string& name) {
-    const std::string_view text = trim(cards_->text());
+    const std::string_view text = trim(cards_->statement());
     if (text.empty() || text.starts_with('!') || text.starts_with("$!") || name == "EOJ" || name == "EOD")
       return false;
     begin_job();
@@ -155,11 +157,11 @@ class Translator {
     job_->cards = static_cast<int64_t>(card_number());
     job_->card.name = to_upper(worker) + job_->card.name.substr(2);
     job_->card.restart = false;
-    job_->files.push_back({.name = file, .content = std::string(deck_)});
+    job_->files.push_back({.name = file, .private_name = file, .content = std::string(deck_)});
     job_->note("STMSG",
                format("{} Created - {} read for {}", file, counted(job_->cards, "Card"), to_upper(worker)));
-    job_->control = format("@OPERATOR $\n@galaxy {0} --cards {1} --library {2}\n%FIN::\n@DELETE {1}\n",
-                           worker, file, shell_quote(settings_.config.tape_library));
+    job_->control = format("@OPERATOR $\n@galaxy {0} --cards {1} --library {2}\n%FIN::\n", worker,
+                           private_path(file), shell_quote(settings_.config.tape_library));
     whole_deck_taken_ = true;
     hand_over();
   }
@@ -214,22 +216,35 @@ class Translator {
   }
 
   void read_password(bool in_place) {
-    const std::string_view rest =
-        std::string_view(cards_->text()).substr(1 + card_name(cards_->text()).size());
+    const std::string_view rest = cards_->statement().substr(1 + card_name(cards_->statement()).size());
+    password_goes_on_ = is_continued(rest);
+    takes_password_ = in_place && settings_.wants_passwords;
     const std::string warning = "%SPTEPF Extraneous password card found - ignored";
     if (!in_place) return job_->complain(card_number(), warning);
     if (!settings_.wants_passwords) return job_->note("STERR", warning);
     job_->password = rest.substr(rest.empty() ? 0 : 1);
   }
 
+  // A password may itself end in a hyphen, so that goes only once the next card proves to be no control card.
+  void continue_password() {
+    password_goes_on_ = is_continued(cards_->text());
+    if (!takes_password_) return;
+    std::string& password = *job_->password;
+    if (!password.ends_with('-')) password = std::string(without_comment(password, Quoting::none));
+    if (!password.empty()) password.pop_back();
+    password += cards_->statement();
+  }
+
   // Logs the card and its continuations, and joins what follows the name.
   std::string read_operands(const std::string& name) {
-    const std::string_view quotes = name == "MESSAGE" ? "" : name.ends_with("ERROR") ? "\"'" : "\"";
+    const Quoting quoting = name == "MESSAGE"         ? Quoting::none
+                            : name.ends_with("ERROR") ? Quoting::shell
+                                                      : Quoting::card;
     std::string operands;
-    for (size_t start = 1 + card_name(cards_->text()).size();; start = 0) {
+    for (size_t start = 1 + card_name(cards_->statement()).size();; start = 0) {
       if (start == 0 && may_hold_password(cards_->text()) && cards_->text().starts_with('$')) break;
       job_->note("STCRD", utf8_prefix(cards_->text(), longest_control_card));
-      operands += without_comment(std::string_view(cards_->text()).substr(start), quotes);
+      operands += without_comment(cards_->statement().substr(start), quoting);
       if (operands.size() > longest_control_card) {
         job_->complain(card_number(),
                        format("?SPTICC Illegal control card ${} - card #{}: it is longer than {} characters",
@@ -263,6 +278,8 @@ class Translator {
   int64_t jobs_ = 0;
   bool taking_ = false;  // An Error now is the caller's own, not the deck's.
   bool whole_deck_taken_ = false;
+  bool password_goes_on_ = false;
+  bool takes_password_ = false;
 };
 
 }  // namespace

@@ -14,8 +14,18 @@ std::string time_limit(const DecSwitch& given) {
   const auto span = given.value ? parse_duration(*given.value) : hours(1);
   const bool numeric = given.value && given.value->find_first_not_of("0123456789:") == std::string::npos;
   if (span >= hours(64) || (!span && numeric))
-    fail_usage("QUETCT Time component too large: /TIME stops at 63:59:59, and --time does not");
+    fail_usage(
+        "QUETCT Time component too large: /TIME stops at 63:59:59, and the option of galaxy submit does not");
   return given.value.value_or("1h");
+}
+
+// Whether it is a size in words or pages of a 36-bit machine, which had at most 4096K words.
+bool is_core_size(std::string_view text) {
+  const int64_t count = parse_integer(take_while(text, is_digit)).value_or(INT64_MAX);
+  const std::string unit = to_upper(text);
+  return unit == "K"   ? count <= 4096
+         : unit == "P" ? count <= 8192
+                       : (unit.empty() || unit == "W") && count <= 4096 << 10;
 }
 
 void translate_batch_switch(const DecSwitch& given, Words& options) {
@@ -28,6 +38,9 @@ void translate_batch_switch(const DecSwitch& given, Words& options) {
     options.push_back("--time=" + time_limit(given));
   } else if (name == "TAG" || name == "BEGIN" || name == "PAGES") {
     options.push_back(format("--{}={}", to_lower(name), value_of(given)));
+  } else if (name == "CORE" && is_core_size(value_of(given))) {
+    warn("/CORE:{} is a size in words or pages, and has no effect; a size such as 500M limits memory",
+         *given.value);
   } else if (name == "CORE" || name == "CONNECTED-DIRECTORY") {
     options.push_back((name == "CORE" ? "--memory=" : "--directory=") + value_of(given));
   } else if (name == "LOGNAME") {

@@ -6,7 +6,6 @@
 #include "base/privilege.h"
 #include "clients/changing/change.h"
 #include "clients/commands.h"
-#include "clients/common/become_program.h"
 #include "clients/common/options.h"
 #include "clients/dec/batch_switches.h"
 #include "clients/dec/print_switches.h"
@@ -59,9 +58,11 @@ constexpr const char* queue_help = R"(Usage: QUEUE [INP:|LPT:][NAME] [/LIST] [/A
        QUEUE INP:|LPT:NAME=/MODIFY/SWITCH...
        QUEUE INP:|LPT:NAME=/KILL
        QUEUE INP:|LPT:[NAME]=FILE...
+       QUEUE /CREATE [NAME=]FILE...
 
 Lists, changes or adds to the batch input queue (INP:) and the printer queue (LPT:), in DEC's form. A request is
-picked by its name, its id or /SEQUENCE:n. The switches are those of SUBMIT and PRINT.
+picked by its name, its id or /SEQUENCE:n. The switches are those of SUBMIT and PRINT. With /CREATE and
+no queue, a .CTL file is submitted and any other is printed.
 
 Examples:
   QUEUE
@@ -125,6 +126,43 @@ void refuse_wildcards(const std::string& path) {
   if (wild(path)) fail_usage("QUEWIE Wildcard illegal in input queue file extension: {}", path);
 }
 
+// The file as it is, with one of the default `types`, or either in another case.
+std::string locate(const std::string& path, const Words& types) {
+  if (file_exists(path) && !is_folder(path)) return path;
+  std::string_view rest = path;
+  const DecDevice device = take_device(rest);
+  if (device.kind == DeviceKind::not_disk) fail("QUEDND Input device not a disk: {}:", device.name);
+  if (device.kind != DeviceKind::none) fail("QUENSD Input device does not exist: {}:", device.name);
+  for (const std::string& type : types) {
+    if (file_exists(path + type)) return path + type;
+  }
+  for (const std::string& type : types) {
+    if (const auto found = find_file(path + type); found && !is_folder(*found)) return *found;
+  }
+  return path;
+}
+
+void delete_if_asked(const DecLine& line, const std::string& path) {
+  if (line.find("DELETE") != nullptr && unlink(path.c_str()) != 0) fail_errno("cannot delete {}", path);
+}
+
+ExitStatus read_deck(const DecLine& line) {
+  for (const DecSwitch& given : line.all_switches()) {
+    if (given.name != "READER" && given.name != "DELETE" && given.name != "CREATE" && given.name != "USER")
+      fail_usage("/{} has no meaning with /READER: a deck's $JOB card has its switches", given.name);
+  }
+  if (!line.name.value_or("").empty() || line.files.size() > 1)
+    fail_usage("with /READER, give only the deck: its $JOB card names the job and its log");
+  const std::string deck = find_job_file(locate(line.files[0].path, {".CRD", ".crd", ".CTL", ".ctl", ""}));
+  Words words = line.options;
+  words.push_back(deck.starts_with('-') ? "./" + deck : deck);
+  const ExitStatus status = read_command(words);
+  if (status == ExitStatus::done) delete_if_asked(line, deck);
+  if (status != ExitStatus::done && line.find("DELETE") != nullptr)
+    warn("{} is not deleted, as it has failed", deck);
+  return status;
+}
+
 ExitStatus create_batch_request(const DecLine& line) {
   if (line.files.empty()) fail_usage("QUEFRI Filename required for input queue");
   if (line.files.size() > 2)
@@ -137,9 +175,10 @@ ExitStatus create_batch_request(const DecLine& line) {
   if (name.find('.') != name.npos)
     fail_usage("QUEOEI Output extension is illegal: the jobname {} must have none", name);
   for (const DecFile& file : line.files) refuse_wildcards(file.path);
-  const std::string control = find_job_file(line.files[0].path);
+  if (line.find("READER") != nullptr) return read_deck(line);
+  const std::string control = find_job_file(locate(line.files[0].path, {".CTL", ".ctl", ""}));
 
-  Words words = batch_options(line, {"CREATE", "USER", "DELETE", "READER"});
+  Words words = batch_options(line, {"CREATE", "USER", "DELETE"});
   if (!name.empty()) words.push_back("--name=" + name);
   if (line.files.size() == 2) {
     const std::string log = with_type(line.files[1].path, ".LOG");
@@ -149,12 +188,8 @@ ExitStatus create_batch_request(const DecLine& line) {
     words.push_back("--log=" + log);
   }
   words.push_back(control.starts_with('-') ? "./" + control : control);
-  if (line.find("READER") != nullptr) {
-    words.insert(words.begin(), "read");
-    become_program("galaxy", words);
-  }
   const ExitStatus status = submit(words, true);
-  if (line.find("DELETE") != nullptr && unlink(control.c_str()) != 0) fail_errno("cannot delete {}", control);
+  delete_if_asked(line, control);
   return status;
 }
 
@@ -169,7 +204,7 @@ ExitStatus create_print_request(DecLine line) {
   PrintChanges whole = common;
   std::vector<PrintInput> inputs;
   for (DecFile& file : line.files) {
-    PrintInput& input = inputs.emplace_back(PrintInput{file.path, common});
+    PrintInput& input = inputs.emplace_back(PrintInput{locate(file.path, {""}), common});
     std::vector<DecSwitch> again = file.switches;
     take_print_switches(again, whole);
     take_print_switches(file.switches, input.switches);
@@ -187,6 +222,57 @@ ExitStatus create_print_request(DecLine line) {
   return queue_printout(Arguments(print_usage(), options), whole, inputs, true);
 }
 
+// Whether a word that could be a request's name is better taken as a file, which may be missing.
+bool means_file(const std::string& word, std::optional<Kind> kind) {
+  if (file_exists(word) && kind) return true;
+  if (word.find_first_of("./") == word.npos || word.find_first_of("*?") != word.npos) return false;
+  Selection selection{.name = word, .kind = kind};
+  selection.finished = true;
+  bool is_name = false;
+  Connection().for_each(selection, [&](const Request&) { is_name = true; });
+  return !is_name;
+}
+
+// Without `creates`, the line lists requests unless it changes them.
+ExitStatus obey(const DecLine& line, std::optional<Kind> kind, bool creates) {
+  try {
+    if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr)
+      return change_requests(line, kind.value_or(Kind::batch));
+    if (!creates || line.find("LIST") != nullptr) return list_requests(line, kind);
+    return kind == Kind::print ? create_print_request(line) : create_batch_request(line);
+  } catch (const Error& error) {
+    throw Error(in_typed_terms(error.what(), line), error.status());
+  }
+}
+
+// Before the queue is known, and with it the switches that there are.
+bool names_control_file(const Words& words) {
+  return std::any_of(words.begin(), words.end(),
+                     [](const std::string& word) { return to_upper(word).find(".CTL") != word.npos; });
+}
+
+bool has_create_switch(const Words& words) {
+  return std::any_of(words.begin(), words.end(), [](const std::string& word) {
+    const Words parts = split(to_upper(word), '/');
+    return std::any_of(parts.begin() + 1, parts.end(), [](const std::string& part) {
+      return part.size() >= 2 && std::string_view("CREATE").starts_with(part);
+    });
+  });
+}
+
+// TOPS-10's [PROJECT,PROGRAMMER,SUBDIRECTORY], whose commas the line would be split at.
+void refuse_directories(const Words& words) {
+  for (const std::string& word : words) {
+    const size_t open = word.find('['), close = word.find(']', open);
+    if (close == word.npos || !is_digit(word[open + 1]) || word.find(',', open) > close || file_exists(word)) continue;
+    const std::string directory = word.substr(open, close + 1 - open);
+    if (directory.find('*') != word.npos) fail_usage("QUEWDI Wildcard illegal in input queue file directory: {}", word);
+    if (open > 0) fail_usage("there is no directory {} here: write a path instead", directory);
+    if (split(directory, ',').size() > 2) fail_usage("QUELQU Listed queue user cannot include SFDs: {}", directory);
+    fail("QUEICF Illegal to create request for someone else; /USER:name lists another's");
+  }
+}
+
 bool asks_for_help(const Words& words, const char* text) {
   const bool asks =
       words.size() == 1 && (words[0] == "--help" || words[0] == "-h" || to_upper(words[0]) == "/HELP");
@@ -198,20 +284,14 @@ bool asks_for_help(const Words& words, const char* text) {
 
 ExitStatus dec_submit_command(const Words& words) {
   if (asks_for_help(words, submit_help)) return ExitStatus::done;
-  if (!words.empty() && words[0].starts_with('[') && !file_exists(words[0]))
-    fail("QUEICF Illegal to create request for someone else");
-  const DecLine line = parse_batch_line(words);
-  if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr)
-    return change_requests(line, Kind::batch);
-  return line.find("LIST") != nullptr ? list_requests(line, Kind::batch) : create_batch_request(line);
+  refuse_directories(words);
+  return obey(parse_batch_line(words), Kind::batch, true);
 }
 
 ExitStatus dec_print_command(const Words& words) {
   if (asks_for_help(words, print_help)) return ExitStatus::done;
-  const DecLine line = parse_print_line(words);
-  if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr)
-    return change_requests(line, Kind::print);
-  return line.find("LIST") != nullptr ? list_requests(line, Kind::print) : create_print_request(line);
+  refuse_directories(words);
+  return obey(parse_print_line(words), Kind::print, true);
 }
 
 ExitStatus dec_queue_command(const Words& words) {
@@ -221,23 +301,24 @@ ExitStatus dec_queue_command(const Words& words) {
   for (std::string& word : rest) {
     std::string_view after = word;
     const std::string queue = to_upper(take_while(after, is_alphanumeric));
-    if (queue.empty() || !is_letter(queue[0]) || !after.starts_with(':') || kind) continue;
+    if (queue.empty() || !is_letter(queue[0]) || !after.starts_with(':') || kind || queue == "DSK") continue;
     if (queue != "INP" && queue != "LPT")
       fail_usage("QUEIQN Illegal queue name {}: the queues are INP: and LPT:", queue);
     kind = queue == "INP" ? Kind::batch : Kind::print;
     word = after.substr(1);
   }
   std::erase(rest, "");
+  // As on DEC's systems the default queue is the printer's, but nobody means that for a control file.
+  if (!kind && has_create_switch(rest)) kind = names_control_file(rest) ? Kind::batch : Kind::print;
   const DecLine line = kind == Kind::print ? parse_print_line(rest) : parse_batch_line(rest);
-  if (line.find("KILL") != nullptr || line.find("MODIFY") != nullptr) {
-    if (!kind && line.find("DEPEND") == nullptr)
-      fail_usage("QUENQS No queue specified in /KILL or /MODIFY: write INP: or LPT: before the name");
-    return change_requests(line, kind.value_or(Kind::batch));
-  }
-  const bool creates =
-      !line.files.empty() && line.find("LIST") == nullptr && (line.name || file_exists(line.files[0].path));
-  if (creates && kind == Kind::print) return create_print_request(line);
-  return creates && kind == Kind::batch ? create_batch_request(line) : list_requests(line, kind);
+  const bool changes = line.find("KILL") != nullptr || line.find("MODIFY") != nullptr;
+  if (changes && !kind && line.find("DEPEND") == nullptr)
+    fail_usage("QUENQS No queue specified in /KILL or /MODIFY: write INP: or LPT: before the name");
+  const bool has_files = !changes && !line.files.empty() && line.find("LIST") == nullptr &&
+                         (line.name || means_file(line.files[0].path, kind));
+  if (has_files && !kind)
+    fail_usage("no queue is given for {}: write INP: or LPT: before it, or add /CREATE", line.files[0].path);
+  return obey(line, kind, has_files || line.find("CREATE") != nullptr);
 }
 
 }  // namespace galaxy

@@ -45,6 +45,8 @@ ExitStatus queue_printout(const Arguments& arguments, const PrintChanges& whole,
       if (access(parent_path(file.name).c_str(), W_OK) != 0) fail_errno("cannot delete {}", input.path);
       if (read_link(file.name)) {
         warn("{} is a symbolic link, so it will not be deleted", input.path);
+      } else if (file_status(file.name).value().st_size != file.size) {
+        warn("{} is unpacked or converted for printing, so it will not be deleted", input.path);
       } else {
         file.delete_path = file.name;
       }

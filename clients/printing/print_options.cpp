@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/process.h"
 #include "base/strings.h"
+#include "media/listings.h"
 #include "media/recognition.h"
 
 namespace galaxy {
@@ -47,6 +48,51 @@ void unpack_if_compressed(Descriptor& file, const std::string& name) {
                            .descriptors = {file.get(), plain.get(), 2}})) != 0)
     fail("cannot print {}: it cannot be unpacked", name);
   file = std::move(plain);
+}
+
+// A listing in EBCDIC, in records or with machine codes becomes lines of text.
+void convert_if_old_listing(OpenPrintFile& opened, const std::string& name) {
+  media::ByteReader input = from_start(opened.content, name);
+  const std::string_view start = input.peek(media::listing_sample_size);
+  const auto form = media::recognise_listing(start, input.size().value_or(0));
+  if (!form) return;
+  warn("{} is read as {}, by its content; --mode octal prints a dump", name, form->description());
+  Descriptor text = scratch_file(name);
+  media::ByteWriter output(text.get(), format("the copy of {} in {}", name, scratch_folder()));
+  if (const uint64_t skips = media::convert_listing(input, *form, output))
+    warn("{}: {} to channels 2 to 12 moved one line, as its carriage tape is unknown", name,
+         counted(static_cast<int64_t>(skips), "skip"));
+  opened.content = std::move(text);
+  opened.file.format = form->control == media::CarriageControl::asa ? FileFormat::fortran : FileFormat::ascii;
+}
+
+void speak_of_layout(const OpenPrintFile& opened, const std::string& name, const PrintChanges& switches) {
+  const PrintFile& file = opened.file;
+  if (!file.report.empty()) return;
+  media::ByteReader input = from_start(opened.content, name);
+  const std::string_view start = input.peek(media::listing_sample_size);
+  const bool fortran = file.format == FileFormat::fortran;
+  const media::ColumnOne column = media::recognise_column_one(start);
+  if (fortran && column == media::ColumnOne::text)
+    warn(
+        "column 1 of {} looks like text, and is lost as carriage control; /FILE:ASCII, or no --fortran, "
+        "prints it",
+        name);
+  if (!fortran && !switches.format && column == media::ColumnOne::carriage_control)
+    warn(
+        "column 1 of {} looks like carriage control, and is printed as text; --fortran (/FILE:FORTRAN) obeys "
+        "it",
+        name);
+  constexpr size_t standard_lines = 60, standard_length = 66, longest_paper = 88;
+  const size_t lines =
+      file.spacing == 1 && file.mode != PrintMode::suppress ? media::longest_page(start, fortran) : 0;
+  if (lines > standard_lines && lines <= standard_length) {
+    report('[',
+           format("{} has pages of {} lines, which run on into the bottom margin where the forms have one]",
+                  name, lines));
+  } else if (lines > standard_length && lines <= longest_paper) {
+    warn("{} has pages of {} lines, which overflow the standard forms' {}", name, lines, standard_length);
+  }
 }
 
 void require_text(const Descriptor& file, const std::string& name) {
@@ -120,7 +166,9 @@ OpenPrintFile open_print_file(const std::string& path, const PrintChanges& switc
   if (opened.file.mode != PrintMode::octal) {
     const std::string name = path == "-" ? "input" : path;
     unpack_if_compressed(opened.content, name);
+    convert_if_old_listing(opened, name);
     require_text(opened.content, name);
+    speak_of_layout(opened, name, switches);
   }
   opened.file.size = status_of(opened.content, path).st_size;
   lseek(opened.content.get(), 0, SEEK_SET);

@@ -1,4 +1,4 @@
-galaxy_library(galaxy_verbs galaxy_config)
+galaxy_library(galaxy_verbs galaxy_config galaxy_protocol)
 galaxy_program(galaxy-verb main.cpp galaxy_verbs)
 foreach(verb COMPILE COPY DAYTIME DELETE DIRECTORY EXECUTE LIST LOAD RENAME RUN TYPE)
   galaxy_link(commands/${verb} ../galaxy-verb)

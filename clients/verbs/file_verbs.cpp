@@ -6,6 +6,7 @@
 #include "base/path.h"
 #include "base/staged_file.h"
 #include "base/strings.h"
+#include "clients/verbs/line_printer.h"
 #include "clients/verbs/verbs.h"
 
 namespace galaxy {
@@ -156,7 +157,7 @@ ExitStatus run_verb(const Words& words) {
   if (!program) fail("File not found: {0}.EXE or {0}", words[0]);
   Words command = words;
   command[0] = absolute_path(*program);
-  exec_command(command);
+  run_with_printer(command);
 }
 
 }  // namespace galaxy

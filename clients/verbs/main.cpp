@@ -1,5 +1,6 @@
 // One program for every TOPS-20 verb, told apart by the name it is called by.
 #include "base/path.h"
+#include "clients/verbs/line_printer.h"
 #include "clients/verbs/verbs.h"
 
 namespace galaxy {
@@ -34,6 +35,8 @@ constexpr Verb verbs[] = {
 std::string called_as;
 
 ExitStatus run(const Words& words) {
+  if (words.size() == 2 && words[0] == "--print-spooled")
+    return print_spooled(words[1]) ? ExitStatus::done : ExitStatus::failed;
   for (const Verb& verb : verbs) {
     if (verb.name != called_as) continue;
     if (words != Words{"--help"}) return verb.run(words);

@@ -7,40 +7,30 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "base/strings.h"
-#include "clients/verbs/listing.h"
-#include "clients/verbs/verbs.h"
-#include "config/readers.h"
+#include "base/text_reader.h"
+#include "clients/verbs/compiler.h"
+#include "clients/verbs/fortran_runtime.h"
+#include "clients/verbs/line_printer.h"
+#include "config/installed_programs.h"
 
 namespace galaxy {
 namespace {
 
-// The job's own limits are the real ones.
-constexpr Duration no_time_limit = hours(24 * 20);
-
 bool is_installed(const std::string& program) {
-  if (program.find('/') != std::string::npos) return access(program.c_str(), X_OK) == 0;
-  const Words folders = split(environment_value("PATH").value_or(""), ':');
-  return std::any_of(folders.begin(), folders.end(), [&](const std::string& folder) {
-    return access(join_path(folder, program).c_str(), X_OK) == 0;
-  });
+  return missing_program(program).empty();
 }
 
-void require_installed(const std::string& program, const std::string& package) {
-  if (is_installed(program)) return;
-  fail("{} is not installed{}", program, package.empty() ? "" : "; it is in the package " + package);
+// An object file records the switches that it was compiled with.
+bool was_compiled_with(const std::string& object, std::string_view option) {
+  return try_read_file(object).value_or("").find(option) != std::string::npos;
 }
 
-void append(Words& words, const Words& more) {
-  words.insert(words.end(), more.begin(), more.end());
-}
-
-Words filled_in(Words words, const std::map<std::string, std::string>& names) {
-  for (std::string& word : words) {
-    for (const auto& [key, name] : names) {
-      if (const size_t at = word.find(key); at != std::string::npos) word.replace(at, key.size(), name);
-    }
+// A source made of cards looks for its headers and modules in the job's directory, as if it lay there.
+void search_current_folder() {
+  for (const char* name : {"CPATH", "PYTHONPATH"}) {
+    const auto others = environment_value(name);
+    setenv(name, (current_folder() + (others ? ":" + *others : "")).c_str(), 1);
   }
-  return words;
 }
 
 bool is_newer(const std::string& first, const std::string& second) {
@@ -48,16 +38,6 @@ bool is_newer(const std::string& first, const std::string& second) {
   const auto other = file_status(second);
   return one && other && modified_time(*one) > modified_time(*other);
 }
-
-struct Program {
-  FileArgument given;
-  const LanguageConfig* language = nullptr;  // None for an object file or a library.
-  std::string source;
-  std::string object;
-
-  bool has(const std::string& name) const { return given.switches.contains(name); }
-  bool is_interpreted() const { return language != nullptr && !language->run.empty(); }
-};
 
 class Loader {
  public:
@@ -71,22 +51,26 @@ class Loader {
     for (const FileArgument& given : read_file_arguments(words, switches))
       programs_.push_back(identify(given));
     if (programs_.empty()) fail_usage("a file name is required");
-    scratch_ = environment_value("TMPDIR").value_or("/tmp") + "/galaxy-load-XXXXXX";
-    if (mkdtemp(scratch_.data()) == nullptr) fail_errno("cannot make {}", scratch_);
+    for (const Program& program : programs_) {
+      if (program.is_private()) search_current_folder();
+      if (word_size_ == WordSize::host && needs_wide_words(program)) {
+        print("[{} counts on the 36-bit word, so INTEGER and REAL have 8 bytes]\n",
+              printable(program.shown()));
+        word_size_ = WordSize::wide;
+      }
+    }
   }
-  Loader(const Loader&) = delete;
-  Loader& operator=(const Loader&) = delete;
-  ~Loader() { remove_tree(scratch_); }
 
   // Every source is tried, so that one run shows all the errors.
   void compile_all() {
     Words failed;
     for (const Program& program : programs_) {
       if (program.language == nullptr) continue;
-      const bool wanted = program.has("COMPILE") || program.has("LIST") || program.has("CREF");
+      const bool wanted = program.has("COMPILE") || program.has("LIST") || program.has("CREF") ||
+                          (program.is_dec_fortran() && !has_word_size_of_load(program.object));
       if (!wanted && (program.is_interpreted() || is_newer(program.object, program.source))) continue;
       print("{}: {}\n", program.language->name, printable(file_stem(program.source)));
-      if (!compile(program, program.object, {})) failed.push_back(program.source);
+      if (!compile(program, {program.object, word_size_}, scratch_)) failed.push_back(program.shown());
     }
     if (!failed.empty()) fail("{} did not compile", join(failed, ", "));
   }
@@ -98,19 +82,26 @@ class Loader {
     if (std::any_of(programs_.begin(), programs_.end(),
                     [](auto& program) { return program.is_interpreted(); })) {
       if (programs_.size() > 1) fail("an interpreted program cannot be loaded with others");
-      if (first.has("MAP")) warn("{} is interpreted, so it has no map", first.source);
+      if (first.has("MAP")) warn("{} is interpreted, so it has no map", first.shown());
       require_installed(first.language->run.front(), first.language->package);
       return filled_in(first.language->run, {{"{source}", operand(first.source)}});
     }
     const std::string name = file_stem(first.object);
-    link(name);
-    return {"./" + name + ".EXE"};
+    const std::string executable =
+        join_path(first.is_private() ? parent_path(first.source) : ".", name + ".EXE");
+    link(name, executable);
+    return {executable};
   }
 
  private:
-  // A name that no tool can take for an option.
-  static std::string operand(const std::string& path) {
-    return is_alphanumeric(path[0]) || path[0] == '/' ? path : "./" + path;
+  static bool needs_wide_words(const Program& program) {
+    if (program.language == nullptr) return was_compiled_with(program.object, wide_switch);
+    return program.is_dec_fortran() &&
+           word_size_for(decode_text(read_file(program.source), program.shown())) == WordSize::wide;
+  }
+
+  bool has_word_size_of_load(const std::string& object) const {
+    return was_compiled_with(object, wide_switch) == (word_size_ == WordSize::wide);
   }
 
   const LanguageConfig* chosen_language(const FileArgument& given) const {
@@ -121,11 +112,6 @@ class Loader {
     }
     if (named != given.switches.end()) fail("no language is named {}", named->second);
     return nullptr;
-  }
-
-  static bool has_type_of(const std::string& path, const LanguageConfig& language) {
-    return std::find(language.types.begin(), language.types.end(), to_upper(file_extension(path))) !=
-           language.types.end();
   }
 
   std::string locate(const std::string& name, const LanguageConfig* chosen) const {
@@ -150,76 +136,12 @@ class Loader {
       if (program.language == nullptr && has_type_of(program.source, language)) program.language = &language;
     }
     program.object = program.language != nullptr ? file_stem(program.source) + ".REL" : program.source;
+    if (program.is_private()) program.object = join_path(parent_path(program.source), program.object);
     const std::string type = file_extension(program.source);
     if (program.language == nullptr && type != ".rel" && type != ".o" && type != ".a" && type != ".so") {
       fail("the language of {} is not known from its type; give /LANGUAGE:NAME", program.source);
     }
     return program;
-  }
-
-  static Words processor_switches(const Program& program) {
-    Words words;
-    if (!program.has("SWITCHES")) return words;
-    std::string text = program.given.switches.at("SWITCHES");
-    for (size_t comma; (comma = text.find(",-")) != std::string::npos;) text[comma] = ' ';
-    for (std::string& word : split_words(text)) {
-      if (word.ends_with(',')) word.pop_back();
-      if (word.starts_with('-') || !words.empty()) {
-        words.push_back(word);
-      } else {
-        warn("the processor switch {} is ignored: this compiler's switches start with a hyphen", word);
-      }
-    }
-    return words;
-  }
-
-  // With `main` words, the source has already been listed.
-  bool compile(const Program& program, const std::string& object, const Words& main) const {
-    const LanguageConfig& language = *program.language;
-    const bool list = main.empty() && (program.has("LIST") || program.has("CREF"));
-    Captured result;
-    if (!language.compile.empty()) {
-      require_installed(language.compile.front(), language.package);
-      std::string source = operand(program.source);
-      if (!has_type_of(source, language)) {
-        source = join_path(scratch_, file_stem(source) + language.types.front());
-        write_file(source, read_file(program.source));
-      }
-      Words command = language.compile;
-      append(command, main);
-      if (list) append(command, language.list);
-      if (list && program.has("CREF")) append(command, language.cref);
-      command = filled_in(
-          command, {{"{source}", source}, {"{object}", operand(object)}, {"{listing}", listing_path()}});
-      append(command, processor_switches(program));
-      if (!program.is_interpreted()) unlink(object.c_str());
-      unlink(listing_path().c_str());
-      result = capture({.words = command}, no_time_limit);
-    }
-    if (main.empty() || result.exit_code != 0) print_text(result.output + result.errors);
-    if (list) print_listing(program, result.output + result.errors);
-    return result.exit_code == 0;
-  }
-
-  std::string listing_path() const { return join_path(scratch_, "listing"); }
-
-  void print_listing(const Program& program, const std::string& messages) const {
-    const std::string source = read_file(program.source);
-    std::string listing = try_read_file(listing_path()).value_or("");
-    if (listing.empty()) {
-      listing = format("{}   {}   {}\n\n{}", file_name(program.source), program.language->name,
-                       format_dec_time(now()), numbered_lines(source));
-    }
-    if (!messages.empty()) listing += "\n" + messages;
-    if (program.has("CREF") && program.language->cref.empty()) listing += "\f" + cross_reference(source);
-    print_as(file_stem(program.source) + ".LST", listing);
-  }
-
-  // The program is worth running even where there is no printer.
-  static void print_as(const std::string& name, const std::string& content) {
-    const std::string job = environment_value("GALAXY_JOB_NAME").value_or(file_stem(name));
-    if (!send_to_printer({"--title=" + name, "--name=" + job, "-"}, memory_file(content).get()))
-      warn("{} is not printed", name);
   }
 
   Words objects() const {
@@ -228,14 +150,14 @@ class Loader {
     for (const Program& program : programs_) {
       std::string object = operand(program.object);
       if (&program == &programs_.front() && program.language != nullptr && !program.language->main.empty()) {
-        object = join_path(scratch_, file_name(object));
-        if (!compile(program, object, program.language->main))
-          fail("{} did not compile as a main program", program.source);
+        object = join_path(scratch_.path(), file_name(object));
+        if (!compile(program, {object, word_size_, program.language->main, true}, scratch_))
+          fail("{} did not compile as a main program", program.shown());
       }
       const bool is_archive = try_read_file(object).value_or("").starts_with("!<arch>");
       if (program.has("SEARCH") && !is_archive) {
         const std::string archive =
-            join_path(scratch_, format("{}-{}.a", file_stem(object), searched.size()));
+            join_path(scratch_.path(), format("{}-{}.a", file_stem(object), searched.size()));
         const Captured made = capture({.words = {"ar", "rcs", archive, object}}, no_time_limit);
         if (made.exit_code != 0) fail("cannot search {}: {}", program.object, trim(made.errors));
         object = archive;
@@ -269,16 +191,44 @@ class Loader {
     return "cc";
   }
 
-  void link(const std::string& name) const {
+  // What to link for DEC's FORTRAN, if any program is in it.
+  Words fortran_runtime() const {
+    bool wanted = false;
+    for (const Program& program : programs_) {
+      if (!was_compiled_with(program.object, dec_fortran_switch)) continue;
+      wanted = true;
+      if (program.language == nullptr && !has_word_size_of_load(program.object))
+        fail(
+            "{0} has words of 4 bytes, and the other programs of 8: name its source, or compile it with them",
+            program.object);
+    }
+    const auto fortran =
+        std::find_if(languages_.begin(), languages_.end(), [](auto& each) { return each.name == "FORTRAN"; });
+    if (!wanted || fortran->compile.empty()) return {};
+    const std::string stem = join_path(scratch_.path(), "galaxy-runtime");
+    write_file(stem + ".f90",
+               fortran_runtime_source(word_size_, !is_among(file_extension(programs_[0].source), ".f .ftn")));
+    write_file(stem + ".ld", fortran_runtime_linker_script());
+    const Captured made = capture(
+        {.words = {fortran->compile[0], "-c", "-J", scratch_.path(), stem + ".f90", "-o", stem + ".o"}},
+        no_time_limit);
+    if (made.exit_code != 0) fail("cannot compile FORTRAN's devices: {}", trim(made.errors));
+    Words words = fortran_runtime_linker_options();
+    append(words, {stem + ".o", stem + ".ld"});
+    return words;
+  }
+
+  void link(const std::string& name, const std::string& executable) const {
     require_installed(linker(), "gcc");
     print("LINK:\tLoading\n");
-    const std::string map_path = join_path(scratch_, "map");
+    const std::string map_path = join_path(scratch_.path(), "map");
     // Assembler programs use absolute addresses, and may have their own entry point in place of main.
-    Words command = {linker(), "-no-pie", "-Wl,--as-needed", "-o", "./" + name + ".EXE"};
+    Words command = {linker(), "-no-pie", "-Wl,--as-needed", "-o", executable};
     const bool map =
         std::any_of(programs_.begin(), programs_.end(), [](auto& program) { return program.has("MAP"); });
     if (map) append(command, {"-Xlinker", "-Map=" + map_path});
     append(command, objects());
+    append(command, fortran_runtime());
     append(command, libraries());
     Captured result = capture({.words = command}, no_time_limit);
     if (result.exit_code != 0 && result.errors.find("_start") != std::string::npos) {
@@ -287,15 +237,17 @@ class Loader {
       if (again.exit_code == 0 && again.errors.find("_start") == std::string::npos) result = std::move(again);
     }
     print_text(result.output + result.errors);
-    if (map && file_exists(map_path)) print_as(name + ".MAP", read_file(map_path));
+    if (map && file_exists(map_path) && !print_as(name + ".MAP", read_file(map_path)))
+      warn("{}.MAP is not printed", name);
     if (result.exit_code == 0) return;
-    unlink((name + ".EXE").c_str());
+    unlink(executable.c_str());
     fail("{} did not load", name);
   }
 
   std::vector<LanguageConfig> languages_;
   std::vector<Program> programs_;
-  std::string scratch_;
+  ScratchFolder scratch_;
+  WordSize word_size_ = WordSize::host;
 };
 
 }  // namespace
@@ -313,7 +265,7 @@ ExitStatus load_verb(const Words& words) {
 ExitStatus execute_verb(const Words& words) {
   const Words command = Loader(words, true).load();
   print("[LNKXCT {} execution]\n", printable(file_stem(command.back())));
-  exec_command(command);
+  run_with_printer(command);
 }
 
 }  // namespace galaxy

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "base/program.h"
+#include "protocol/dec_line.h"
 
 namespace galaxy {
 
@@ -28,14 +28,24 @@ struct FileArgument {
 };
 
 // Commas or blanks part the files. A switch before the first file applies to all, and a later one to the
-// file before it. A word that names an existing file is that file, whatever commas or slashes it has.
+// file before it.
 std::vector<FileArgument> read_file_arguments(const Words& words, const Words& switches = {});
 
-// The file of this name, or else the one whose name differs only in case.
-std::optional<std::string> find_file(const std::string& name);
-// The same with * and ?. None if nothing matches.
-Words find_files(const std::string& pattern);
+// A folder in $TMPDIR, which goes with this object.
+class ScratchFolder {
+ public:
+  ScratchFolder();
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder();
+  const std::string& path() const { return path_; }
 
+ private:
+  std::string path_;
+};
+
+// Queues `text` for the printer under the job's name. With `fortran`, its column 1 is carriage control.
+bool print_as(const std::string& title, std::string_view text, bool fortran = false);
 // Queues what `content` holds for the printer, or else the files among `words`. A refusal gives a warning and
 // false.
 bool send_to_printer(const Words& words, int content = -1);

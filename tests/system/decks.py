@@ -1,8 +1,9 @@
 """Making decks, and following them through an instance."""
 
 import json
+import re
 
-from printouts import printed
+from printouts import pages_of, printed
 
 JOB = "$JOB USER/ACCOUNT:1/JOBNAME:T/LOGDISP:PRESERVE/OUTPUT:NOLOG"
 
@@ -44,6 +45,23 @@ def all_printed(galaxy):
     for request in requests(galaxy, "print"):
         texts[request["name"]] = texts.get(request["name"], "") + printed(request)
     return texts
+
+
+def reports(galaxy):
+    """The pages of what each program printed, without the separator pages."""
+    galaxy.run("wait", status=None)
+    printouts = [pages_of(request["output"][0]) for request in sorted(requests(galaxy, "print"), key=lambda each: each["id"])]
+    return [pages[2:-1] for pages in printouts if ".LPT" in pages[1]]
+
+
+def submit_control(galaxy, text, status=0):
+    """Runs a control file, and returns its log."""
+    return galaxy.log(galaxy.json("submit", "--wait", "--output", "nolog", galaxy.write("test.ctl", text), status=status)["id"])
+
+
+def said(log):
+    """The lines that the job's programs wrote."""
+    return re.findall(r"^\d\d:\d\d:\d\d USER   (.*)$", log, re.M)
 
 
 def punched(*cards):

@@ -1,0 +1,38 @@
+// DEC's FORTRAN and COBOL-68, made into what gfortran and GnuCOBOL take. docs/decks.md lists what is
+// rewritten. Nothing here touches a file.
+#pragma once
+
+#include "base/format.h"
+#include "base/program.h"
+
+namespace galaxy {
+
+// Whether `word` is one of the `words`, which blanks part.
+inline bool is_among(std::string_view word, std::string_view words) {
+  return format(" {} ", words).find(format(" {} ", word)) != std::string::npos;
+}
+
+struct Translation {
+  std::string text;  // Empty if the source needs none.
+  Words switches;    // For the compiler.
+  // The source's line for each of `text`, if its messages must be renumbered.
+  std::vector<size_t> source_lines;
+};
+
+// The 36-bit word held five characters. A program that counts on that gets words of eight bytes.
+enum class WordSize { host, wide };
+inline constexpr std::string_view wide_switch = "-fdefault-integer-8";
+// An object file records its switches, and this one shows that it was made from such a translation.
+inline constexpr std::string_view dec_fortran_switch = "-fd-lines-as-comments";
+
+WordSize word_size_for(std::string_view fortran);
+// The compiler's messages call the source `name`.
+Translation translate_fortran(std::string_view source, const std::string& name, WordSize size);
+// Throws an Error, which names the line, for a file that it cannot assign.
+Translation translate_cobol(std::string_view source);
+
+// `messages` about the translation in `path`, with the `name` and the lines of the source.
+std::string renumbered(std::string_view messages, const std::string& path, const std::string& name,
+                       const std::vector<size_t>& source_lines);
+
+}  // namespace galaxy
