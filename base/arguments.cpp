@@ -28,15 +28,18 @@ std::string option_heading(const Option& option) {
 std::string help_text(const Usage& usage) {
   std::string text =
       format("Usage: {}\n\n{}\n", join(split(usage.synopsis, '\n'), "\n       "), usage.summary);
-  size_t width = 0;
-  for (const Option& option : usage.options) width = std::max(width, option_heading(option).size());
-  if (width > 0) text += "\nOptions:\n";
-  for (const Option& option : usage.options) {
-    text += format("  {:{}}  {}\n", option_heading(option), width, option.help);
-  }
   if (!usage.examples.empty())
     text += format("\nExamples:\n  {}\n", join(split(usage.examples, '\n'), "\n  "));
-  return text;
+  size_t width = 0;
+  for (const Option& option : usage.options) width = std::max(width, option_heading(option).size());
+  const Words common = split_words(usage.common);
+  std::string first, rest;
+  for (const Option& option : usage.options) {
+    const bool is_common = common.empty() || std::count(common.begin(), common.end(), option.name) > 0;
+    (is_common ? first : rest) += format("  {:{}}  {}\n", option_heading(option), width, option.help);
+  }
+  return text + (first.empty() ? "" : "\nOptions:\n" + first) +
+         (rest.empty() ? "" : "\nMore options:\n" + rest);
 }
 
 Arguments::Arguments(const Usage& usage, const Words& words) {

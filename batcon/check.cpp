@@ -11,6 +11,15 @@ Duration with_extra_time(Duration limit, const Request& request, int64_t percent
   return request.is_control_file() ? limit + limit * percent / 100 : limit;
 }
 
+JobOptions with_ordered_limits(const Request& request) {
+  JobOptions options = request.batch().options;
+  for (const Order& order : request.progress.attempt.value().orders) {
+    if (order.kind == OrderKind::time_limit) options.time = milliseconds(order.count);
+    if (order.kind == OrderKind::wall_limit) options.wall = milliseconds(order.count);
+  }
+  return options;
+}
+
 std::string because(const Order& order) {
   return order.text.empty() ? "" : ": " + order.text;
 }
@@ -44,13 +53,12 @@ bool discards_log(const Order& order) {
   return order.kind == OrderKind::abort && order.option == "PURGE";
 }
 
-bool is_stopped_by(const std::vector<Order>& orders) {
-  bool stopped = false;
-  for (const Order& order : orders) {
-    if (order.kind == OrderKind::stop) stopped = true;
-    if (order.kind == OrderKind::resume || order.kind == OrderKind::abort) stopped = false;
-  }
-  return stopped;
+Duration grace_of(const Request& request, const std::vector<Order>& orders) {
+  const Duration own = request.batch().options.grace.value_or(usual_grace);
+  const bool imposed = std::any_of(orders.begin(), orders.end(), [&](const Order& order) {
+    return order.by_operator && (order.kind == OrderKind::abort || immediate_end(request, order));
+  });
+  return imposed ? std::min(own, usual_grace) : own;
 }
 
 Outcome out_of_memory(const Request& request) {
@@ -61,7 +69,7 @@ Outcome out_of_memory(const Request& request) {
 
 std::optional<Outcome> passed_limit(const Request& request, int64_t extra_time_percent,
                                     const Consumption& used) {
-  const JobOptions& options = request.batch().options;
+  const JobOptions options = with_ordered_limits(request);
   const auto passed = [&](Duration spent, Duration limit) {
     return limit > Duration() && spent >= with_extra_time(limit, request, extra_time_percent);
   };
@@ -73,7 +81,7 @@ std::optional<Outcome> passed_limit(const Request& request, int64_t extra_time_p
 
 std::optional<Duration> time_to_limit(const Request& request, int64_t extra_time_percent,
                                       const Consumption& used, int64_t processors) {
-  const JobOptions& options = request.batch().options;
+  const JobOptions options = with_ordered_limits(request);
   if (options.memory > 0) return Duration();
   std::optional<Duration> least;
   if (options.wall > Duration())

@@ -32,8 +32,16 @@ std::optional<Outcome> immediate_end(const Request& request, const Order& order)
 std::optional<Outcome> ordered_end(const Request& request, bool can_work);
 // Whether the log is not to be printed after it.
 bool discards_log(const Order& order);
-// Whether the operator has stopped the job, and not let it go on.
-bool is_stopped_by(const std::vector<Order>& orders);
+// What a runner reports once it has obeyed `galaxy pause`, or the operator's STOP.
+inline constexpr std::string_view paused_status = "paused until it is resumed",
+                                  stopped_status = "stopped by the operator";
+constexpr bool is_pause_status(std::string_view status) {
+  return status == paused_status || status == stopped_status;
+}
+
+// The time between SIGTERM and SIGKILL. A job's own does not hold against the operator's orders.
+inline constexpr Duration usual_grace = seconds(2);
+Duration grace_of(const Request& request, const std::vector<Order>& orders);
 
 Outcome out_of_memory(const Request& request);
 inline constexpr std::string_view cpu_limit_message = "TIME LIMIT EXCEEDED";

@@ -22,8 +22,9 @@ Words sbatch_words(const Request& request, const SbatchDefaults& defaults) {
   if (options.memory > 0) words.push_back(format("--mem={}M", (options.memory + (1 << 20) - 1) >> 20));
   // Slurm's limit is on elapsed time, and must leave room for the runner's own limit and its extension.
   if (const Duration limit = options.wall > Duration() ? options.wall : options.time; limit > Duration()) {
-    words.push_back(
-        format("--time={}", (limit * (100 + defaults.extra_time_percent) / 100).whole_seconds() / 60 + 1));
+    const Duration most =
+        limit * (100 + defaults.extra_time_percent) / 100 + options.grace.value_or(Duration());
+    words.push_back(format("--time={}", most.whole_seconds() / 60 + 1));
   }
   Words devices;
   for (const Demand& demand : options.resources)

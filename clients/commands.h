@@ -28,6 +28,10 @@ ExitStatus rerun_command(const Words& words);
 ExitStatus modify_command(const Words& words);
 ExitStatus force_command(const Words& words);
 ExitStatus send_command(const Words& words);
+ExitStatus pause_command(const Words& words);
+ExitStatus resume_command(const Words& words);
+ExitStatus signal_command(const Words& words);
+ExitStatus clean_command(const Words& words);
 
 // monitoring/
 ExitStatus top_command(const Words& words);

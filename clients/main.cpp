@@ -15,7 +15,7 @@ struct Subcommand {
 };
 
 constexpr Subcommand subcommands[] = {
-    {"submit", "queue a control file, a script or a command", submit_command},
+    {"submit", "queue a command, a script or a control file", submit_command},
     {"print", "queue files for a printer", print_command},
     {"read", "give a deck to the card reader", read_command},
     {"check", "report the faults of a control file or a deck", check_command},
@@ -31,7 +31,11 @@ constexpr Subcommand subcommands[] = {
     {"force", "start a waiting job now, beside the full streams", force_command},
     {"streams", "show or set how many jobs run at once", streams_command},
     {"send", "type a line at a running control file's terminal", send_command},
-    {"top", "watch streams, printers, queues and questions", top_command},
+    {"pause", "freeze running jobs", pause_command},
+    {"resume", "let paused jobs go on", resume_command},
+    {"signal", "send a signal to running jobs", signal_command},
+    {"clean", "remove finished requests and their logs", clean_command},
+    {"top", "watch the queue, and pick jobs to look at or change", top_command},
     {"usage", "total the resources used, by user and account", usage_command},
     {"metrics", "print figures for Prometheus", metrics_command},
     {"opr", "the operator's console", opr_command},
@@ -49,14 +53,44 @@ constexpr Subcommand subcommands[] = {
     {"cosy", "keep source libraries"},
 };
 
+// What other queues call them.
+constexpr std::pair<std::string_view, std::string_view> foreign_commands[] = {
+    {"add batch enqueue sbatch qsub", "submit"},
+    {"list ls ps jobs squeue qstat atq", "queue"},
+    {"kill remove rm delete scancel qdel atrm", "cancel"},
+    {"follow tail", "log --follow"},
+    {"cat output", "log"},
+    {"info", "show"},
+    {"restart retry requeue", "rerun"},
+    {"edit update", "modify"},
+    {"stash", "hold"},
+    {"suspend", "pause"},
+    {"continue", "resume"},
+    {"parallel slots", "streams"},
+    {"clear purge prune", "clean"},
+    {"sacct", "usage"}};
+
+constexpr const char* introduction = R"(Usage: galaxy COMMAND [ARGUMENT...]
+
+A queue for your commands and scripts, and a print spooler. It starts by itself on first use.
+
+Examples:
+  galaxy submit -- make -j4       queue a command
+  galaxy submit -c 'a | b >out'   queue a shell line
+  galaxy queue                    see what runs and what waits
+  galaxy log --follow             watch your latest job's output
+  galaxy wait                     wait until all have ended
+  galaxy cancel 3                 end or remove job 3
+  galaxy rerun --failed           try the failures again
+  galaxy submit --help            learn more about a command
+
+Commands:
+)";
+
 std::string overview() {
-  std::string text =
-      "Usage: galaxy COMMAND [ARGUMENT...]\n\nA batch and print spooler. It starts by itself on first "
-      "use.\n\nCommands:\n";
+  std::string text = introduction;
   for (const Subcommand& each : subcommands) text += format("  {:8} {}\n", each.name, each.summary);
-  return text +
-         "\nExamples:\n  galaxy submit -- make -j4\n  galaxy submit --follow job.ctl\n  galaxy submit "
-         "--help\n";
+  return text;
 }
 
 ExitStatus run(const Words& words) {
@@ -78,7 +112,11 @@ ExitStatus run(const Words& words) {
     if (words[0] == each.name) become_program("galaxy-" + words[0], rest);
     names.emplace_back(each.name);
   }
-  const std::string advice = suggestion(words[0], names);
+  std::string advice = suggestion(words[0], names);
+  for (const auto& [theirs, ours] : foreign_commands) {
+    const Words habits = split_words(theirs);
+    if (std::count(habits.begin(), habits.end(), words[0]) > 0) advice = format("; did you mean {}?", ours);
+  }
   fail_usage("unknown command {}{}", words[0], advice.empty() ? "; galaxy --help lists them" : advice);
 }
 

@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "base/process.h"
 #include "protocol/limits.h"
+#include "protocol/moment.h"
 
 namespace galaxy {
 namespace {
@@ -70,7 +71,7 @@ Value Connection::exchange(const std::string& frame, bool only_reads) {
       Value reply = unpack(*bytes);
       if (reply["error"].is_null()) return reply;
       if (only_reads && !reply["passing"].is_null() && tries < 20) continue;
-      throw Error(reply["error"].text(), static_cast<ExitStatus>(reply["status"].integer()));
+      throw Error(in_local_zone(reply["error"].text()), static_cast<ExitStatus>(reply["status"].integer()));
     } catch (const CallSocket::Closed&) {
       socket_.reset();
       sleep_for(milliseconds(tries * 5));

@@ -42,6 +42,14 @@ void drop_enclosing_job(Words& environment) {
   });
 }
 
+void change_variables(Words& environment, const Words& changes) {
+  for (const std::string& change : changes) {
+    const std::string start = change.substr(0, change.find('=')) + "=";
+    std::erase_if(environment, [&](const std::string& entry) { return entry.starts_with(start); });
+    if (change.starts_with(start)) environment.push_back(change);
+  }
+}
+
 bool is_path_or_locale(std::string_view entry) {
   const std::string_view name = entry.substr(0, entry.find('='));
   return name == "PATH" || name == "TZ" || name == "LANG" || name == "LANGUAGE" || name.starts_with("LC_");

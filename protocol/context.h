@@ -17,6 +17,9 @@ void place_job(Job& job, const std::string& directory);
 // Removes what belongs to the job or the notice within which this environment was made, such as its devices.
 void drop_enclosing_job(Words& environment);
 
+// Each of the `changes` is NAME=VALUE, or NAME to remove it.
+void change_variables(Words& environment, const Words& changes);
+
 // PATH, and the variables that choose the locale and the time zone.
 bool is_path_or_locale(std::string_view entry);
 

@@ -2,6 +2,7 @@
 
 #include "base/strings.h"
 #include "protocol/limits.h"
+#include "protocol/moment.h"
 
 namespace galaxy {
 
@@ -9,6 +10,8 @@ template Value to_value(const Switches&);
 template Switches from_value(const Value&);
 
 namespace {
+
+constexpr size_t most_variables = 1000;
 
 template <class T, class Target>
 void take(const std::optional<T>& given, Target& target) {
@@ -29,7 +32,36 @@ std::string zone_name(std::string zone) {
   return zone;
 }
 
+void change_job(const Switches& given, Batch& batch) {
+  Job& job = batch.job;
+  if (const auto& command = given.command) {
+    if (command->form < JobForm::script ? command->words.empty() : command->file.empty())
+      fail("the command is empty");
+    if (job.deck) fail("a deck's job cannot be given another command");
+    std::tie(job.form, job.command, job.file) = std::tie(command->form, command->words, command->file);
+    if (job.form != JobForm::control_file)
+      std::tie(batch.options.tag, batch.options.begin) = std::pair("", 0);
+  }
+  if (given.directory) {
+    job.directory = *given.directory;
+    job.real_directory = given.real_directory.value_or("");
+    job.directory_inode = given.directory_inode.value_or("");
+    if (!job.directory.starts_with('/')) fail("the job's directory must be an absolute path");
+  }
+  take(given.error_file, job.error_file);
+  if (!job.error_file.empty() && job.form == JobForm::control_file)
+    fail("a control file's programs write to one terminal, so it takes no --stderr");
+  for (const std::string& change : given.variables) {
+    const auto name_in = [](std::string_view entry) { return entry.substr(0, entry.find('=')); };
+    std::erase_if(job.variables, [&](const std::string& each) { return name_in(each) == name_in(change); });
+    job.variables.push_back(change);
+    if (job.variables.size() > most_variables)
+      fail("a job may have {} variables changed at most", most_variables);
+  }
+}
+
 void apply_to_job(const Switches& given, Batch& batch) {
+  change_job(given, batch);
   JobOptions& options = batch.options;
   if ((given.tag || given.begin) && batch.job.form != JobForm::control_file) {
     fail("only a control file can begin at a label or a line");
@@ -55,6 +87,8 @@ void apply_to_job(const Switches& given, Batch& batch) {
   take(given.on, options.on);
   take(given.errors, options.errors);
   take(given.resources, options.resources);
+  take(given.log_limit, options.log_limit);
+  take(given.grace, options.grace);
   if (given.zone || given.cron) options.zone = zone_name(given.zone.value_or(""));
   if (given.every && given.cron) fail("a job recurs by an interval or by a cron expression, not by both");
   if (given.every || given.cron) {
@@ -67,6 +101,8 @@ void apply_to_job(const Switches& given, Batch& batch) {
   require_range("the page limit", options.pages, 0, 1'000'000'000);
   require_range("the first line", options.begin, 0, 1'000'000'000);
   require_range("the memory limit", options.memory, 0, int64_t{1} << 60);
+  require_range("the log limit", options.log_limit, 0, int64_t{1} << 60);
+  require_range("the grace in seconds", options.grace.value_or(Duration()).whole_seconds(), 0, 3600);
   for (const Demand& demand : options.resources) require_range(demand.name, demand.count, 1, 1'000'000);
   for (const Duration span : {options.time, options.wall, options.retry_delay, options.every}) {
     require_range("a time in seconds", span.whole_seconds(), 0, hours(24 * 3650).whole_seconds());
@@ -81,13 +117,23 @@ void apply_to_print(const Switches& given, PrintOrder& order) {
 
 }  // namespace
 
+bool changes_nothing(const Switches& switches) {
+  return pack_record(switches) == pack_record(Switches());
+}
+
+bool is_new_since_release(const Switches& switches) {
+  return switches.command || switches.directory || switches.error_file || switches.log_limit ||
+         switches.array_limit || switches.grace || !switches.variables.empty() || !switches.dropped.empty();
+}
+
 std::optional<std::string> wrong_kind(const Switches& switches, Kind kind) {
   if (kind == Kind::batch) {
     if (to_value(switches.print).members().empty()) return std::nullopt;
     return "a batch request takes no printing options";
   }
-  const Words shared = {"name",     "account", "priority", "sequence", "depend",  "depend_change", "after",
-                        "deadline", "hold",    "notify",   "needs",    "follows", "print",         "begin"};
+  const Words shared = {"name",          "account", "priority", "sequence", "depend",
+                        "depend_change", "after",   "deadline", "hold",     "notify",
+                        "needs",         "follows", "print",    "begin",    "dropped"};
   const Value all = to_value(switches);
   for (const auto& [name, value] : all.members()) {
     if (std::count(shared.begin(), shared.end(), name) == 0)
@@ -124,8 +170,8 @@ void apply(const Switches& switches, Request& request) {
   }
   const std::optional<Time> after = request.earliest_start();
   if ((switches.after || switches.deadline) && after && options.deadline && *after >= *options.deadline) {
-    fail("the AFTER time, {}, is not before the DEADLINE, {}", format_time(*after),
-         format_time(*options.deadline));
+    fail("the AFTER time, {}, is not before the DEADLINE, {}", format_for_any_zone(*after),
+         format_for_any_zone(*options.deadline));
   }
   if (request.is_print()) return apply_to_print(switches, request.printing().order);
   apply_to_job(switches, request.batch());

@@ -44,6 +44,10 @@ struct Switches {
 extern template Value to_value(const Switches&);
 extern template Switches from_value(const Value&);
 
+bool changes_nothing(const Switches& switches);
+// Whether the QUASAR of release 1.0 would pass over any of them.
+bool is_new_since_release(const Switches& switches);
+
 // Why the switches do not suit this kind of request, if they do not.
 std::optional<std::string> wrong_kind(const Switches& switches, Kind kind);
 

@@ -5,6 +5,7 @@
 #include "base/path.h"
 #include "protocol/deck_files.h"
 #include "protocol/limits.h"
+#include "protocol/output_files.h"
 #include "quasar/dependencies.h"
 #include "quasar/life_cycle.h"
 #include "quasar/rules.h"
@@ -21,12 +22,32 @@ void check_chunk(const Chunk& chunk) {
   }
 }
 
+// What the members' variables take in all.
+int64_t size_of_grid(const Submit& submit) {
+  int64_t bytes = 0;
+  for (const Axis& axis : submit.grid) {
+    const int64_t each = std::ssize(submit.indexes) / std::ssize(axis.values);
+    for (const std::string& value : axis.values)
+      bytes += each * (std::ssize(axis.name) + std::ssize(value) + 1);
+  }
+  return bytes;
+}
+
+void check_grid(const Submit& submit) {
+  size_t members = 1;
+  for (const Axis& axis : submit.grid) members = std::min(members * axis.values.size(), largest_array + 1);
+  if (members == 0 || members != submit.indexes.size()) fail("each combination of a grid needs an index");
+  if (size_of_grid(submit) > static_cast<int64_t>(largest_message))
+    fail("a grid this large cannot have such long values");
+}
+
 void check_job(const Submit& submit) {
   const Job& job = submit.job;
   if (!job.directory.starts_with('/')) fail("the job's directory must be an absolute path");
   if (job.form < JobForm::script && job.command.empty() && submit.lines.empty()) fail("the command is empty");
   if (submit.indexes.size() > largest_array) fail("an array may have {} members at most", largest_array);
   if (!submit.lines.empty() && submit.lines.size() != submit.indexes.size()) fail("each line needs an index");
+  if (!submit.grid.empty()) check_grid(submit);
   if (submit.array_limit < 0 || submit.stop_after < 0) fail("an array's limit cannot be negative");
   if (submit.stop_after > 0 && (submit.switches.every || submit.switches.cron))
     fail("--stop-after cannot apply to a recurring array, whose members go on after a failure");
@@ -95,10 +116,12 @@ void choose_log(Request& request) {
   log.path = join_path(batch.job.directory, log.path);
 }
 
-// The index goes before the file's type.
-std::string log_of_member(std::string path, int64_t index) {
-  if (path.empty() || path == "/dev/null") return path;
-  return path.insert(path.size() - file_extension(path).size(), format(".{}", index));
+// The member at `place`, counted from 0, has these.
+Words variables_in_grid(const std::vector<Axis>& grid, size_t place) {
+  Words variables(grid.size());
+  for (size_t at = grid.size(); at-- > 0; place /= grid[at].values.size())
+    variables[at] = grid[at].name + "=" + grid[at].values[place % grid[at].values.size()];
+  return variables;
 }
 
 // Returns the bytes that the submission takes in all.
@@ -120,9 +143,9 @@ int64_t store_files(Queues& queues, const Submit& submit, const Request& request
   }
   const int64_t logs =
       request.is_print() ? 0 : std::ssize(request.batch().log.path) * std::ssize(submit.indexes);
-  return total + logs + std::ssize(join(submit.context.environment, " ")) +
-         std::ssize(join(submit.lines, " ")) + std::ssize(join(submit.job.command, " ")) +
-         std::ssize(submit.job.log_preface);
+  return total + logs + (submit.print ? 0 : size_of_grid(submit)) +
+         std::ssize(join(submit.context.environment, " ")) + std::ssize(join(submit.lines, " ")) +
+         std::ssize(join(submit.job.command, " ")) + std::ssize(submit.job.log_preface);
 }
 
 void enter_request(Queues& queues, Request request) {
@@ -149,8 +172,9 @@ void enter_array(Queues& queues, const Submit& submit, Request model) {
     member.id = member.id + 1;
     if (model.options.sequence == 0) member.options.sequence = number_of(member.id);
     batch.member = {array.id, submit.indexes[at], array.options.limit};
-    batch.log.path = log_of_member(model.batch().log.path, batch.member.index);
+    batch.log.path = file_of_member(model.batch().log.path, batch.member.index);
     if (!submit.lines.empty()) batch.job.command = {submit.lines[at]};
+    if (!submit.grid.empty()) batch.job.variables = variables_in_grid(submit.grid, at);
     enter(queues, member);
   }
   await(queues, array.id, array.prerequisites);

@@ -2,6 +2,7 @@
 
 #include "base/path.h"
 #include "base/strings.h"
+#include "protocol/context.h"
 #include "protocol/limits.h"
 #include "quasar/admission.h"
 #include "quasar/life_cycle.h"
@@ -158,6 +159,7 @@ void take_event(Queues& queues, Request& request, const Event& event, const std:
   switch (event.kind) {
     case EventKind::claim:
       attempt.runner = event.number;
+      attempt.takes_signals = event.began.has_value();
       attempt.status.clear();
       if (batch != nullptr) batch->log.start = std::min(batch->log.start.value_or(event.mark), event.mark);
       break;
@@ -227,6 +229,7 @@ void assign(Queues& queues, Request& request, bool resumed) {
   PayloadStore& payloads = queues.store.payloads;
   try {
     assignment.context = payloads.context(request.origin.payload);
+    change_variables(assignment.context.environment, request.batch().job.variables);
   } catch (const StorageError&) {
     throw;
   } catch (const Error& error) {
@@ -234,7 +237,7 @@ void assign(Queues& queues, Request& request, bool resumed) {
                        {Ending::failed, format("its stored environment is damaged: {}", error.what())}, "");
   }
   const Job& job = request.batch().job;
-  if (job.form >= JobForm::script) assignment.file = stored_file(payloads, request, 0);
+  if (job.form >= JobForm::script) assignment.file = stored_file(payloads, request, job.file_number);
   if (job.deck) assignment.deck_files = stored_file(payloads, request, 1);
   queues.outbox.send("batcon", assignment);
 }

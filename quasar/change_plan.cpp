@@ -3,7 +3,9 @@
 #include "base/path.h"
 #include "protocol/limits.h"
 #include "quasar/dependencies.h"
+#include "quasar/recurrence.h"
 #include "quasar/rules.h"
+#include "quasar/running_jobs.h"
 #include "quasar/selection.h"
 
 namespace galaxy {
@@ -11,18 +13,31 @@ namespace {
 
 constexpr size_t most_problems = 20;
 
-bool suits_state(Verb verb, State state) {
+bool suits_state(Verb verb, State state, bool for_running_jobs) {
   if (verb == Verb::rerun) return is_finished(state);
-  return verb == Verb::cancel ? !is_finished(state) : state == State::waiting || state == State::held;
+  if (verb == Verb::cancel) return !is_finished(state);
+  return state == State::running ? for_running_jobs : !is_finished(state) && verb <= Verb::modify;
+}
+
+std::string wrong_state(Verb verb, State state) {
+  const char* advice = verb == Verb::modify && state == State::running
+                           ? ", so only its --time and --wall can change"
+                       : verb == Verb::modify                           ? "; rerun takes the same options"
+                       : verb == Verb::hold && state == State::running  ? "; pause freezes a running job"
+                       : verb == Verb::pause && state == State::waiting ? "; hold keeps it from starting"
+                       : verb == Verb::resume && state == State::held   ? "; release lets it start"
+                                                                        : "";
+  return format("it {} {}{}", state == State::succeeded || state == State::failed ? "has" : "is",
+                name_of(state), advice);
 }
 
 // An operator decides when, where and within what limits a request runs. Whatever else a switch decides, now
 // or in a later release, is its owner's: what is written, shown or run with their rights, and how often.
 void check_operators_switches(const Switches& switches, const Request& request) {
-  const Words steering = {"name",  "account",   "priority",   "sequence",  "depend",  "depend_change",
-                          "after", "deadline",  "hold",       "needs",     "follows", "time",
-                          "wall",  "memory",    "cores",      "resources", "pages",   "unique",
-                          "on",    "partition", "assistance", "print"};
+  const Words steering = {"name",  "account",   "priority",   "sequence",  "depend",     "depend_change",
+                          "after", "deadline",  "hold",       "needs",     "follows",    "time",
+                          "wall",  "memory",    "cores",      "resources", "pages",      "unique",
+                          "on",    "partition", "assistance", "print",     "array_limit"};
   const Value given = to_value(switches);
   bool owners_only = (request.recurs() || request.progress.failures > 0) && switches.after &&
                      switches.after < request.earliest_start();
@@ -31,13 +46,18 @@ void check_operators_switches(const Switches& switches, const Request& request) 
     owners_only = owners_only || (!harmless && std::count(steering.begin(), steering.end(), name) == 0);
   }
   if (owners_only)
-    fail("only its owner may change its log, its notice, where it begins or how often it runs");
+    fail("only its owner may change what it runs, its log, its notice, where it begins or how often it runs");
 }
 
 class Planner {
  public:
   Planner(Queues& queues, const Caller& caller, const ChangeAll& call)
-      : queues_(queues), caller_(caller), call_(call) {}
+      : queues_(queues),
+        caller_(caller),
+        call_(call),
+        revises_(revises(call)),
+        for_running_jobs_(is_for_running_jobs(call)),
+        dropped_(call.switches.dropped.begin(), call.switches.dropped.end()) {}
 
   ChangePlan plan() {
     std::set<RequestId> selected;
@@ -109,11 +129,20 @@ class Planner {
   std::optional<std::string> reason_to_pass_over(const Request& request) {
     const State state = request.state();
     const bool named = named_.contains(request.id);
-    if (!suits_state(call_.verb, state))
-      return named ? format("it {} {}", state == State::succeeded || state == State::failed ? "has" : "is",
-                            name_of(state))
-                   : "";
-    if (call_.verb == Verb::modify) return named ? std::nullopt : wrong_kind(call_.switches, request.kind());
+    if (!suits_state(call_.verb, state, for_running_jobs_)) {
+      // A running member that keeps its old command would otherwise go unnoticed.
+      if (!named && call_.verb == Verb::modify && state == State::running && !request.is_print())
+        notice("running jobs are left as they are: only their --time and --wall can change");
+      return named ? wrong_state(call_.verb, state) : "";
+    }
+    if (revises_ && !named) {
+      if (auto reason = wrong_kind(call_.switches, request.kind())) return reason;
+    }
+    if (state == State::running && call_.verb != Verb::cancel) {
+      const auto reason = hindrance_to(call_, request);
+      const bool is_news = named || (call_.verb != Verb::resume && !request.is_print());
+      return reason && !is_news ? "" : reason;
+    }
     if (call_.verb != Verb::rerun) return std::nullopt;
     if (is_damaged(request)) return "its record is damaged";
     if (request.is_print() && state != State::failed) return "its files have been dropped; print them again";
@@ -141,15 +170,72 @@ class Planner {
         if (!reason->empty()) complain(format("request {}", number_of(id)), *reason);
         return;
       }
-      if (call_.verb == Verb::rerun) add_to_load(request);
-      if (call_.verb == Verb::modify) {
-        if (!own) check_operators_switches(call_.switches, request);
-        const bool as_member = request.array() != RequestId::none && !named_.contains(id);
-        modified(queues_, caller_, call_.switches, std::move(request), as_member, plan_.notices);
-        plan_.notices.erase(std::unique(plan_.notices.begin(), plan_.notices.end()), plan_.notices.end());
+      if (request.state() == State::running && call_.verb != Verb::cancel) {
+        Words notices;
+        check_for_running_job(queues_, caller_, call_, request, notices);
+        for (const std::string& each : notices) notice(each);
       }
+      if (call_.verb == Verb::rerun) prepare_rerun(request, queues_.time);
+      if (revises_) request = checked_revision(std::move(request));
+      if (call_.verb == Verb::rerun) add_to_load(request);
       plan_.ids.push_back(id);
     });
+  }
+
+  void notice(const std::string& text) {
+    Words& notices = plan_.notices;
+    if (notices.size() < most_problems && std::count(notices.begin(), notices.end(), text) == 0)
+      notices.push_back(text);
+  }
+
+  Request checked_revision(Request request) {
+    const Switches& switches = call_.switches;
+    if (!caller_.owns(request)) {
+      check_operators_switches(switches, request);
+      if (!call_.texts.empty()) fail("only its owner may change what it runs");
+    }
+    const bool as_member = request.array() != RequestId::none && !named_.contains(request.id);
+    if (switches.array_limit && !as_member) fail("--limit is for a whole array, or for a printout's pages");
+    if (const NewText* text = new_text_for(call_, request)) {
+      if (text->bytes.size() > largest_job_file)
+        fail("a script or control file may have {} at most", format_size(largest_job_file));
+      if (payloads_with_text_.insert(request.origin.payload).second) load_.bytes += std::ssize(text->bytes);
+    }
+    note_dropped(request.prerequisites);
+    Words notices;
+    request = modified(queues_, caller_, switches, std::move(request), as_member, notices);
+    for (const std::string& each : notices) notice(each);
+    return request;
+  }
+
+  void note_dropped(const Prerequisites& prerequisites) {
+    if (dropped_.empty()) return;
+    for (const RequestIds* ids : {&prerequisites.needs, &prerequisites.follows}) {
+      for (const RequestId id : *ids) {
+        if (dropped_.contains(id)) dropped_found_.insert(id);
+      }
+    }
+  }
+
+  void check_revision_together() {
+    const Switches& switches = call_.switches;
+    if (switches.array_limit && (*switches.array_limit < 1 || *switches.array_limit > most_streams))
+      fail("an array's limit must be from 1 to {}", most_streams);
+    const size_t size =
+        (switches.command ? pack_record(*switches.command).size() : 0) + join(switches.variables, " ").size();
+    if (size > largest_command)
+      fail("a command or an environment may have {} at most", format_size(largest_command));
+    if (size * plan_.ids.size() > 4 * largest_message)
+      fail("so many requests cannot each have so long a command");
+    for (const RequestId id : dropped_.empty() ? RequestIds() : plan_.wholes) {
+      if (const Array* array = queues_.find_array(id)) note_dropped(array->prerequisites);
+    }
+    for (const RequestId id : dropped_) {
+      if (dropped_found_.contains(id)) continue;
+      const bool is_member = queues_.array_of(plan_.wholes[0]) != RequestId::none;
+      fail("request {} is no prerequisite of its own{}", number_of(id),
+           is_member ? "; one of its array's is dropped from the whole array" : "");
+    }
   }
 
   void add_to_load(const Request& request) {
@@ -164,8 +250,9 @@ class Planner {
     const std::string what = plan_.wholes.size() == 1 ? format("request {}", number_of(plan_.wholes[0]))
                                                       : counted(std::ssize(plan_.ids), "request");
     insist(what, [&] {
-      if (call_.verb == Verb::rerun) check_limits(queues_, caller_.uid(), load_);
-      if (call_.verb != Verb::modify) return;
+      if (load_.requests + load_.bytes > 0) check_limits(queues_, caller_.uid(), load_);
+      if (!revises_) return;
+      check_revision_together();
       const Prerequisites added{call_.switches.needs, call_.switches.follows};
       if (added.size() * plan_.wholes.size() > most_new_waits)
         fail("so many requests cannot each wait for so many; make them an array");
@@ -183,11 +270,14 @@ class Planner {
   Queues& queues_;
   const Caller& caller_;
   const ChangeAll& call_;
+  const bool revises_, for_running_jobs_;
+  const std::set<RequestId> dropped_;
+  std::set<RequestId> dropped_found_;
   ChangePlan plan_;
   bool refused_ = false;
   std::set<RequestId> named_;
   std::map<std::string, int64_t> key_holders_;  // The payload, which has the id of its request or array.
-  std::set<int64_t> payloads_;
+  std::set<int64_t> payloads_, payloads_with_text_;
   Load load_;
 };
 
@@ -197,12 +287,42 @@ ChangePlan plan_change(Queues& queues, const Caller& caller, const ChangeAll& ca
   return Planner(queues, caller, call).plan();
 }
 
+bool revises(const ChangeAll& call) {
+  return call.verb == Verb::modify ||
+         (call.verb == Verb::rerun && !(changes_nothing(call.switches) && call.texts.empty()));
+}
+
+const NewText* new_text_for(const ChangeAll& call, const Request& request) {
+  if (request.is_print() || request.batch().job.form < JobForm::script || request.batch().job.deck)
+    return nullptr;
+  const auto found = std::find_if(call.texts.begin(), call.texts.end(),
+                                  [&](const NewText& text) { return text.file == request.batch().job.file; });
+  return found == call.texts.end() ? nullptr : &*found;
+}
+
+void drop_from(Prerequisites& prerequisites, const RequestIds& dropped) {
+  if (prerequisites.empty()) return;
+  const std::set<RequestId> gone(dropped.begin(), dropped.end());
+  for (RequestIds* ids : {&prerequisites.needs, &prerequisites.follows})
+    std::erase_if(*ids, [&](RequestId id) { return gone.contains(id); });
+}
+
+void prepare_rerun(Request& request, Time time) {
+  Progress& progress = request.progress;
+  begin_run(request, time);
+  progress.submitted = time;
+  progress.started = request.options.after = request.options.deadline = std::nullopt;
+  progress.deadline_missed = progress.withdrawn = false;
+  progress.exit_code.reset();
+}
+
 Request modified(Queues& queues, const Caller& caller, Switches switches, Request request, bool as_member,
                  Words& notices) {
   if (switches.log && request.array() != RequestId::none) fail("the logs of an array cannot be moved");
   if (switches.log && !request.is_print())
     switches.log = join_path(request.batch().job.directory, *switches.log);
   const bool notified = request.options.notify;
+  drop_from(request.prerequisites, switches.dropped);
   if (as_member) switches.needs = switches.follows = {};
   apply_within_rules(queues, caller, switches, request, notices);
   if (switches.print.printer && request.is_print()) check_support(queues.config, request.printing().order);

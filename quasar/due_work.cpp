@@ -1,5 +1,6 @@
 #include "quasar/due_work.h"
 
+#include "protocol/moment.h"
 #include "quasar/attempts.h"
 #include "quasar/capacity.h"
 #include "quasar/history.h"
@@ -20,7 +21,7 @@ void report_missed_deadlines(Queues& queues) {
     const bool told = request.array() != RequestId::none && !arrays_told.insert(request.array()).second;
     if (!told) {
       post_about(queues, request,
-                 format("missed its deadline of {}{}", format_time(first->first),
+                 format("missed its deadline of {}{}", format_for_any_zone(first->first),
                         request.array() == RequestId::none
                             ? ""
                             : format(", as a member of array {}", number_of(request.array()))));

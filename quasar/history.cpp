@@ -11,7 +11,9 @@ namespace {
 // Few enough that no caller notices.
 constexpr int64_t pruned_at_a_time = 200;
 
-void erase(Queues& queues, const Request& request) {
+}  // namespace
+
+void erase_finished(Queues& queues, const Request& request) {
   Store& store = queues.store;
   const Array* array = store.requests.find_array(request.array());
   const auto verdict_of_array = array == nullptr ? std::nullopt : array->tallies.verdict();
@@ -22,11 +24,10 @@ void erase(Queues& queues, const Request& request) {
     store.waits.drop_prerequisites(request.array());
   }
   store.payloads.release(request.origin.payload);
-  if (!request.is_print() && request.batch().log.in_spool) unlink(request.batch().log.path.c_str());
+  // An earlier run may have had its log there, though the last had not.
+  if (!request.is_print()) unlink(spooled_log_path(queues.config, request).c_str());
   leave_history(queues);
 }
-
-}  // namespace
 
 void join_history(Queues& queues, const Request& request) {
   if (request.is_print() && request.state() != State::failed)
@@ -48,7 +49,7 @@ void prune(Queues& queues) {
       queues.next_pruning = finished + config.keep_finished;
       return;
     }
-    erase(queues, queues.get(id));
+    erase_finished(queues, queues.get(id));
     queues.next_pruning = queues.time;
   }
 }

@@ -9,6 +9,8 @@ namespace galaxy {
 void join_history(Queues& queues, const Request& request);
 void leave_history(Queues& queues);
 
+// Prunes one, with its log if that is in the spool. How it ended is remembered.
+void erase_finished(Queues& queues, const Request& request);
 // Removes some of those that are too old or too many, and sets when to go on.
 void prune(Queues& queues);
 // A journal that was set aside holds its job's environment.

@@ -37,9 +37,11 @@ void index(Queues& queues, const Request& request) {
   Scheduler& scheduler = queues.scheduler;
   if (was_running && !attempt) scheduler.vacate(request.id);
   if (!was_running && attempt) {
+    // It counts towards a limit that its array is given later.
+    Requirements taken = requirements_of(request);
+    taken.array = request.array();
     scheduler.occupy({request.id, position_of_station(scheduler.stations(), *attempt), attempt->grants},
-                     requirements_of(request), attempt->on_slurm,
-                     request.progress.started.value_or(queues.time));
+                     taken, attempt->on_slurm, request.progress.started.value_or(queues.time));
   }
   if (request.state() == State::waiting && !waits_for_others(queues, request)) {
     scheduler.add(candidate_of(request), requirements_of(request), queues.time);

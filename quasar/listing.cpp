@@ -37,6 +37,11 @@ Fold fold_of(Queues& queues, const Caller& caller, const Array& array, RequestId
   for (const State state : every_state) {
     if (array.tallies[state] > 0) fold.tallies.push_back({Kind::batch, state, array.tallies[state]});
   }
+  const RequestIds first = queues.store.requests.members(array.id, RequestId::none, 1);
+  fold.started = queues.get(first.at(0)).progress.started;
+  if (const auto other = fold.member.progress.started; other && !(fold.started && fold.started < other))
+    fold.started = other;
+  if (array.tallies.unfinished() == 0) fold.finished = queues.store.requests.finish_of_array(array.id);
   return fold;
 }
 
@@ -79,6 +84,13 @@ Listing list(Queues& queues, const Caller& caller, const List& page) {
       listing.last = std::max(id, array->last_member());
     } else {
       bytes += rough_size(listing.requests.emplace_back(as_seen_by(queues, caller, std::move(request))));
+    }
+  }
+  if (page.runs && !listing.requests.empty()) {
+    const Request& first = listing.requests[0];
+    listing.runs = queues.store.requests.attempts(first.id);
+    for (PastAttempt& run : listing.runs) {
+      if (!caller.owns(first) && !caller.is_trusted) run.reason.clear();
     }
   }
   return listing;

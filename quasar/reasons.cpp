@@ -1,5 +1,6 @@
 #include "quasar/reasons.h"
 
+#include "protocol/moment.h"
 #include "quasar/dependencies.h"
 #include "quasar/requirements.h"
 #include "quasar/rules.h"
@@ -31,7 +32,7 @@ std::string obstacle_to(Queues& queues, const Request& request) {
   }
   if (const auto start = request.earliest_start(); start > queues.time) {
     return format("{} {}", request.recurs() ? "next run at" : "not to start until after",
-                  format_time(*start, "%Y-%m-%d %H:%M:%S %Z"));
+                  format_for_any_zone(*start));
   }
   return queues.scheduler.obstacle(requirements_of(request));
 }

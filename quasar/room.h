@@ -17,7 +17,7 @@ struct Requirements {
   Venue on = Venue::any;
   bool assistance = false, unique = false;
   std::string directory, directory_inode;
-  RequestId array = RequestId::none;  // Only if the array has a limit.
+  RequestId array = RequestId::none;  // For a waiting job, only if the array has a limit.
   int64_t array_limit = 0, cores = 1, memory = 0;
   std::vector<Demand> resources;
   std::string printer, forms;

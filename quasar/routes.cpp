@@ -4,8 +4,10 @@
 #include "quasar/attempts.h"
 #include "quasar/capacity.h"
 #include "quasar/changes.h"
+#include "quasar/cleaning.h"
 #include "quasar/daemons.h"
 #include "quasar/listing.h"
+#include "quasar/names.h"
 #include "quasar/notices.h"
 #include "quasar/operator_messages.h"
 #include "quasar/stations.h"
@@ -48,6 +50,10 @@ Changed change_one_selection(Queues& queues, const Caller& caller, const Change&
   return change(queues, caller, {call.verb, {call.selection}, call.switches});
 }
 
+Nothing agree(Queues&, const Caller&, const RequireRecent&) {
+  return {};
+}
+
 constexpr Route routes[] = {
     route<Submit, submit>(Right::account_holder),
     route<Upload, admit_upload>(Right::user),
@@ -58,6 +64,9 @@ constexpr Route routes[] = {
     route<Change, change_one_selection>(Right::user),
     route<ChangeAll, change>(Right::user),
     route<TypeLine, type_line>(Right::owner),
+    route<Clean, clean>(Right::user),
+    route<Resolve, resolve>(Right::user),
+    route<RequireRecent, agree>(Right::user),
     route<Fetch, fetch>(Right::owner),
     route<Inspect, inspect>(Right::user),
     route<ReadLedger, read_ledger>(Right::user),

@@ -1,6 +1,7 @@
 #include "quasar/rules.h"
 
 #include "protocol/limits.h"
+#include "protocol/moment.h"
 #include "quasar/operator_messages.h"
 #include "quasar/recurrence.h"
 
@@ -119,7 +120,7 @@ void apply_within_rules(Queues& queues, const Caller& caller, const Switches& sw
   if (switches.priority || (!is_new && (switches.every || switches.cron)))
     cap_priority(queues, caller, request, notices);
   if (switches.deadline && *switches.deadline <= queues.time)
-    fail("the deadline, {}, has passed", format_time(*switches.deadline));
+    fail("the deadline, {}, has passed", format_for_any_zone(*switches.deadline));
   if (switches.notify == true && config.notify.empty())
     fail("--notify needs a notify: command in the configuration");
   request.prerequisites.add({switches.needs, switches.follows});

@@ -1,5 +1,6 @@
 #include "quasar/waiting.h"
 
+#include "quasar/names.h"
 #include "quasar/selection.h"
 #include "quasar/verdicts.h"
 #include "quasar/waiting_jobs.h"
@@ -16,7 +17,7 @@ class Meaning {
       : queues_(queues), caller_(caller), job_(job) {}
 
   void add(const Selection& selection) {
-    if (selection.ids.empty()) return add_by_search(selection);
+    if (selection.ids.empty()) return selection.name.empty() ? add_all(selection) : add_named(selection);
     if (!selection.name.empty() || !selection.user.empty()) {
       for (const RequestId id : as_wholes(queues_, select(queues_, caller_, selection),
                                           {selection.ids.begin(), selection.ids.end()}))
@@ -44,64 +45,54 @@ class Meaning {
   }
 
  private:
-  // Any one request of it that has not been pruned.
-  Request sample_of(RequestId whole) {
-    const RequestIds members = queues_.store.requests.members(whole, RequestId::none, 1);
-    return queues_.get(members.empty() ? whole : members[0]);
-  }
-
-  // The one that was queued last, which after a rerun need not have the highest id. A job's printed log has
-  // the job's name, but is not what that name means.
-  std::optional<RequestId> latest_named(const Selection& selection) {
-    constexpr int most_looked_at = 1000;
-    const auto uid = selected_user(caller_, selection);
-    std::optional<std::tuple<bool, Time, RequestId>> best;
-    RequestId before = queues_.last_id + 1;
-    for (int count = 0; count < most_looked_at; ++count) {
-      const auto id = queues_.store.requests.latest(selection, uid, before);
-      if (!id) break;
-      const Request request = queues_.get(before = *id);
-      const std::tuple order{!request.prints_a_log(), request.progress.submitted, *id};
-      best = std::max(best.value_or(order), order);
-    }
-    return best ? std::optional(std::get<RequestId>(*best)) : std::nullopt;
-  }
-
-  // Without a name it means all of the user's, or inside a job all that the job has submitted.
-  void add_by_search(const Selection& selection) {
-    const bool named = !selection.name.empty();
-    const bool exact = named && selection.name.find_first_of("*?") == std::string::npos;
-    const auto is_ours = [&](RequestId parent) { return named || job_ == RequestId::none || parent == job_; };
-    RequestIds found;
+  // All of the user's, or inside a job all that the job has submitted.
+  void add_all(const Selection& selection) {
+    const auto is_ours = [&](RequestId parent) { return job_ == RequestId::none || parent == job_; };
     for (const RequestId id : as_wholes(queues_, select(queues_, caller_, selection), {})) {
-      if (!exact && queues_.unfinished.recurs(id)) continue;
-      if (named ? !sample_of(id).prints_a_log()
-                : job_ == RequestId::none || is_ours(sample_of(id).origin.parent))
-        found.push_back(id);
+      if (!queues_.unfinished.recurs(id) &&
+          (job_ == RequestId::none || is_ours(sample_of(queues_, id).origin.parent)))
+        ids_.insert(id);
     }
-    if (const auto latest = named && found.empty() ? latest_named(selection) : std::nullopt;
-        latest && (exact || !queues_.unfinished.recurs(*latest)))
-      found.push_back(as_wholes(queues_, {*latest}, {})[0]);
+    for (const UntoldFailure& failure : untold_failures(selection)) {
+      if (is_ours(failure.parent)) add_failure(failure, false);
+    }
+  }
 
-    ids_.insert(found.begin(), found.end());
-    bool any = !found.empty();
-    const auto uid = selected_user(caller_, selection);
-    for (const UntoldFailure& failure :
-         uid ? queues_.store.verdicts.untold(*uid, selection.name) : std::vector<UntoldFailure>()) {
-      if (!is_ours(failure.parent) || ids_.contains(failure.id) || !find_standing(queues_, failure.id))
-        continue;
-      any = true;
-      if (queues_.unfinished.recurs(failure.id)) continue;
-      // Only its owner can be told of a failure once and for all, so it would fail anybody else's every wait.
-      if (uid != caller_.uid() ||
-          (exact && !found.empty() && failure.id < *std::max_element(found.begin(), found.end()))) {
-        warnings_.push_back(
-            format("the earlier request {} ({}) did not succeed", number_of(failure.id), failure.name));
-      } else {
-        ids_.insert(failure.id);
-      }
+  // A pattern passes over what recurs, and takes in every failure. An exact name means its latest use.
+  void add_named(const Selection& selection) {
+    const bool exact = selection.name.find_first_of("*?") == std::string::npos;
+    const auto is_passed_over = [&](RequestId id) { return !exact && queues_.unfinished.recurs(id); };
+    RequestIds found = unfinished_named(queues_, caller_, selection);
+    std::erase_if(found, is_passed_over);
+    const std::vector<UntoldFailure> failures = untold_failures(selection);
+    if (found.empty()) {
+      const auto latest = latest_named(queues_, caller_, selection);
+      if (!latest && failures.empty()) fail("there is no request named {}", selection.name);
+      if (latest && !is_passed_over(*latest)) found = as_wholes(queues_, {*latest}, {});
     }
-    if (named && !any && !latest_named(selection)) fail("there is no request named {}", selection.name);
+    ids_.insert(found.begin(), found.end());
+    for (const UntoldFailure& failure : failures)
+      add_failure(failure, exact && !found.empty() && failure.id < found.back());
+  }
+
+  std::vector<UntoldFailure> untold_failures(const Selection& selection) {
+    const auto uid = selected_user(caller_, selection);
+    std::vector<UntoldFailure> failures =
+        uid ? queues_.store.verdicts.untold(*uid, selection.name) : std::vector<UntoldFailure>();
+    std::erase_if(failures,
+                  [&](const UntoldFailure& failure) { return !find_standing(queues_, failure.id); });
+    return failures;
+  }
+
+  // Only its owner can be told of a failure once and for all, so it would fail anybody else's every wait.
+  void add_failure(const UntoldFailure& failure, bool superseded) {
+    if (ids_.contains(failure.id) || queues_.unfinished.recurs(failure.id)) return;
+    if (superseded || failure.uid != caller_.uid()) {
+      warnings_.push_back(
+          format("the earlier request {} ({}) did not succeed", number_of(failure.id), failure.name));
+    } else {
+      ids_.insert(failure.id);
+    }
   }
 
   Queues& queues_;

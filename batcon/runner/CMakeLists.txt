@@ -1,1 +1,1 @@
-galaxy_library(galaxy_runner galaxy_batcon rt)
+galaxy_library(galaxy_runner galaxy_batcon rt pthread)

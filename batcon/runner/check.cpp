@@ -36,7 +36,7 @@ class Checker {
     findings.cpu = used.cpu;
     findings.was_suspended = any_suspended(runners);
 
-    if (findings.was_suspended && is_stopped_by(attempt_.orders)) signal_each(processes, SIGSTOP);
+    if (findings.was_suspended && attempt_.pause() != nullptr) signal_each(processes, SIGSTOP);
     if (!attempt_.orders.empty()) signal_each(runners, orders_signal);
     if (findings.was_suspended) {
       signal_each(runners, SIGCONT);
@@ -116,6 +116,7 @@ class Checker {
     const std::vector<pid_t> processes = ProcessMark::bearers(attempt_.token);
     signal_each(processes, SIGTERM);
     signal_each(processes, SIGCONT);
+    const Duration grace = std::min(grace_of(check_.request, attempt_.orders), usual_grace);
     for (const Duration end = uptime() + grace;
          uptime() < end && !ProcessMark::bearers(attempt_.token).empty();)
       sleep_for(milliseconds(20));

@@ -2,8 +2,8 @@
 
 #include "base/strings.h"
 #include "batcon/runner/job_files.h"
+#include "batcon/runner/job_log.h"
 #include "batcon/runner/job_session.h"
-#include "batcon/runner/jobs.h"
 
 namespace galaxy {
 namespace {
@@ -72,13 +72,15 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   log_heading(request, log);
   if (const std::string& warning = supervisor.brief().warning; !warning.empty()) log.message("% " + warning);
   log.flush();
-  supervisor.on_pause(
-      [&](const Order& order) { log.entry("BAOPR", order.kind == OrderKind::stop ? "STOP" : "GO"); });
+  supervisor.on_pause([&](const Order& order) {
+    log.entry(order.by_operator ? "BAOPR" : "BAUSR", order.kind == OrderKind::stop ? "STOP" : "GO");
+  });
 
   JobResult result;
   std::unique_ptr<Terminal> terminal;
   std::optional<JobSession> session;
   std::optional<JobEnd> end;
+  std::string killed;
   try {
     const ControlFile file = parse_control_file(supervisor.brief().assignment.file, request.batch().job.file,
                                                 request.batch().job.dialect);
@@ -92,15 +94,18 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
     result.outcome = interpret(file, entrance, *session, log);
     session->log_out();
     supervisor.check_for_outside_causes();
+    killed = supervisor.describe_leftovers();
   } catch (const JobEnd& thrown) {
     end = thrown;
   } catch (const Error& error) {
     end = JobEnd{{Ending::failed, error.what(), 1}};
   }
-  supervisor.end_processes(grace);
+  supervisor.end_processes(supervisor.grace());
   if (session) session->drain();
   log.pause();
   if (!end || !end->purge) print_spooled_files(supervisor, log);
+  if (!killed.empty()) log.message("% " + killed);
+  add_remark(result.outcome, killed);
   if (end) {
     log_end(*end, log);
     result = {end->outcome, end->purge};

@@ -9,10 +9,15 @@
 #include "base/path.h"
 #include "base/strings.h"
 #include "batcon/runner/job_files.h"
+#include "batcon/runner/script_copy.h"
 #include "protocol/limits.h"
+#include "protocol/output_files.h"
 
 namespace galaxy {
 namespace {
+
+// O_NONBLOCK keeps a FIFO from holding the runner up.
+constexpr int log_flags = O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY | O_NONBLOCK;
 
 int64_t size_of(const Descriptor& file) {
   return std::max<int64_t>(0, lseek(file.get(), 0, SEEK_END));
@@ -63,10 +68,9 @@ void use_zone_of(const Context& context) {
   tzset();
 }
 
-// O_NONBLOCK keeps a FIFO from holding the runner up.
 Descriptor open_log(const Request& request, bool supersede) {
   const LogFile& file = request.batch().log;
-  const int flags = O_WRONLY | O_CREAT | O_APPEND | O_NOCTTY | O_NONBLOCK | (supersede ? O_TRUNC : 0);
+  const int flags = log_flags | (supersede ? O_TRUNC : 0);
   Descriptor log = try_open_file(file.path, flags);
   if (!log && file.in_spool) {
     mend_folder(parent_path(file.path));
@@ -77,6 +81,15 @@ Descriptor open_log(const Request& request, bool supersede) {
   if (!log) fail_errno("cannot open the log {}", file.path);
   fcntl(log.get(), F_SETFL, O_APPEND);
   return log;
+}
+
+Descriptor open_error_file(const Request& request, bool supersede) {
+  const std::string path = error_file_of(request.batch());
+  if (path.empty()) return {};
+  Descriptor file = try_open_file(path, log_flags | (supersede ? O_TRUNC : 0));
+  if (!file) fail_errno("cannot open {} for standard error", path);
+  fcntl(file.get(), F_SETFL, O_APPEND);
+  return file;
 }
 
 // SPRINT has written the preface itself, unless there was a log.
@@ -116,7 +129,7 @@ Outcome close_attempt(const Journal& journal, const Request& request, JobResult 
                                 : outcome.ending == Ending::succeeded && !job.deck;
   add_remark(outcome, clear_job_files(journal.stem(), request));
   if (log && options.delete_log && done_with) delete_log(request.batch().log.path, log, outcome);
-  if (request.batch().job.form == JobForm::script) unlink(script_path(request, journal.stem()).c_str());
+  if (request.batch().job.form == JobForm::script) remove_script(request, journal);
   outcome.reason = utf8_prefix(outcome.reason, longest_operator_message);
   return outcome;
 }

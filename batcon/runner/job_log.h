@@ -9,6 +9,8 @@ namespace galaxy {
 void use_zone_of(const Context& context);
 
 Descriptor open_log(const Request& request, bool supersede);
+// Empty if standard error goes to the log.
+Descriptor open_error_file(const Request& request, bool supersede);
 // Returns where this request's part begins.
 int64_t begin_log(const Request& request, const Descriptor& log);
 

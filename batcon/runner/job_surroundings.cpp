@@ -68,6 +68,12 @@ Words environment_of(const Brief& brief, const std::string& journal_stem) {
     set("CUDA_DEVICE_ORDER", "PCI_BUS_ID");
     given.emplace_back("CUDA_DEVICE_ORDER");
   }
+  // These hold back what they print to a file, and the log would be empty while they run.
+  for (const char* name : {"PYTHONUNBUFFERED", "GFORTRAN_UNBUFFERED_PRECONNECTED"}) {
+    if (request.is_control_file() || environment_value(environment, name)) continue;
+    set(name, 1);
+    given.emplace_back(name);
+  }
   for (Grant grant : request.progress.attempt->grants) {
     grant.devices.erase(std::unique(grant.devices.begin(), grant.devices.end()), grant.devices.end());
     set("GALAXY_RESOURCE_" + to_upper(grant.name), join(grant.devices, ","));

@@ -11,16 +11,12 @@ struct JobResult {
 };
 
 JobResult run_control_file(Supervisor& supervisor, int log);
-// A command, a shell line or a script, which is put at a path that begins with `stem`.
-JobResult run_plain_job(Supervisor& supervisor, int log, const std::string& stem);
-std::string script_path(const Request& request, const std::string& stem);
+// A command, a shell line or a script. `errors` is its standard error.
+JobResult run_plain_job(Supervisor& supervisor, int log, int errors, const Journal& journal);
 // /bin/bash, or on a system without it, the first bash on the job's PATH.
 std::string find_bash(const Supervisor& supervisor);
 
 // Says in the log that the attempt ended with no runner there to say so.
 void log_verdict(const Request& request, const Outcome& verdict, int log);
-
-// The time between SIGTERM and SIGKILL.
-inline constexpr Duration grace = seconds(2);
 
 }  // namespace galaxy

@@ -6,7 +6,8 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
-#include "batcon/runner/jobs.h"
+#include "batcon/runner/job_log.h"
+#include "batcon/runner/script_copy.h"
 
 namespace galaxy {
 namespace {
@@ -35,24 +36,11 @@ Command command_of_line(const std::string& line, const Supervisor& supervisor) {
                  : Command{{find_bash(supervisor), "-c", line}};
 }
 
-// The #! line is read here, as the spool may be mounted noexec.
-Words words_of_script(std::string_view text, const std::string& path, const Supervisor& supervisor) {
-  const Words& arguments = supervisor.request().batch().job.command;
-  const std::string bash = find_bash(supervisor);
-  std::string_view line = text.starts_with("#!") ? trim(text.substr(2, text.find('\n') - 2)) : bash;
-  Words words = {std::string(take_while(line, [](char c) { return !is_blank(c); }))};
-  if (!line.empty()) words.emplace_back(trim(line));
-  words.push_back(path);
-  words.insert(words.end(), arguments.begin(), arguments.end());
-  return words;
-}
-
-void start(Supervisor& supervisor, Command command, int log) {
+void start(Supervisor& supervisor, Command command) {
   if (command.program.empty()) command.program = find_program(command.words.at(0), supervisor).value_or("");
   if (command.program.empty())
     throw JobEnd{{Ending::failed, format("{}: command not found", command.words[0]), 127}};
   command.folder = supervisor.request().batch().job.directory;
-  command.descriptors = {Command::null_device, log, log};
   try {
     supervisor.start(command);
   } catch (const SystemError& error) {
@@ -78,36 +66,39 @@ std::string find_bash(const Supervisor& supervisor) {
   return access(usual.c_str(), X_OK) == 0 ? usual : find_program("bash", supervisor).value_or(usual);
 }
 
-std::string script_path(const Request& request, const std::string& stem) {
-  return stem + ".script" +
-         safe_file_name("_" + file_extension(request.batch().job.file).substr(0, 16)).substr(1);
-}
-
-JobResult run_plain_job(Supervisor& supervisor, int log, const std::string& stem) {
+JobResult run_plain_job(Supervisor& supervisor, int log, int errors, const Journal& journal) {
   const Request& request = supervisor.request();
   const Job& job = request.batch().job;
+  const auto say = [&](const std::string& remark) {
+    if (!remark.empty())
+      write_all(log, format("[GALAXY: {}]\n", printable(remark)), request.batch().log.path);
+  };
   if (request.progress.attempts > 1)
-    write_all(log, format("[GALAXY: attempt {}, at {}]\n", request.progress.attempts, format_time(now())),
-              request.batch().log.path);
+    say(format("attempt {}, at {}", request.progress.attempts, format_time(now())));
   Command command =
       job.form == JobForm::shell_line ? command_of_line(job.command.at(0), supervisor) : Command{job.command};
   if (job.form == JobForm::script) {
-    Journal(stem).write_beside(script_path(request, stem), supervisor.brief().assignment.file, 0700);
-    command.words =
-        words_of_script(supervisor.brief().assignment.file, script_path(request, stem), supervisor);
+    const ScriptStart script = place_script(supervisor.brief().assignment, journal, find_bash(supervisor));
+    command.words.insert(command.words.begin(), script.words.begin(), script.words.end());
+    say(script.remark);
   }
+  command.descriptors = {Command::null_device, log, errors};
+  std::string killed;
   JobResult result;
   try {
-    start(supervisor, std::move(command), log);
+    start(supervisor, std::move(command));
     while (!supervisor.main_status()) {
       if (const auto limit = supervisor.take_exceeded_limit()) throw JobEnd{{Ending::failed, "?" + *limit}};
       supervisor.wait();
     }
     result.outcome = outcome_of(*supervisor.main_status());
+    killed = supervisor.describe_leftovers();
   } catch (const JobEnd& end) {
     result = {end.outcome, end.purge};
   }
-  supervisor.end_processes(grace);
+  supervisor.end_processes(supervisor.grace());
+  say(killed);
+  add_remark(result.outcome, killed);
   if (!result.outcome.exit_code) result.outcome.exit_code = supervisor.main_status();
   if (result.outcome.ending != Ending::succeeded && result.outcome.exit_code == 0)
     result.outcome.exit_code.reset();

@@ -102,8 +102,12 @@ bool has_ended(pid_t process) {
   return fields[0] == "0" || (fields[0] == "Z" && fields[threads] == "1");
 }
 
+std::string process_name(pid_t process) {
+  return std::string(trim(try_read_file(format("/proc/{}/comm", process)).value_or("")));
+}
+
 bool is_runner_or_watcher(pid_t process) {
-  const std::string name(trim(try_read_file(format("/proc/{}/comm", process)).value_or("")));
+  const std::string name = process_name(process);
   return name == runner_name || name == watcher_name;
 }
 

@@ -23,6 +23,8 @@ struct Footprint {
 Footprint measure(const std::vector<pid_t>& processes);
 // Shared pages count once, which takes longer to find out.
 int64_t proportional_memory(const std::vector<pid_t>& processes);
+// As `ps` gives it.
+std::string process_name(pid_t process);
 bool is_sleeping(pid_t process);
 bool is_suspended(pid_t process);
 // A zombie has.

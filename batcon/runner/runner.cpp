@@ -11,7 +11,9 @@
 #include "base/files.h"
 #include "batcon/runner/job_log.h"
 #include "batcon/runner/job_surroundings.h"
+#include "batcon/runner/limited_output.h"
 #include "protocol/instance.h"
+#include "protocol/output_files.h"
 
 namespace galaxy {
 namespace {
@@ -43,12 +45,26 @@ void conclude(Journal& journal, const Brief& brief, Outcome verdict) {
       journal, {.kind = EventKind::outcome, .outcome = close_abandoned_attempt(journal, request, {verdict})});
 }
 
+JobResult run_into(const Descriptor& log, const Descriptor& error_file, Supervisor& supervisor,
+                   const Journal& journal) {
+  const Batch& batch = supervisor.request().batch();
+  LimitedOutput output(log.get(), batch.log.path, batch.options.log_limit);
+  LimitedOutput errors(error_file ? error_file.get() : output.descriptor(), error_file_of(batch),
+                       error_file ? batch.options.log_limit : 0);
+  JobResult result = batch.job.form == JobForm::control_file
+                         ? run_control_file(supervisor, output.descriptor())
+                         : run_plain_job(supervisor, output.descriptor(), errors.descriptor(), journal);
+  add_remark(result.outcome, errors.finish());
+  add_remark(result.outcome, output.finish());
+  return result;
+}
+
 // Returns false if the job has left a process that cannot be killed.
 bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
   const Request& request = brief.assignment.request;
   umask(static_cast<mode_t>(brief.assignment.context.umask & 0777));
   use_zone_of(brief.assignment.context);
-  Descriptor log;
+  Descriptor log, error_file;
   JobResult result;
   int64_t start = 0;
   try {
@@ -56,7 +72,9 @@ bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
       fail_errno("BTNJBC JOB HAS BEEN CANCELLED: cannot enter its directory {}",
                  request.batch().job.directory);
     }
-    log = open_log(request, request.batch().options.supersede && request.begins_run());
+    const bool supersede = request.batch().options.supersede && request.begins_run();
+    error_file = open_error_file(request, supersede);
+    log = open_log(request, supersede);
     start = begin_log(request, log);
   } catch (const Error& error) {
     result.outcome.reason = error.what();
@@ -69,9 +87,7 @@ bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
   if (log) {
     Supervisor supervisor(brief, journal, signals);
     try {
-      result = request.batch().job.form == JobForm::control_file
-                   ? run_control_file(supervisor, log.get())
-                   : run_plain_job(supervisor, log.get(), journal.stem());
+      result = run_into(log, error_file, supervisor, journal);
     } catch (const Error& error) {
       result.outcome = {Ending::failed, error.what()};
     }

@@ -7,11 +7,11 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <set>
 
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
-#include "batcon/check.h"
 #include "batcon/runner/job_surroundings.h"
 #include "protocol/instance.h"
 
@@ -24,6 +24,8 @@ constexpr Duration remote_order_period = milliseconds(500);
 // A runner that is this late in checking the limits may have been suspended.
 constexpr Duration lateness = milliseconds(100);
 constexpr Duration unkillable_after = seconds(10);
+// For what ends a moment after the job, as a `tee` of its output does.
+constexpr Duration leftover_patience = milliseconds(250);
 
 Duration duration_of(const timeval& time) {
   return milliseconds(time.tv_sec * 1000 + time.tv_usec / 1000);
@@ -56,8 +58,10 @@ Supervisor::Supervisor(const Brief& brief, Journal& journal, const SignalReader&
       next_order_check_(uptime() + settling_time),
       started_(uptime()),
       next_limit_check_(started_ + settling_time),
-      cpu_limit_(request().batch().options.time),
-      wall_limit_(request().batch().options.wall) {
+      cpu_allowed_(request().batch().options.time),
+      wall_allowed_(request().batch().options.wall),
+      cpu_limit_(cpu_allowed_),
+      wall_limit_(wall_allowed_) {
   continuation_.set(settling_time + lateness);
 }
 
@@ -82,6 +86,7 @@ void Supervisor::start(Command command) {
   }
   main_status_.reset();
   childless_ = false;
+  while (const auto early = take_order(OrderKind::signal)) pass_on(*early);
 }
 
 void Supervisor::reap() {
@@ -114,6 +119,40 @@ void Supervisor::signal_all(int signal) const {
   for (const pid_t process : descendants()) kill(process, signal);
 }
 
+// A control file's shell is GALAXY's, and not one of its programs.
+void Supervisor::pass_on(const Order& signal) const {
+  for (const pid_t process : descendants()) {
+    const bool meant = process == main_ ? !request().is_control_file() : signal.option != main_option;
+    if (meant) kill(process, static_cast<int>(signal.count));
+  }
+}
+
+std::string Supervisor::describe_leftovers() {
+  reap();
+  for (const Duration end = uptime() + leftover_patience; !childless_ && uptime() < end; read_signals()) {
+    pollfd readable{signals_.descriptor(), POLLIN, 0};
+    poll(&readable, 1, poll_timeout(end - uptime()));
+  }
+  std::set<std::string> names;
+  for (const pid_t process : childless_ ? std::vector<pid_t>() : descendants()) {
+    if (!has_ended(process) && names.size() < 5) names.insert(process_name(process));
+  }
+  if (names.empty()) return "";
+  return format(
+      "background work was killed when the job ended ({}); end the job with `wait` to let it finish",
+      join({names.begin(), names.end()}, ", "));
+}
+
+// During a long grace, signals still reach the job, and the operator can cut it short.
+bool Supervisor::is_hurried() {
+  const std::vector<Order> orders = journal_.read_orders();
+  while (obeyed_.size() < orders.size()) {
+    const Order& order = obeyed_.emplace_back(orders[obeyed_.size()]);
+    if (order.kind == OrderKind::signal) pass_on(order);
+  }
+  return grace() <= usual_grace;
+}
+
 bool Supervisor::end_processes(Duration grace) {
   reap();
   const Duration began = uptime();
@@ -122,6 +161,7 @@ bool Supervisor::end_processes(Duration grace) {
     signal_all(SIGCONT);
   }
   while (!childless_ && uptime() < began + grace + unkillable_after) {
+    if (grace > usual_grace && is_hurried()) grace = std::min(grace, std::max(usual_grace, uptime() - began));
     if (uptime() >= began + grace) signal_all(SIGKILL);
     pollfd readable{signals_.descriptor(), POLLIN, 0};
     poll(&readable, 1, 20);
@@ -154,10 +194,19 @@ void Supervisor::open_doorbell() {
   wake_batcon(brief_);
 }
 
+void Supervisor::set_limit(const Order& order) {
+  const bool cpu = order.kind == OrderKind::time_limit;
+  (cpu ? cpu_limit_ : wall_limit_) = (cpu ? cpu_allowed_ : wall_allowed_) = milliseconds(order.count);
+  exceeded_.reset();
+  next_limit_check_ = uptime();
+}
+
 void Supervisor::obey(const Order& order) {
   if (const auto outcome = immediate_end(request(), order)) {
     throw JobEnd{*outcome, order.by_operator || order.kind != OrderKind::cancel, discards_log(order)};
   }
+  if (order.kind == OrderKind::time_limit || order.kind == OrderKind::wall_limit) return set_limit(order);
+  if (order.kind == OrderKind::signal && main_ != 0) return pass_on(order);
   const bool stop = order.kind == OrderKind::stop;
   if (stop || order.kind == OrderKind::resume || (order.kind == OrderKind::abort && paused_at_)) {
     if (stop == paused_at_.has_value()) return;
@@ -165,7 +214,11 @@ void Supervisor::obey(const Order& order) {
     if (stop) signal_all(SIGSTOP);  // And those that were being forked.
     if (!stop) paused_for_ = paused_for_ + uptime() - *paused_at_;
     paused_at_ = stop ? std::optional(uptime()) : std::nullopt;
-    record({EventKind::status, stop ? "stopped by the operator" : "", static_cast<int64_t>(line_)});
+    record({EventKind::status,
+            std::string(!stop                          ? ""
+                        : order.option == pause_option ? paused_status
+                                                       : stopped_status),
+            static_cast<int64_t>(line_)});
     if (pause_observer_) pause_observer_(order);
     if (order.kind != OrderKind::abort) return;
   }
@@ -174,7 +227,7 @@ void Supervisor::obey(const Order& order) {
 
 void Supervisor::read_orders() {
   const std::vector<Order> orders = journal_.read_orders();
-  while (orders_read_ < orders.size()) obey(orders[orders_read_++]);
+  while (obeyed_.size() < orders.size()) obey(obeyed_.emplace_back(orders[obeyed_.size()]));
 }
 
 std::optional<Order> Supervisor::take_order(OrderKind kind) {
@@ -216,11 +269,9 @@ bool Supervisor::extend_time() {
   if (std::exchange(extended_, true) || brief_.extra_time_percent == 0) return false;
   cpu_ = std::max(cpu_, reaped_cpu_);
   if (cpu_limit_ > Duration())
-    cpu_limit_ =
-        std::max(cpu_, cpu_limit_) + request().batch().options.time * brief_.extra_time_percent / 100;
+    cpu_limit_ = std::max(cpu_, cpu_limit_) + cpu_allowed_ * brief_.extra_time_percent / 100;
   if (wall_limit_ > Duration())
-    wall_limit_ =
-        std::max(elapsed(), wall_limit_) + request().batch().options.wall * brief_.extra_time_percent / 100;
+    wall_limit_ = std::max(elapsed(), wall_limit_) + wall_allowed_ * brief_.extra_time_percent / 100;
   exceeded_.reset();
   return true;
 }

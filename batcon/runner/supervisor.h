@@ -8,6 +8,7 @@
 
 #include "base/process.h"
 #include "base/signal_reader.h"
+#include "batcon/check.h"
 #include "batcon/journal.h"
 #include "batcon/runner/memory_cgroup.h"
 #include "batcon/runner/processes.h"
@@ -50,6 +51,10 @@ class Supervisor {
   // reads orders and checks limits. Throws JobEnd.
   void wait(std::span<const int> descriptors = {}, int64_t microseconds = -1);
   void signal_all(int signal) const;
+  // The time between SIGTERM and SIGKILL.
+  Duration grace() const { return grace_of(request(), obeyed_); }
+  // Once the job's own work is over: a remark on the processes that are left and do not end by themselves.
+  std::string describe_leftovers();
   // Returns whether every process has gone.
   bool end_processes(Duration grace);
   // Throws JobEnd if the runner was told to end, or the kernel enforced the memory limit.
@@ -73,6 +78,9 @@ class Supervisor {
   void open_doorbell();
   void read_orders();
   void obey(const Order& order);
+  void pass_on(const Order& signal) const;
+  void set_limit(const Order& order);
+  bool is_hurried();
   void check_limits();
   Duration elapsed() const;
 
@@ -89,12 +97,13 @@ class Supervisor {
 
   Descriptor doorbell_;
   std::optional<Duration> next_order_check_;
-  size_t orders_read_ = 0;
+  std::vector<Order> obeyed_;
   std::deque<Order> orders_;
   std::function<void(const Order&)> pause_observer_;
 
   Duration started_, next_limit_check_, paused_for_;
   std::optional<Duration> paused_at_;
+  Duration cpu_allowed_, wall_allowed_;  // Without extra time.
   Duration cpu_limit_, wall_limit_, reaped_cpu_, cpu_;
   int64_t peak_memory_ = 0;
   bool extended_ = false;

@@ -11,8 +11,8 @@ namespace {
 constexpr Duration follow_up_period = milliseconds(300);
 constexpr Duration shortest_period = seconds(1), first_routine_period = seconds(5),
                    longest_period = minutes(1);
-// Twice the grace that the runner gives a job.
-constexpr Duration runner_patience = seconds(4);
+// Beyond the grace that the runner gives a job.
+constexpr Duration runner_patience = seconds(2);
 // More than it takes a check to end a job.
 constexpr Duration check_patience = seconds(8);
 constexpr int64_t most_checks = 8;  // At once, for each user.
@@ -23,7 +23,7 @@ constexpr int64_t most_checks = 8;  // At once, for each user.
 Consumption Streams::least_used(const Job& job) const {
   const Checks& checks = job.checks;
   const Event* claim = job.journal.last(EventKind::claim);
-  if (claim == nullptr || is_stopped_by(job.attempt().orders)) return {checks.cpu};
+  if (claim == nullptr || job.attempt().pause() != nullptr) return {checks.cpu};
   Duration since = claim->began.value_or(checks.assigned);
   if (job.attempt().find_order(OrderKind::stop) != nullptr)
     since = std::max(since, checks.last_order.value_or(checks.assigned));
@@ -40,7 +40,7 @@ std::optional<Duration> Streams::next_check(const Job& job) const {
   if (job.journal.events().empty() || job.retry_at) return checks.last + shortest_period;
   Consumption then = least_used(job);
   then.elapsed = then.elapsed - (uptime() - checks.last);
-  if (is_stopped_by(job.attempt().orders)) then.elapsed = {};
+  if (job.attempt().pause() != nullptr) then.elapsed = {};
   const Duration routine = std::clamp(checks.last - checks.assigned, first_routine_period, longest_period);
   const Duration safe =
       time_to_limit(job.request, config_.extra_time_percent, then, processors).value_or(routine);
@@ -54,10 +54,11 @@ void Streams::start_check(Job& job) {
   attend(job);
   if (job.outcome_reported) return;
   const Event* claim = job.journal.last(EventKind::claim);
-  const Check check{job.request,
-                    claim != nullptr && claim->number != 0 ? claim->number : job.attempt().runner,
-                    least_used(job).elapsed, config_.extra_time_percent,
-                    checks.must_end_since && uptime() - *checks.must_end_since >= runner_patience};
+  const Check check{
+      job.request, claim != nullptr && claim->number != 0 ? claim->number : job.attempt().runner,
+      least_used(job).elapsed, config_.extra_time_percent,
+      checks.must_end_since &&
+          uptime() - *checks.must_end_since >= grace_of(job.request, job.attempt().orders) + runner_patience};
   try {
     checks.task = runners_.give(job.request.origin.uid, job.request.id,
                                 {.kind = TaskKind::check, .stem = job.journal.stem(), .check = check});

@@ -1,80 +1,116 @@
 #include "clients/changing/change.h"
 
-#include "base/files.h"
+#include "batcon/check.h"
 #include "clients/common/json.h"
+#include "clients/common/meaning.h"
 #include "clients/common/options.h"
-#include "clients/printing/print_options.h"
 #include "clients/viewing/queue.h"
-#include "clients/viewing/wait.h"
+#include "protocol/moment.h"
 
 namespace galaxy {
 namespace {
 
-// A cancelled job has this long to be gone before the command returns regardless.
-constexpr Duration cancel_patience = seconds(15);
+// A running job has this long to obey before the command returns regardless.
+constexpr Duration order_patience = seconds(15);
+
+// How many are not yet paused, or not yet resumed.
+int64_t await_pause(Connection& connection, const Selection& jobs, bool paused) {
+  const Duration deadline = uptime() + order_patience;
+  for (Duration gap = milliseconds(5);; gap = std::min(gap * 2, milliseconds(200))) {
+    sleep_for(gap);
+    int64_t left = 0;
+    connection.for_each(jobs, [&](const Request& job) {
+      const auto& attempt = job.progress.attempt;
+      left +=
+          attempt && (attempt->pause() != nullptr) == paused && is_pause_status(attempt->status) != paused;
+    });
+    if (left == 0 || uptime() > deadline) return left;
+  }
+}
 
 }  // namespace
 
-ExitStatus change_command(Verb verb, Usage usage, const Words& words) {
-  const Options more = {{"all", "", "all of your requests"}, json_option};
-  usage.options = usage.options + selection_options() + more;
-  if (verb != Verb::modify) usage.options.push_back({"name", "NAME", "the same as --named"});
-  const Arguments arguments(usage, with_id_lists_joined(words));
-  const bool chosen = !arguments.operands().empty() || arguments.has("named") || arguments.has("user") ||
-                      (verb != Verb::modify && arguments.has("name"));
-  if (!chosen && !arguments.has("all") && !arguments.has("failed"))
-    fail_usage("say which requests: by id, by name, or with --user or --all");
-  if (!arguments.operands().empty()) arguments.refuse({"all"}, "cannot be combined with ids or names");
-
-  Switches switches = verb == Verb::modify ? read_switches(arguments) : Switches();
-  if (switches.log) switches.log = absolute_path(*switches.log);
-  if (verb == Verb::modify) switches.print = read_print_options(arguments);
-  switches.print.begin_page.reset();  // --begin serves both kinds of request.
-  if (verb == Verb::modify && pack_record(switches) == pack_record(Switches()))
-    fail_usage("say what to change; galaxy modify --help lists the options");
-  ChangeAll change{verb, {}, switches};
-  for (Selection selection : read_selections(arguments)) {
-    if (verb != Verb::modify && arguments.has("name")) selection.name = *arguments.value("name");
-    selection.mine = selection.ids.empty();
-    if (arguments.has("failed")) selection.state = State::failed;
-    change.selections.push_back(selection);
-  }
-  Connection connection;
-  return make_change(connection, change, arguments.has("json"), arguments.has("wait"));
+Usage with_choosing_options(Usage usage) {
+  const bool has_name = std::any_of(usage.options.begin(), usage.options.end(),
+                                    [](const Option& option) { return option.name == "name"; });
+  usage.options =
+      usage.options + selection_options() + Options{{"all", "", "all of your requests"}, json_option};
+  if (!has_name) usage.options.push_back({"name", "NAME", "the same as --named"});
+  return usage;
 }
 
-ExitStatus make_change(Connection& connection, const ChangeAll& change, bool json, bool wait) {
-  const char* const past[] = {"cancelled", "held", "released", "queued again", "modified"};
-  const char* const done = past[static_cast<size_t>(change.verb)];
+std::vector<Selection> read_choice(const Arguments& arguments, const Words& operands, bool name_chooses) {
+  const auto name = name_chooses ? arguments.value("name") : std::nullopt;
+  const bool chosen = !operands.empty() || arguments.has("named") || arguments.has("user") || name;
+  if (!chosen && !arguments.has("all") && !arguments.has("failed"))
+    fail_usage("say which requests: by id, by name, or with --user or --all");
+  if (!operands.empty()) arguments.refuse({"all"}, "cannot be combined with ids or names");
+  std::vector<Selection> selections = read_selections(arguments, operands);
+  for (Selection& selection : selections) {
+    selection.name = name.value_or(selection.name);
+    selection.mine = selection.ids.empty();
+    if (arguments.has("failed")) selection.state = State::failed;
+  }
+  return selections;
+}
+
+ExitStatus change_command(Verb verb, const Usage& usage, const Words& words) {
+  const Arguments arguments(with_choosing_options(usage), words);
+  Connection connection;
+  return make_change(connection,
+                     {verb, with_ranges_opened(connection, read_choice(arguments, arguments.operands()))},
+                     arguments.has("json"));
+}
+
+std::string_view past_tense(Verb verb) {
+  const char* const past[] = {"cancelled", "held",   "released", "queued again",
+                              "modified",  "paused", "resumed",  "signalled"};
+  return past[static_cast<size_t>(verb)];
+}
+
+Changed send_change(Connection& connection, const ChangeAll& change) {
   // The older message also serves a QUASAR that is still running from before an upgrade.
   const Selection& first = change.selections.at(0);
-  Changed result = change.selections.size() == 1
-                       ? connection.call(Change{change.verb, first, change.switches})
-                       : connection.call(change);
+  const bool is_old = change.selections.size() == 1 && change.verb <= Verb::modify && change.texts.empty() &&
+                      !is_new_since_release(change.switches) &&
+                      (change.verb != Verb::rerun || changes_nothing(change.switches));
+  Changed result =
+      is_old ? connection.call(Change{change.verb, first, change.switches}) : connection.call(change);
   if (result.ids.empty() && result.problems.empty() && !first.state &&
       (!first.ids.empty() || first.sequence || (!first.name.empty() && first.name != "*"))) {
-    result.problems.push_back(
-        format("no request{} can be {}", first.name.empty() ? " of those" : " named " + first.name, done));
+    result.problems.push_back(format("no request{} can be {}",
+                                     first.name.empty() ? " of those" : " named " + first.name,
+                                     past_tense(change.verb)));
   }
+  return result;
+}
+
+ExitStatus report_change(Connection& connection, Verb verb, const Changed& result, bool json,
+                         bool list_later) {
   for (const std::string& notice : result.notices) warn("{}", notice);
-  for (const std::string& problem : result.problems) report('?', problem);
-  bool refused = !result.problems.empty();
+  for (const std::string& problem : result.problems) report('?', in_local_zone(problem));
+  const bool refused = !result.problems.empty();
   const Selection changed{.ids = result.ids, .unless_pruned = true};
-  const int64_t running = result.running;
+  const bool pauses = !result.ids.empty() && (verb == Verb::pause || verb == Verb::resume);
   // A job that cancels itself ends before this returns.
-  if (const int64_t left = running > 0 ? connection.call(Wait{changed, cancel_patience}).unfinished : 0;
-      left > 0)
-    warn("{} not ended yet; galaxy queue says why", left == 1 ? "1 job has" : format("{} jobs have", left));
+  const int64_t left = pauses               ? await_pause(connection, changed, verb == Verb::pause)
+                       : result.running > 0 ? connection.call(Wait{changed, order_patience}).unfinished
+                                            : 0;
+  if (left > 0) {
+    warn("{} not {} yet; galaxy queue says why", left == 1 ? "1 job has" : format("{} jobs have", left),
+         pauses ? past_tense(verb) : "ended");
+  }
   if (!json && !(refused && changed.ids.empty())) {
-    print("[{} {}{}]\n", counted(std::ssize(changed.ids), "request"), done,
-          running > 0 ? format(", {} in progress", running) : "");
+    print("[{} {}{}]\n", counted(std::ssize(changed.ids), "request"), past_tense(verb),
+          result.running > 0 ? format(", {} in progress", result.running) : "");
   }
-  if (wait && !changed.ids.empty()) {
-    refused = await_requests(connection, {changed}, std::nullopt, json) != ExitStatus::done || refused;
-  } else if (json) {
-    changed.ids.empty() ? JsonList().end() : list_queue(connection, {changed}, true);
-  }
+  if (json && changed.ids.empty()) JsonList().end();
+  if (json && !changed.ids.empty() && !list_later) list_queue(connection, {changed}, true);
   return refused ? ExitStatus::failed : ExitStatus::done;
+}
+
+ExitStatus make_change(Connection& connection, const ChangeAll& change, bool json) {
+  return report_change(connection, change.verb, send_change(connection, change), json);
 }
 
 }  // namespace galaxy

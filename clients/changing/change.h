@@ -6,9 +6,24 @@
 
 namespace galaxy {
 
-// Reads which requests are meant, beside the options of `usage`, and changes them.
-ExitStatus change_command(Verb verb, Usage usage, const Words& words);
-// Makes the change, and says what came of it. It is a failure if any of it is refused, or it matches nothing.
-ExitStatus make_change(Connection& connection, const ChangeAll& change, bool json, bool wait = false);
+// Adds the options that say which requests are meant, and --json. Unless `usage` has a --name, that is one.
+Usage with_choosing_options(Usage usage);
+// The requests that those options and the operands choose. Throws a usage Error if they choose none.
+std::vector<Selection> read_choice(const Arguments& arguments, const Words& operands,
+                                   bool name_chooses = true);
+
+// A command that takes no more than that.
+ExitStatus change_command(Verb verb, const Usage& usage, const Words& words);
+
+// Makes the change. To match nothing is one of its problems.
+Changed send_change(Connection& connection, const ChangeAll& change);
+// Says what came of it, once running jobs have obeyed. With `json` that is the requests, unless `list_later`.
+ExitStatus report_change(Connection& connection, Verb verb, const Changed& result, bool json,
+                         bool list_later = false);
+// Both of those.
+ExitStatus make_change(Connection& connection, const ChangeAll& change, bool json);
+
+// "cancelled", "queued again".
+std::string_view past_tense(Verb verb);
 
 }  // namespace galaxy

@@ -1,5 +1,6 @@
 #include "base/files.h"
 #include "clients/commands.h"
+#include "clients/common/meaning.h"
 #include "clients/common/options.h"
 #include "clients/viewing/queue.h"
 
@@ -17,7 +18,7 @@ ExitStatus force_command(const Words& words) {
   if (arguments.operands().empty() && !arguments.has("named") && !arguments.has("user"))
     fail_usage("say which job, by id or by name");
   Connection connection;
-  const Changed started = connection.call(Force{read_selections(arguments)});
+  const Changed started = connection.call(Force{with_ranges_opened(connection, read_selections(arguments))});
   if (arguments.has("json")) {
     list_queue(connection, {{.ids = started.ids, .unless_pruned = true}}, true);
   } else {

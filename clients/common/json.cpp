@@ -17,6 +17,10 @@ Value id_or_null(RequestId id) {
   return id == RequestId::none ? Value() : Value(number_of(id));
 }
 
+Value pruned_json(RequestId id, State state) {
+  return Value::object({{"id", number_of(id)}, {"state", name_of(state)}, {"pruned", true}});
+}
+
 void JsonList::add(const Value& item) {
   print("{}\n{}", std::exchange(empty_, false) ? "[" : ",", trim_right(to_json(item)));
 }

@@ -10,6 +10,9 @@ Value iso(const std::optional<Time>& time);
 Value unless_empty(const std::string& text);
 Value id_or_null(RequestId id);
 
+// All that is known of a request that has been pruned.
+Value pruned_json(RequestId id, State state);
+
 // Writes a JSON list an item at a time.
 class JsonList {
  public:

@@ -1,7 +1,9 @@
 #include "clients/common/options.h"
 
+#include "base/files.h"
 #include "base/process.h"
 #include "base/strings.h"
+#include "protocol/id_range.h"
 #include "protocol/limits.h"
 #include "protocol/moment.h"
 
@@ -9,10 +11,6 @@ namespace galaxy {
 namespace {
 
 constexpr int64_t many = 1'000'000'000;
-
-bool is_id(std::string_view word) {
-  return !word.empty() && std::all_of(word.begin(), word.end(), is_digit);
-}
 
 std::optional<bool> read_pair(const Arguments& arguments, const std::string& name) {
   const bool yes = arguments.has(name), no = arguments.has("no-" + name);
@@ -25,7 +23,10 @@ RequestIds read_ids(const Arguments& arguments, std::string_view name) {
   for (std::string list : arguments.values(name)) {
     std::replace(list.begin(), list.end(), ',', ' ');
     if (trim(list).empty()) fail_usage("--{} needs a request's id", name);
-    for (const std::string& word : split_words(list)) ids.push_back(parse_id(word));
+    for (const std::string& word : split_words(list)) {
+      for (const RequestId id : is_id_range(word) ? ids_in_range(word) : RequestIds{parse_id(word)})
+        ids.push_back(id);
+    }
   }
   return ids;
 }
@@ -48,9 +49,64 @@ std::optional<std::vector<Demand>> read_demands(const Arguments& arguments) {
   return demands.empty() ? std::nullopt : std::optional(demands);
 }
 
+// A bare number is seconds from now. Elsewhere it is a time of day, or a job.
+std::optional<Time> read_moment(const Arguments& arguments, std::string_view name) {
+  const auto text = arguments.value(name);
+  if (!text) return std::nullopt;
+  const bool may_be_ids =
+      name == "after" && !text->empty() && text->find_first_not_of("0123456789,- ") == text->npos;
+  const std::string for_ids =
+      may_be_ids ? format(". To run after request {0}, write --needs {0}", *text) : "";
+  Time time;
+  try {
+    time = parse_moment(*text, now());
+  } catch (const Error& error) {
+    fail_usage("{}{}", error.what(), for_ids);
+  }
+  if (text->find_first_not_of("0123456789.") == text->npos && *text != "0") {
+    warn(
+        "--{0} {1} is taken as {1} seconds from now, {2}; +{1} says so. A time of day is written like "
+        "18:00{3}",
+        name, *text, format_time(time, "%H:%M:%S"), for_ids);
+  }
+  return time;
+}
+
+Words read_variables(const Arguments& arguments) {
+  Words changes;
+  for (const std::string& text : arguments.values("env")) {
+    const std::string name = text.substr(0, text.find('='));
+    const char* present = getenv(name.c_str());
+    if (!is_variable_name(name) || (name == text && present == nullptr))
+      fail_usage("--env takes NAME=VALUE, or the NAME of a variable that is set here, not '{}'", name);
+    changes.push_back(name == text ? format("{}={}", name, present) : text);
+  }
+  for (const std::string& name : arguments.values("unset")) {
+    if (!is_variable_name(name)) fail_usage("--unset takes a variable's name, not '{}'", name);
+    changes.push_back(name);
+  }
+  return changes;
+}
+
+void read_output_options(const Arguments& arguments, Switches& switches) {
+  if (const auto path = arguments.value("stderr"))
+    switches.error_file = path->empty() ? "" : absolute_path(*path);
+  if (const auto text = arguments.value("log-limit")) {
+    switches.log_limit = parse_size(*text);
+    if (!switches.log_limit || (switches.log_limit > 0 && switches.log_limit < 1000))
+      fail_usage("--log-limit takes a size from 1K up, such as 10M, or 0 for no limit, not '{}'", *text);
+  }
+  if (const auto text = arguments.value("output"); text && text->find_first_of("./") != text->npos)
+    fail_usage("--output says when to print the log: log, nolog or error. For its file, write --log {}",
+               *text);
+  if (const auto choice = arguments.choice("output", {"log", "nolog", "error"}))
+    switches.output = static_cast<LogOutput>(*choice);
+}
+
 void read_limits(const Arguments& arguments, Switches& switches) {
   switches.time = read_duration(arguments, "time");
   switches.wall = read_duration(arguments, "wall");
+  switches.grace = read_duration(arguments, "grace");
   switches.pages = arguments.integer("pages", 0, many);
   switches.cores = arguments.integer("cores", 1, many);
   switches.resources = read_demands(arguments);
@@ -85,6 +141,10 @@ Options request_options() {
 
 Options job_options() {
   return {{"log", "FILE", "append the log to this file"},
+          {"stderr", "FILE", "append standard error to this file, and not to the log"},
+          {"log-limit", "SIZE", "keep only this much of the output, from its beginning and its end: 10M"},
+          {"env", "NAME=VALUE...", "set a variable for the job"},
+          {"unset", "NAME...", "remove a variable from the job's environment"},
           {"supersede", "", "replace the log instead of appending to it"},
           {"output", "WHEN", "print the log: log (always), nolog or error"},
           {"delete-log", "", "delete the log once it is printed, or the job has succeeded unprinted"},
@@ -92,6 +152,7 @@ Options job_options() {
           {"pages", "N", "print this many pages at most, the log included"},
           {"time", "SPAN", "limit the CPU time: 90, 90m, 2h or 1:30:00; 0 for no limit"},
           {"wall", "SPAN", "limit the elapsed time"},
+          {"grace", "SPAN", "the time from SIGTERM to SIGKILL when the job is ended (default 2 seconds)"},
           {"memory", "SIZE", "limit the memory of all the job's processes: 512M, 2G"},
           {"cores", "N", "take this many streams' worth of cores"},
           {"resource", "NAME=N...", "take N shares of a configured resource"},
@@ -121,6 +182,22 @@ std::optional<Duration> read_duration(const Arguments& arguments, std::string_vi
   return span;
 }
 
+bool is_id(std::string_view word) {
+  return !word.empty() && std::all_of(word.begin(), word.end(), is_digit);
+}
+
+bool is_variable_name(std::string_view word) {
+  return !word.empty() && !is_digit(word[0]) &&
+         std::all_of(word.begin(), word.end(), [](char c) { return is_alphanumeric(c) || c == '_'; });
+}
+
+std::optional<std::string> read_shell_line(const Arguments& arguments) {
+  auto line = arguments.value("command");
+  if (line && trim(*line).empty()) fail_usage("-c needs a shell line, and this one is empty");
+  if (line && is_id(*line)) fail_usage("-c takes a shell line; for {0} cores, write --cores {0}", *line);
+  return line;
+}
+
 RequestId parse_id(std::string_view text) {
   const auto number = is_id(text) ? parse_integer(text) : std::nullopt;
   if (!number) fail_usage("a request's id is a number, not '{}'", text);
@@ -140,8 +217,8 @@ Switches read_switches(const Arguments& arguments) {
     (relative ? switches.depend_change : switches.depend) =
         arguments.integer("depend", INT64_MIN / 2, INT64_MAX / 2);
   }
-  if (const auto text = arguments.value("after")) switches.after = parse_moment(*text, now());
-  if (const auto text = arguments.value("deadline")) switches.deadline = parse_moment(*text, now());
+  switches.after = read_moment(arguments, "after");
+  switches.deadline = read_moment(arguments, "deadline");
   switches.retry_delay = read_duration(arguments, "retry-delay");
   switches.every = read_duration(arguments, "every");
   read_limits(arguments, switches);
@@ -152,14 +229,15 @@ Switches read_switches(const Arguments& arguments) {
   switches.delete_log = read_pair(arguments, "delete-log");
   switches.supersede = read_pair(arguments, "supersede");
   switches.notify = read_pair(arguments, "notify");
-  if (const auto choice = arguments.choice("output", {"log", "nolog", "error"}))
-    switches.output = static_cast<LogOutput>(*choice);
+  read_output_options(arguments, switches);
   if (const auto choice = arguments.choice("on", {"local", "slurm"}))
     switches.on = *choice == 0 ? Venue::local : Venue::slurm;
   if (const auto choice = arguments.choice("errors", {"output", "status"}))
     switches.errors = static_cast<ErrorRule>(*choice);
   switches.needs = read_ids(arguments, "needs");
   switches.follows = read_ids(arguments, "follows");
+  switches.dropped = read_ids(arguments, "drop");
+  switches.variables = read_variables(arguments);
   return switches;
 }
 
@@ -168,11 +246,13 @@ Words with_id_lists_joined(const Words& words) {
   bool options_ended = false;
   for (size_t at = 0; at < words.size(); ++at) {
     options_ended = options_ended || words[at] == "--";
-    const bool in_list = !options_ended && joined.size() > 1 &&
-                         (joined.end()[-2] == "--needs" || joined.end()[-2] == "--follows");
+    const bool in_list =
+        !options_ended && joined.size() > 1 &&
+        (joined.end()[-2] == "--needs" || joined.end()[-2] == "--follows" || joined.end()[-2] == "--drop");
     const bool is_operand = at + 1 == words.size() && words[0].starts_with('-');
-    in_list&& is_id(words[at]) && !is_operand ? void(joined.back() += "," + words[at])
-                                              : joined.push_back(words[at]);
+    in_list && (is_id(words[at]) || is_id_range(words[at])) && !is_operand
+        ? void(joined.back() += "," + words[at])
+        : joined.push_back(words[at]);
   }
   return joined;
 }
@@ -183,11 +263,15 @@ Options selection_options() {
 }
 
 std::vector<Selection> read_selections(const Arguments& arguments) {
+  return read_selections(arguments, arguments.operands());
+}
+
+std::vector<Selection> read_selections(const Arguments& arguments, const Words& operands) {
   const Selection common{.name = arguments.value("named").value_or(""),
                          .user = arguments.value("user").value_or("")};
   std::vector<Selection> selections;
   Selection by_id = common;
-  for (const std::string& word : arguments.operands()) {
+  for (const std::string& word : operands) {
     if (is_id(word)) {
       by_id.ids.push_back(parse_id(word));
       continue;

@@ -10,18 +10,26 @@ using Options = std::vector<Option>;
 Options operator+(Options first, const Options& second);
 
 inline constexpr Option json_option{"json", "", "report as JSON"};
+inline constexpr Option command_option{"command", "LINE", "run this shell line, with its pipes and variables",
+                                       'c'};
+inline constexpr Option exit_code_option{"exit-code", "", "after waiting, exit with the job's own status"};
 
 // For a request of either kind, and for a batch request.
 Options request_options();
 Options job_options();
 // Reads whichever of those were given.
 Switches read_switches(const Arguments& arguments);
-// Lets --needs and --follows take several ids in a row. A last word is left alone if it must be the operand.
+std::optional<std::string> read_shell_line(const Arguments& arguments);
+// Lets --needs, --follows and --drop take several ids in a row. A last word is left alone if it must be the
+// operand.
 Words with_id_lists_joined(const Words& words);
 
-// Operands are ids or names.
+// Operands are ids or names. A range is read as a name: see meaning.h.
 Options selection_options();
 std::vector<Selection> read_selections(const Arguments& arguments);
+std::vector<Selection> read_selections(const Arguments& arguments, const Words& operands);
+bool is_id(std::string_view word);
+bool is_variable_name(std::string_view word);
 RequestId parse_id(std::string_view text);
 
 std::optional<Duration> read_duration(const Arguments& arguments, std::string_view name);

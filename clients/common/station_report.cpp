@@ -58,10 +58,10 @@ std::string station_status_table(Connection& connection, const std::vector<Stati
     if (request.progress.used.pages > 0 && request.is_print())
       detail += ", " + counted(request.progress.used.pages, "page");
     table.add({station.title(),
-               says("waiting for the operator") ? "Opr Resp Wait"
-               : says("is off line")            ? "Offline"
-               : says("stopped by")             ? "Stopped"
-                                                : status_of(station),
+               says("waiting for the operator")             ? "Opr Resp Wait"
+               : says("is off line")                        ? "Offline"
+               : says("stopped by") || says("paused until") ? "Stopped"
+                                                            : status_of(station),
                std::to_string(number_of(request.id)), request.options.name, request.origin.owner,
                detail + (request.progress.reason.empty() ? "" : "; " + request.progress.reason)});
   }

@@ -1,6 +1,7 @@
 #include "clients/common/table.h"
 
 #include <sys/ioctl.h>
+#include <unistd.h>
 
 #include <clocale>
 #include <cwchar>
@@ -72,35 +73,66 @@ void Table::add(const Words& cells) {
   row.resize(to_right_.size());
 }
 
-std::string Table::text(size_t width) const {
+void Table::paint(size_t column, std::string_view colour) {
+  colours_.resize(rows_.size());
+  colours_.back() = {column, colour};
+}
+
+std::vector<size_t> Table::widths_within(size_t width) const {
   const size_t last = to_right_.size() - 1;
   std::vector<size_t> widths(last + 1);
   for (const Words& row : rows_) {
     for (size_t column = 0; column <= last; ++column)
       widths[column] = std::max(widths[column], width_of(row[column]));
   }
+  if (width == 0) return widths;
   const auto indent = [&] { return std::accumulate(widths.begin(), widths.end() - 1, 2 * last); };
-  while (width > 0 && indent() + std::min(widths[last], width / 3) > width) {
+  for (size_t& each : widths) each = std::min(each, width);
+  while (indent() + std::min(widths[last], width / 3) > width) {
     const auto widest = std::max_element(widths.begin(), widths.end() - 1);
     if (*widest <= 4) break;
     --*widest;
   }
-  if (width > 0)
-    widths[last] = std::min(widths[last], std::max<size_t>(width - std::min(width, indent()), 4));
-  std::string text;
-  for (const Words& row : rows_) {
-    std::string line;
-    for (size_t column = 0; column < last; ++column)
-      line += fitted(row[column], widths[column], to_right_[column]) + "  ";
-    line +=
-        to_right_[last] ? fitted(row[last], widths[last], true) : wrapped(row[last], widths[last], indent());
-    text.append(trim_right(line)) += '\n';
-  }
-  return text;
+  widths[last] = std::min(widths[last], std::max<size_t>(width - std::min(width, indent()), 4));
+  return widths;
 }
 
-size_t terminal_width() {
-  if (winsize size{}; ioctl(1, TIOCGWINSZ, &size) == 0 && size.ws_col > 0) return size.ws_col;
+Words Table::lines(size_t width, bool wrap) const {
+  const std::vector<size_t> widths = widths_within(width);
+  const size_t last = widths.size() - 1;
+  const size_t indent = std::accumulate(widths.begin(), widths.end() - 1, 2 * last);
+  Words lines;
+  for (const Words& row : rows_) {
+    const Colour colour = lines.size() < colours_.size() ? colours_[lines.size()] : Colour();
+    std::string line;
+    for (size_t column = 0; column < last; ++column) {
+      const std::string cell = fitted(row[column], widths[column], to_right_[column]);
+      line +=
+          (column == colour.column && !colour.code.empty() ? format("\x1b[{}m{}\x1b[39m", colour.code, cell)
+                                                           : cell) +
+          "  ";
+    }
+    line += wrap && !to_right_[last] ? wrapped(row[last], widths[last], indent)
+                                     : fitted(row[last], widths[last], to_right_[last]);
+    lines.emplace_back(trim_right(line));
+  }
+  return lines;
+}
+
+std::string Table::text(size_t width) const {
+  return join(lines(width, true), "\n") + "\n";
+}
+
+std::string cut_to(std::string_view text, size_t width) {
+  return std::string(take_columns(text, width).first);
+}
+
+bool is_users_terminal(int descriptor) {
+  return isatty(descriptor) != 0 && getenv("GALAXY_JOB_ID") == nullptr;
+}
+
+size_t terminal_width(int descriptor) {
+  if (winsize size{}; ioctl(descriptor, TIOCGWINSZ, &size) == 0 && size.ws_col > 0) return size.ws_col;
   return std::clamp<int64_t>(parse_integer(environment_value("COLUMNS").value_or("")).value_or(0), 0, 10'000);
 }
 

@@ -5,10 +5,14 @@
 
 #include <string>
 
+#include "base/program.h"
 #include "base/signal_reader.h"
 #include "base/time.h"
 
 namespace galaxy {
+
+// A key that gives a character has that as its value.
+enum class Key { none = 0, escape = 27, up = 256, down, right, left, page_up, page_down, leave };
 
 class FullScreen {
  public:
@@ -16,13 +20,15 @@ class FullScreen {
   FullScreen(const FullScreen&) = delete;
   ~FullScreen();
 
-  static void draw(const std::string& text);
-  // False when the user wants to leave.
-  bool pause(Duration span) const;
+  static size_t height();
+  static void draw(const Words& lines);
+  // Waits for a key, for a new size or until the time is up. A signal or the end of input is `leave`.
+  Key next_key(Duration span);
 
  private:
   termios before_{};
   bool keyboard_;
+  std::string typed_;
   SignalReader signals_{SIGINT, SIGTERM, SIGQUIT, SIGWINCH};
 };
 

@@ -5,14 +5,13 @@
 #include "clients/common/queue_table.h"
 #include "clients/common/station_report.h"
 #include "clients/common/table.h"
-#include "clients/monitoring/full_screen.h"
+#include "clients/monitoring/job_picker.h"
 
 namespace galaxy {
 namespace {
 
-std::string top_view(Connection& connection) {
-  constexpr size_t most_stations = 12;
-  const size_t width = terminal_width();
+// The totals, the open questions and the stations. Past `most_stations`, idle streams are only counted.
+std::string system_view(Connection& connection, size_t width, size_t most_stations) {
   SystemStatus status = connection.call(Inspect());
   const auto counts = count_by_state(status.tallies);
   std::string text = format("GALAXY  {}  {}\n\n", format_time(now(), "%H:%M:%S"),
@@ -29,11 +28,34 @@ std::string top_view(Connection& connection) {
                               return station.name.empty() && station.running == RequestId::none;
                             });
   text += station_status_table(connection, status.stations, width);
-  text += idle > 0 ? format("and {} with no job\n\n", counted(static_cast<int64_t>(idle), "stream")) : "\n";
+  return idle > 0 ? text + format("and {} with no job\n", counted(static_cast<int64_t>(idle), "stream"))
+                  : text;
+}
+
+std::string single_view(Connection& connection) {
+  const QueueLayout layout = QueueLayout::of_output();
+  const std::string text = system_view(connection, layout.width, 12) + "\n";
   QueueTable table;
   const Listing listing = connection.call(List{.most = 200, .fold = true});
   table.add(listing);
-  return text + table.text(width) + (listing.more ? "galaxy queue lists the rest.\n" : "");
+  return text + table.text(layout) + (listing.more ? "galaxy queue lists the rest.\n" : "");
+}
+
+// The jobs get two thirds of the screen at least.
+Words live_view(Connection& connection, JobPicker& picker) {
+  QueueLayout layout = QueueLayout::of_output();
+  layout.width = layout.width == 0 ? 80 : std::max<size_t>(layout.width, 20);
+  const size_t height = std::max<size_t>(FullScreen::height(), 6), room = height / 3;
+  Words lines =
+      split(trim_right(system_view(connection, layout.width, room - std::min<size_t>(room, 3))), '\n');
+  if (lines.size() > room) {
+    lines.resize(room);
+    lines.back() = "galaxy top --once shows the rest.";
+  }
+  for (std::string& line : lines) line = cut_to(line, layout.width);
+  lines.emplace_back();
+  for (std::string& line : picker.view(layout, height - lines.size())) lines.push_back(std::move(line));
+  return lines;
 }
 
 }  // namespace
@@ -41,7 +63,11 @@ std::string top_view(Connection& connection) {
 ExitStatus top_command(const Words& words) {
   const Arguments arguments(
       {"galaxy top [--interval SPAN]",
-       "A live view of the streams, printers, queues and open questions. Type q to leave.",
+       "A live view of the streams, printers, open questions and jobs, with the end of one job's log. Pick a "
+       "job\n"
+       "with the arrow keys, or j and k, and open an array with Enter. Then c cancels it, h holds or "
+       "releases it,\n"
+       "p pauses or resumes it, and r runs it again; of an array with failures, only those. q leaves.",
        {{"interval", "SPAN", "the time between looks (default 1 second)"},
         {"once", "", "print one view, as without a terminal"}},
        "galaxy top"},
@@ -50,12 +76,17 @@ ExitStatus top_command(const Words& words) {
   const Duration interval =
       std::max(read_duration(arguments, "interval").value_or(seconds(1)), milliseconds(50));
   Connection connection;
-  std::string view = top_view(connection);
-  if (arguments.has("once") || isatty(1) == 0 || getenv("GALAXY_JOB_ID") != nullptr) {
-    print_text(view);
+  if (arguments.has("once") || !is_users_terminal(1)) {
+    print_text(single_view(connection));
     return ExitStatus::done;
   }
-  for (const FullScreen screen; FullScreen::draw(view), screen.pause(interval);) view = top_view(connection);
+  JobPicker picker(connection);
+  Words view = live_view(connection, picker);
+  for (FullScreen screen;; view = live_view(connection, picker)) {
+    FullScreen::draw(view);
+    const Key key = screen.next_key(interval);
+    if (key == Key::leave || (key != Key::none && !picker.press(key))) break;
+  }
   return ExitStatus::done;
 }
 

@@ -7,6 +7,7 @@
 #include "clients/common/station_report.h"
 #include "clients/common/table.h"
 #include "clients/viewing/queue.h"
+#include "protocol/moment.h"
 
 namespace galaxy {
 namespace {
@@ -15,7 +16,7 @@ constexpr int deepest_take = 20;
 
 Value message_json(const OperatorMessage& message) {
   return Value::object({{"id", message.id},
-                        {"text", message.text},
+                        {"text", in_local_zone(message.text)},
                         {"request", id_or_null(message.request)},
                         {"source", message.source},
                         {"time", iso(message.time)},
@@ -29,7 +30,8 @@ std::string describe(const OperatorMessage& message) {
   std::string text =
       format("{}  {} from {}\n", format_time(message.time, "%H:%M:%S"),
              message.open ? format("<{}> Question", message.id) : "Message", printable(message.source));
-  for (const std::string& line : split(message.text, '\n')) text += format("          {}\n", printable(line));
+  for (const std::string& line : split(in_local_zone(message.text), '\n'))
+    text += format("          {}\n", printable(line));
   return text;
 }
 

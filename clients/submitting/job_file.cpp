@@ -1,11 +1,24 @@
 #include "clients/submitting/job_file.h"
 
+#include <unistd.h>
+
 #include "base/descriptor.h"
 #include "base/files.h"
+#include "base/path.h"
 #include "base/strings.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
+namespace {
+
+void check_output_file(const Job& job, const std::string& path, std::string_view what) {
+  if (same_file(path, job.file)) fail("QUEFND Control and log files must be distinct: both are {}", path);
+  if (is_folder(path)) fail("{} {} is a folder", what, path);
+  if (access(file_exists(path) ? path.c_str() : (parent_path(path) + "/.").c_str(), W_OK) != 0)
+    fail_errno("cannot write {} {}", what, path);
+}
+
+}  // namespace
 
 Dialect read_dialect(const Arguments& arguments) {
   return static_cast<Dialect>(arguments.choice("dialect", {"tops20", "tops10"}).value_or(0));
@@ -21,11 +34,22 @@ std::string find_job_file(const std::string& path) {
   }
   if (is_folder(path)) fail("QUENFI No files in request: {} is a folder", path);
   const bool like_command = path.find_first_of("./") == path.npos && path != to_upper(path);
-  fail("QUENFI No files in request: cannot find {}{}", path, like_command ? "; put -- before a command" : "");
+  fail("QUENFI No files in request: cannot find {}{}", path,
+       like_command ? "; put -- before a command, or -c before a shell line" : "");
 }
 
 std::string read_job_file(const std::string& path) {
   return path == "-" ? read_rest(0, largest_job_file, "standard input") : read_file(path, largest_job_file);
+}
+
+void check_output_files(const Job& job, const std::optional<std::string>& log, const Switches& switches) {
+  if (!switches.error_file.value_or("").empty())
+    check_output_file(job, *switches.error_file, "the error file");
+  if (!log) return;
+  check_output_file(job, *log, "the log");
+  if (const auto status = link_status(*log);
+      status && !S_ISREG(status->st_mode) && switches.delete_log == true)
+    warn("the log {} is not an ordinary file, so it will not be deleted", *log);
 }
 
 }  // namespace galaxy

@@ -15,4 +15,7 @@ std::string find_job_file(const std::string& path);
 // "-" is standard input.
 std::string read_job_file(const std::string& path);
 
+// Throws Error unless the job could write its `log`, and the file of --stderr.
+void check_output_files(const Job& job, const std::optional<std::string>& log, const Switches& switches);
+
 }  // namespace galaxy

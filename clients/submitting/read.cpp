@@ -102,7 +102,7 @@ ExitStatus read_command(const Words& words) {
              single = receipt.requests.size() == 1;
   JsonList list;
   for (const RequestId id : json&& wait ? RequestIds() : receipt.requests) {
-    const Request request = one_request(connection, {{id}});
+    const Request request = one_request(connection, id);
     if (!json) report_submission(connection, {request}, {});
     if (json) single ? print_text(to_json(request_json(request))) : list.add(request_json(request));
   }

@@ -23,13 +23,14 @@ ExitStatus report_submission(Connection& connection, const Submitted& submitted,
              submitted.existing ? "was already queued" : "queued", what, number_of(id));
   if (after.follow) {
     if (isatty(2) != 0) write_all(2, line, "standard error");
-    copy_log(connection, first, true);
+    array ? follow_logs(connection, {id}, {true}) : copy_log(connection, first, {true});
   } else if (!after.json) {
     print_text(after.dec_form || isatty(1) != 0 ? line : format("{}\n", number_of(id)));
   }
   if (after.wait || after.follow) {
     flush_output();
-    const ExitStatus status = await_requests(connection, {{{id}}}, std::nullopt, after.json, !array);
+    const ExitStatus status =
+        await_requests(connection, {{{id}}}, std::nullopt, after.json, !array, after.exit_code);
     if (!first.is_print() || after.json) return status;
     for (const Request& request : connection.list({.ids = {id}, .unless_pruned = true})) {
       for (const std::string& path : request.progress.printouts) print("{}\n", printable(path));

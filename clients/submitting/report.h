@@ -7,7 +7,7 @@ namespace galaxy {
 
 struct AfterSubmission {
   bool wait = false, follow = false, json = false;
-  bool dec_form = false;
+  bool dec_form = false, exit_code = false;
 };
 
 // Without a terminal or --json, the id alone is printed, for scripts.

@@ -6,8 +6,11 @@
 #include "base/process.h"
 #include "base/text_reader.h"
 #include "batcon/control_file.h"
+#include "batcon/script.h"
 #include "clients/commands.h"
 #include "clients/common/options.h"
+#include "clients/submitting/grid.h"
+#include "clients/submitting/habits.h"
 #include "clients/submitting/job_file.h"
 #include "clients/submitting/report.h"
 #include "protocol/context.h"
@@ -19,9 +22,12 @@ namespace {
 
 Usage submit_usage() {
   const Options own = {
+      command_option,
       {"wait", "", "wait for the end; the exit status tells whether it succeeded", 'w'},
       {"follow", "", "wait, and show the log as it is written", 'f'},
+      exit_code_option,
       json_option,
+      {"grid", "NAME=a,b,c...", "run once for each combination of values, given in $NAME"},
       {"array", "A-B", "run once for each index, given in $GALAXY_ARRAY_INDEX; A-B%N sets --limit"},
       {"from", "LIST", "run each line of a file, or of - for standard input, as a shell command"},
       {"limit", "N", "run at most N members of the array or list at once"},
@@ -30,17 +36,17 @@ Usage submit_usage() {
       {"directory", "FOLDER", "run there instead of here"},
       dialect_option};
   return {
-      "galaxy submit [OPTIONS] FILE.ctl | SCRIPT [ARGUMENT...]\ngalaxy submit [OPTIONS] -- COMMAND "
-      "[ARGUMENT...]\n"
-      "galaxy submit [OPTIONS] --from LIST",
-      "Queues a job, which runs with your directory, environment and umask. A control file or script is "
+      "galaxy submit [OPTIONS] -- COMMAND [ARGUMENT...]\ngalaxy submit [OPTIONS] -c 'LINE'\n"
+      "galaxy submit [OPTIONS] SCRIPT | FILE.ctl [-- ARGUMENT...]\ngalaxy submit [OPTIONS] --from LIST",
+      "Queues a job, which runs with your directory, environment and umask. A script or control file is "
       "copied\n"
       "at once, so you may go on editing it. The request is on disk when its id is printed.",
       own + request_options() + job_options(),
-      "galaxy submit -- make -j4 test\ngalaxy submit --follow payroll.ctl\ngalaxy submit --after 22:00 "
-      "--retries 3 backup.sh\n"
-      "galaxy submit --array 1-100 --limit 4 -- sh -c './simulate $GALAXY_ARRAY_INDEX'\n"
-      "galaxy submit --needs \"$(galaxy submit -- make)\" -- make install"};
+      "galaxy submit -- make -j4 test\ngalaxy submit -c 'zcat log.gz | grep ERROR >errors'\n"
+      "galaxy submit --after 22:00 --retries 3 train.py -- --epochs 10\n"
+      "galaxy submit --name sweep --grid RATE=0.1,0.2 --grid SEED=1,2,3 -c './simulate $RATE $SEED'\n"
+      "galaxy submit --needs \"$(galaxy submit -- make)\" -- make install",
+      "command wait follow name after needs grid array limit retries wall memory cores gpus"};
 }
 
 void read_list(const std::string& path, Submit& submit) {
@@ -64,14 +70,6 @@ void read_list(const std::string& path, Submit& submit) {
   if (submit.lines.empty()) fail("QUENFI No files in request: {} holds no command", path);
   submit.job.form = JobForm::shell_line;
   submit.job.file = path == "-" ? "" : absolute_path(path);
-}
-
-// A script saved on Windows would not run.
-std::string as_unix_script(const std::string& bytes, const std::string& path) {
-  const size_t end = bytes.find_first_of("\r\n");
-  const bool marked =
-      bytes.starts_with("\xef\xbb\xbf") || bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff");
-  return marked || (end != bytes.npos && bytes[end] == '\r') ? decode_text(bytes, path) : bytes;
 }
 
 void check_entrance(const ControlFile& file, const Switches& switches, const std::string& path) {
@@ -104,7 +102,14 @@ std::string read_file_job(const Arguments& arguments, bool dec_form, Submit& sub
   const bool control =
       dec_form || arguments.has("dialect") || file_extension(path) == ".ctl" || bytes.starts_with('@');
   job.form = control ? JobForm::control_file : JobForm::script;
-  if (!control) return as_unix_script(bytes, path);
+  if (!control) {
+    std::string text = script_text(bytes, path);
+    if (const auto warning = unread_directives(text, path)) warn("{}", *warning);
+    if (const Words interpreter = interpreter_of(text, path);
+        !interpreter.empty() && !is_program(interpreter[0], job.directory))
+      warn("{} needs {}, which is not found here", path, interpreter[0]);
+    return text;
+  }
   job.dialect = read_dialect(arguments);
   const ControlFile file = parse_control_file(bytes, path, job.dialect);
   check_entrance(file, submit.switches, path);
@@ -115,23 +120,45 @@ std::string read_file_job(const Arguments& arguments, bool dec_form, Submit& sub
 
 void check_log(const Submit& submit) {
   const Job& job = submit.job;
-  const auto& named = submit.switches.log;
-  if (!named && job.form != JobForm::control_file) return;
-  const std::string log =
-      named ? *named
-            : join_path(job.directory,
-                        safe_file_name(submit.switches.name.value_or(file_stem(job.file))) + ".log");
-  if (same_file(log, job.file)) fail("QUEFND Control and log files must be distinct: both are {}", log);
-  if (is_folder(log)) fail("the log {} is a folder", log);
-  if (const auto status = link_status(log);
-      status && !S_ISREG(status->st_mode) && submit.switches.delete_log == true)
-    warn("the log {} is not an ordinary file, so it will not be deleted", log);
-  const bool exists = file_exists(log);
-  if (access(exists ? log.c_str() : (parent_path(log) + "/.").c_str(), W_OK) != 0)
-    fail_errno("cannot write the log {}", log);
+  std::optional<std::string> log = submit.switches.log;
+  if (!log && job.form == JobForm::control_file)
+    log =
+        join_path(job.directory, safe_file_name(submit.switches.name.value_or(file_stem(job.file))) + ".log");
+  check_output_files(job, log, submit.switches);
+}
+
+void take_command(const NewCommand& command, Submit& submit) {
+  submit.job.form = command.form;
+  submit.job.command = command.words;
+  if (command.form == JobForm::shell_line && !submit.switches.name)
+    submit.switches.name = name_of_line(command.words[0]);
+}
+
+// The variables of a grid reach a command only through a shell, or through its environment.
+void check_grid_use(const Submit& submit) {
+  const Words& words = submit.job.command;
+  if (submit.job.form == JobForm::shell_line ||
+      std::any_of(words.begin(), words.end(),
+                  [](const std::string& word) { return word.starts_with('-') && word.ends_with('c'); }))
+    return;
+  Words names = {"GALAXY_ARRAY_INDEX"};
+  for (const Axis& axis : submit.grid) names.push_back(axis.name);
+  const std::string line = join(words, " ");
+  for (const std::string& name : submit.indexes.empty() ? Words() : names) {
+    if (line.find("$" + name) == line.npos && line.find("${" + name + "}") == line.npos) continue;
+    return warn(
+        "${} reaches the program as it stands, since no shell reads its arguments; for one, put the whole "
+        "line after -c",
+        name);
+  }
 }
 
 void read_array(const Arguments& arguments, Submit& submit) {
+  if (arguments.has("grid")) {
+    arguments.refuse({"array", "from"},
+                     "cannot be combined with --grid; give the grid another variable instead");
+    read_grid(arguments.values("grid"), submit);
+  }
   Words parts = split(arguments.value("array").value_or(""), '%');
   if (arguments.has("array")) submit.indexes = parse_indexes(parts[0]);
   submit.array_limit = arguments.integer("limit", 1, most_streams).value_or(0);
@@ -141,15 +168,18 @@ void read_array(const Arguments& arguments, Submit& submit) {
     submit.array_limit = *parse_integer(parts[1]);
   }
   submit.stop_after = arguments.integer("stop-after", 1, largest_array).value_or(0);
-  if (submit.indexes.empty()) arguments.refuse({"limit", "stop-after"}, "needs --array or --from");
-  if (!submit.indexes.empty())
-    arguments.refuse({"follow"}, "shows one log; use --wait for an array or a list");
+  if (submit.indexes.empty()) arguments.refuse({"limit", "stop-after"}, "needs --array, --grid or --from");
+  check_grid_use(submit);
 }
 
 }  // namespace
 
 ExitStatus submit(const Words& words, bool dec_form) {
-  const Arguments arguments(submit_usage(), with_id_lists_joined(words));
+  const Usage usage = submit_usage();
+  const Arguments arguments(
+      usage, dec_form ? words : with_dashes_placed(usage, with_grids_separated(with_id_lists_joined(words))));
+  if (!arguments.has("wait") && !arguments.has("follow"))
+    arguments.refuse({"exit-code"}, "needs --wait or --follow");
   if (arguments.has("follow")) arguments.refuse({"json"}, "cannot share the output with --follow");
   Submit submit{.switches = read_switches(arguments), .key = arguments.value("key").value_or("")};
   if (submit.switches.depend_change) fail_usage("only modify adds to or takes from a dependency count");
@@ -162,9 +192,15 @@ ExitStatus submit(const Words& words, bool dec_form) {
   if (access((submit.job.directory + "/.").c_str(), X_OK) != 0)
     fail_errno("cannot run in {}", submit.job.directory);
   submit.context = submitters_context();
+  change_variables(submit.context.environment, std::exchange(submit.switches.variables, {}));
 
   std::string file;
-  if (const auto list = arguments.value("from")) {
+  if (const auto line = read_shell_line(arguments)) {
+    if (!arguments.operands().empty())
+      fail_usage("-c takes the whole line in quotes, so '{}' has no place", arguments.operands()[0]);
+    arguments.refuse({"from"}, "cannot be combined with -c");
+    take_command({JobForm::shell_line, {*line}}, submit);
+  } else if (const auto list = arguments.value("from")) {
     if (!arguments.operands().empty())
       fail_usage("--from gives the commands, so '{}' has no place", arguments.operands()[0]);
     arguments.refuse({"array"}, "cannot be combined with --from, which is an array already");
@@ -173,7 +209,10 @@ ExitStatus submit(const Words& words, bool dec_form) {
     fail_usage(
         "QUEFRI Filename required for input queue: give a control file, a script, or -- and a command");
   } else if (arguments.operands_before_dashes() == 0U) {
-    submit.job.command = arguments.operands();
+    const Switches& given = submit.switches;
+    const bool starts_later = given.hold || given.after || given.depend || given.on == Venue::slurm ||
+                              !given.needs.empty() || !given.follows.empty() || arguments.has("env");
+    take_command(command_of(arguments.operands(), submit.job.directory, starts_later), submit);
   } else {
     file = read_file_job(arguments, dec_form, submit);
   }
@@ -184,6 +223,7 @@ ExitStatus submit(const Words& words, bool dec_form) {
 
   Connection connection;
   submit.for_job = connection.instance().enclosing_job();
+  if (is_new_since_release(submit.switches) || !submit.grid.empty()) connection.call(RequireRecent());
   connection.attach(submit, 0, file);
   std::string warning;
   connection.during_next_call([&] { warning = submitters_warning(connection.instance(), submit.context); });
@@ -191,7 +231,8 @@ ExitStatus submit(const Words& words, bool dec_form) {
   if (!warning.empty() && !submitted.existing && submitted.first.batch().options.on != Venue::slurm)
     warn("{}", warning);
   return report_submission(connection, submitted,
-                           {arguments.has("wait"), arguments.has("follow"), arguments.has("json"), dec_form});
+                           {arguments.has("wait"), arguments.has("follow"), arguments.has("json"), dec_form,
+                            arguments.has("exit-code")});
 }
 
 ExitStatus submit_command(const Words& words) {

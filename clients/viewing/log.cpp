@@ -1,35 +1,46 @@
 #include "clients/viewing/log.h"
 
-#include <unistd.h>
-
-#include "base/files.h"
 #include "clients/commands.h"
+#include "clients/common/meaning.h"
 #include "clients/common/options.h"
 #include "clients/common/request_report.h"
-#include "clients/viewing/show.h"
+#include "clients/viewing/log_files.h"
+#include "protocol/output_files.h"
 
 namespace galaxy {
 namespace {
 
-// Returns the offset reached.
-int64_t copy_part(const Descriptor& file, int64_t from, std::optional<int64_t> to) {
-  char buffer[65536];
-  for (ssize_t count = 0;
-       (count = pread(file.get(), buffer,
-                      std::clamp<int64_t>(to.value_or(INT64_MAX) - from, 0, sizeof buffer), from)) > 0;) {
-    write_all(1, {buffer, static_cast<size_t>(count)}, "standard output");
-    from += count;
-  }
-  return from;
+bool is_oddly_silent(const Request& job) {
+  return job.state() == State::running && !job.is_control_file() && job.progress.started < now() - seconds(1);
+}
+
+std::string heading_of(const Request& job) {
+  return job.array() == RequestId::none
+             ? format("==> request {} ({}) <==\n", number_of(job.id), printable(job.options.name))
+             : format("==> request {}, index {} <==\n", number_of(job.id), job.batch().member.index);
 }
 
 }  // namespace
 
-void copy_log(Connection& connection, Request request, bool follow) {
-  const std::string id = std::to_string(number_of(request.id));
+LogFile LogView::file_of(const Request& job) const {
+  const Batch& batch = job.batch();
+  if (!errors) return batch.log;
+  return {.path = error_file_of(batch), .start = batch.log.start ? std::optional<int64_t>(0) : std::nullopt};
+}
+
+void require_log(const Request& request, const LogView& view) {
+  const int64_t id = number_of(request.id);
   if (request.is_print()) fail("request {} is a print request, whose run log is on its trailer page", id);
-  const auto log = [&]() -> const LogFile& { return request.batch().log; };
-  if (log().path.empty()) fail("request {} belongs to {}, and so does its log", id, request.origin.owner);
+  if (request.batch().log.path.empty())
+    fail("request {} belongs to {}, and so does its log", id, request.origin.owner);
+  if (view.file_of(request).path.empty())
+    fail("request {} has no --stderr, so its errors are in its log", id);
+}
+
+void copy_log(Connection& connection, Request request, const LogView& view) {
+  require_log(request, view);
+  const int64_t id = number_of(request.id);
+  const auto log = [&] { return view.file_of(request); };
   bool pruned = false;
   const auto has_ended = [&] { return pruned || is_finished(request.state()); };
   const auto refresh = [&](Duration patience, bool until_started) {
@@ -43,7 +54,7 @@ void copy_log(Connection& connection, Request request, bool follow) {
   };
   // A job that has just been given a stream says within moments where its log begins.
   const Duration patience = uptime() + seconds(1);
-  while (!log().start && !has_ended() && (follow || (request.progress.attempt && uptime() < patience))) {
+  while (!log().start && !has_ended() && (view.follow || (request.progress.attempt && uptime() < patience))) {
     request.progress.attempt ? refresh(milliseconds(10), false) : refresh(long_patience, true);
   }
   if (pruned) return warn("request {} has ended and been pruned, so its log cannot be shown", id);
@@ -54,9 +65,17 @@ void copy_log(Connection& connection, Request request, bool follow) {
   if (!file) fail_errno("cannot read {}, the log of request {}", log().path, id);
   flush_output();
   Duration pause = milliseconds(10);
-  for (int64_t offset = lseek(file.get(), 0, SEEK_END) < *log().start ? 0 : *log().start;;) {
-    const int64_t reached = copy_part(file, offset, log().end);
-    if (!follow || has_ended()) return;
+  bool to_explain = view.explain_silence;
+  for (int64_t offset = first_offset(file, log(), view.tail);;) {
+    const int64_t reached = read_part(file, log(), offset,
+                                      [](std::string_view bytes) { write_all(1, bytes, "standard output"); });
+    if (reached == log().start && is_oddly_silent(request) && std::exchange(to_explain, false)) {
+      warn(
+          "request {} has written nothing yet. Many programs buffer what they print to a file; stdbuf -oL "
+          "before one stops that",
+          id);
+    }
+    if (!view.follow || has_ended()) return;
     pause =
         reached > std::exchange(offset, reached) ? milliseconds(10) : std::min(pause * 2, milliseconds(200));
     request.progress.attempt ? refresh(pause, false) : refresh(long_patience, true);
@@ -65,21 +84,47 @@ void copy_log(Connection& connection, Request request, bool follow) {
 
 ExitStatus log_command(const Words& words) {
   const Arguments arguments(
-      {"galaxy log [--follow] ID|NAME",
-       "Shows what a job has written to its log. For an array, shows each member's in turn.",
-       {{"follow", "", "go on until the job ends", 'f'}},
-       "galaxy log 12\ngalaxy log --follow nightly"},
+      {"galaxy log [OPTIONS] [ID|NAME...]",
+       "Shows what jobs have written to their logs. With no id or name, it is your latest job. Several logs "
+       "come\n"
+       "in turn; with --follow they come together, and each line is marked with its job.",
+       {{"follow", "", "go on until the jobs end", 'f'},
+        {"tail", "N", "only the last N lines of each", 'n'},
+        {"stderr", "", "the file that was given to submit's --stderr"}},
+       "galaxy log\ngalaxy log 12 --tail 20\ngalaxy log --follow sweep"},
       words);
-  if (arguments.operands().size() != 1) fail_usage("galaxy log takes one request's id or name");
+  LogView view{arguments.has("follow"), arguments.integer("tail", 0, INT32_MAX), arguments.has("stderr")};
   Connection connection;
-  const Selection selection = read_selections(arguments).at(0);
-  for (const Request& request :
-       selection.ids.empty() ? std::vector{one_request(connection, selection)} : connection.list(selection)) {
-    const bool member = !selection.ids.empty() && request.array() == selection.ids[0];
-    if (member) print("==> request {}, index {} <==\n", number_of(request.id), request.batch().member.index);
-    copy_log(connection, request, arguments.has("follow"));
+  RequestIds ids;
+  for (const Selection& selection : read_selections(arguments)) {
+    const RequestIds meant = meaning_of(connection, selection).ids;
+    ids.insert(ids.end(), meant.begin(), meant.end());
   }
-  return ExitStatus::done;
+  const Listing first = connection.call(List{.selection = {ids}, .most = 1});
+  if (!first.more && first.requests.at(0).id == ids[0]) {
+    view.explain_silence = !view.errors;
+    copy_log(connection, first.requests[0], view);
+    return ExitStatus::done;
+  }
+  if (view.follow) {
+    follow_logs(connection, ids, view);
+    return ExitStatus::done;
+  }
+  // One log that cannot be shown does not hide the rest.
+  ExitStatus status = ExitStatus::done;
+  connection.for_each({ids}, [&](const Request& request) {
+    try {
+      require_log(request, view);
+      print_text(heading_of(request));
+      flush_output();
+      copy_log(connection, request, view);
+    } catch (const Error& error) {
+      if (error.status() != ExitStatus::failed) throw;
+      report('?', error.what());
+      status = ExitStatus::failed;
+    }
+  });
+  return status;
 }
 
 }  // namespace galaxy

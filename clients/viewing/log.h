@@ -5,7 +5,22 @@
 
 namespace galaxy {
 
-// Copies the request's part of its log to standard output, until the request ends if `follow`.
-void copy_log(Connection& connection, Request request, bool follow);
+struct LogView {
+  bool follow = false;          // Until the end.
+  std::optional<int64_t> tail;  // Begin with this many of the last lines.
+  bool errors = false;          // The file of --stderr, instead of the log.
+  bool explain_silence = false;
+
+  LogFile file_of(const Request& job) const;
+};
+
+// Copies the request's part of its log to standard output.
+void copy_log(Connection& connection, Request request, const LogView& view);
+
+// Follows the logs of several jobs or arrays at once, with each line marked as whose it is.
+void follow_logs(Connection& connection, const RequestIds& ids, const LogView& view);
+
+// Throws Error unless it is a job whose log the caller may read.
+void require_log(const Request& request, const LogView& view);
 
 }  // namespace galaxy

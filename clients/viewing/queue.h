@@ -5,6 +5,7 @@
 
 namespace galaxy {
 
-void list_queue(Connection& connection, const std::vector<Selection>& selections, bool json);
+void list_queue(Connection& connection, const std::vector<Selection>& selections, bool json,
+                bool directories = false);
 
 }  // namespace galaxy

@@ -1,11 +1,11 @@
-// `galaxy show`, and how it finds the request that is meant.
+// Fetching the request that a command reports.
 #pragma once
 
 #include "protocol/connection.h"
 
 namespace galaxy {
 
-// The latest of a name. Throws Error unless the selection is one request.
-Request one_request(Connection& connection, Selection selection);
+// Throws Error if there is none.
+Request one_request(Connection& connection, RequestId id);
 
 }  // namespace galaxy

@@ -6,6 +6,7 @@
 
 #include "clients/commands.h"
 #include "clients/common/json.h"
+#include "clients/common/meaning.h"
 #include "clients/common/options.h"
 #include "clients/common/request_report.h"
 #include "clients/common/table.h"
@@ -24,24 +25,34 @@ class ProgressBar {
 
   void draw(Connection& connection, const Verdict& verdict) {
     const int64_t total = verdict.total, done = total - verdict.unfinished;
+    // The pace is that since this wait began, as what ended before may have done so long ago.
+    if (!unfinished_at_first_)
+      std::tie(unfinished_at_first_, first_look_) = std::pair(verdict.unfinished, uptime());
+    if (std::exchange(unfinished_, verdict.unfinished) != verdict.unfinished) last_end_ = uptime();
     std::string line = format("[{:#<{}}{:.<{}}] {} of {} finished", "", done * 20 / total, "",
                               20 - done * 20 / total, done, total);
+    if (verdict.unsuccessful > 0) line += format(", {} failed", verdict.unsuccessful);
+    if (const int64_t ended = *unfinished_at_first_ - verdict.unfinished; ended > 0) {
+      const Duration left = (last_end_ - first_look_) * verdict.unfinished / ended - (uptime() - last_end_);
+      line += format(", about {} left", format_duration(std::max(left, seconds(1))));
+    }
     if (total == 1) {
       for (const Request& request : connection.list({.ids = verdict.ids, .unless_pruned = true}))
         line = printable(outcome_line(request));
     }
     line = format("{}  {}", format_duration(uptime() - began_), line);
     write_to_terminal(
-        format("\r{}\x1b[K", utf8_prefix(line, (terminal_width() > 0 ? terminal_width() : 80) - 1)));
+        format("\r{}\x1b[K", cut_to(line, (terminal_width(2) > 0 ? terminal_width(2) : 80) - 1)));
     drawn_ = true;
   }
 
  private:
   static void write_to_terminal(std::string_view text) { std::ignore = write(2, text.data(), text.size()); }
-  // A job's terminal is a log.
-  bool wanted_ = isatty(2) != 0 && getenv("GALAXY_JOB_ID") == nullptr;
+  bool wanted_ = is_users_terminal(2);
   bool drawn_ = false;
-  Duration began_ = uptime();
+  Duration began_ = uptime(), first_look_, last_end_;
+  std::optional<int64_t> unfinished_at_first_;
+  int64_t unfinished_ = 0;
 };
 
 // The verdict when all have ended, or at the deadline.
@@ -54,7 +65,7 @@ Verdict wait_until(Connection& connection, const std::vector<Selection>& selecti
                                                           : patience_in_job;
   std::set<std::string> warned;
   // The first answer comes soon, as it may hold warnings.
-  for (Duration patience = milliseconds(500);; patience = usual) {
+  for (Duration patience = milliseconds(progress.wanted() ? 100 : 500);; patience = usual) {
     call.patience = deadline ? std::clamp(*deadline - uptime(), Duration(), patience) : patience;
     Verdict verdict = connection.call(call);
     for (const std::string& warning : verdict.warnings) {
@@ -80,8 +91,7 @@ std::vector<Selection> selections_of(const RequestIds& ids) {
 void print_json(Connection& connection, const Verdict& verdict, bool single) {
   JsonList list;
   const auto add = [&](const Value& json) { single ? print_text(to_json(json)) : list.add(json); };
-  for (const PrunedRequest& pruned : verdict.pruned)
-    add(Value::object({{"id", number_of(pruned.id)}, {"state", name_of(pruned.state)}, {"pruned", true}}));
+  for (const PrunedRequest& pruned : verdict.pruned) add(pruned_json(pruned.id, pruned.state));
   for (const Selection& selection : selections_of(verdict.ids))
     connection.for_each(selection, [&](const Request& request) { add(request_json(request)); });
   if (!single) list.end();
@@ -111,10 +121,22 @@ void report_failures(Connection& connection, const Verdict& verdict) {
   }
 }
 
+// A job that was cancelled before it ran, or has been pruned, has no status of its own.
+ExitStatus first_failures_status(Connection& connection, const Verdict& verdict) {
+  for (Selection selection : selections_of(verdict.ids)) {
+    selection.unsuccessful = true;
+    const Listing failures = connection.call(List{selection, RequestId::none, 1});
+    if (failures.requests.empty()) continue;
+    const int64_t code = failures.requests[0].progress.exit_code.value_or(0);
+    return code > 0 && code < 256 ? static_cast<ExitStatus>(code) : ExitStatus::failed;
+  }
+  return ExitStatus::failed;
+}
+
 }  // namespace
 
 ExitStatus await_requests(Connection& connection, const std::vector<Selection>& selections,
-                          std::optional<Duration> timeout, bool json, bool single) {
+                          std::optional<Duration> timeout, bool json, bool single, bool exit_code) {
   const auto deadline = timeout ? std::optional(uptime() + *timeout) : std::nullopt;
   if (deadline) connection.give_up_at(*deadline + seconds(10));
   const Verdict verdict = wait_until(connection, selections, deadline);
@@ -126,7 +148,7 @@ ExitStatus await_requests(Connection& connection, const std::vector<Selection>& 
                 ExitStatus::timed_out);
   if (verdict.unsuccessful == 0) return ExitStatus::done;
   connection.call(Acknowledge{verdict.ids});
-  return ExitStatus::failed;
+  return exit_code ? first_failures_status(connection, verdict) : ExitStatus::failed;
 }
 
 ExitStatus wait_command(const Words& words) {
@@ -135,14 +157,16 @@ ExitStatus wait_command(const Words& words) {
        "Waits for the requests to end, or for all of yours that do not recur. The exit status is 0 if all\n"
        "succeeded, 1 if not, and 124 if the time ran out. With no id or name, a request that failed earlier\n"
        "counts too, unless a wait has reported it.",
-       Options{{"timeout", "SECONDS", "give up after this long"}, json_option} + selection_options(),
-       "galaxy wait\ngalaxy wait 12 13 --timeout 10m"},
+       Options{{"timeout", "SECONDS", "give up after this long"}, exit_code_option, json_option} +
+           selection_options(),
+       "galaxy wait\ngalaxy wait 12 13 --timeout 10m\ngalaxy wait --exit-code 12"},
       words);
   std::vector<Selection> selections = read_selections(arguments);
   for (Selection& selection : selections) selection.mine = selection.ids.empty();
   const auto timeout = read_duration(arguments, "timeout");
   Connection connection;
-  return await_requests(connection, selections, timeout, arguments.has("json"));
+  return await_requests(connection, with_ranges_opened(connection, selections, true), timeout,
+                        arguments.has("json"), false, arguments.has("exit-code"));
 }
 
 }  // namespace galaxy

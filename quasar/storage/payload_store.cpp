@@ -2,6 +2,8 @@
 
 #include <zlib.h>
 
+#include "protocol/limits.h"
+
 namespace galaxy {
 namespace {
 
@@ -85,6 +87,24 @@ std::vector<int64_t> PayloadStore::add_files(int64_t payload, uid_t uid, const s
     sizes.back() = rows.integer(1);
   }
   return sizes;
+}
+
+int64_t PayloadStore::add_version(int64_t payload, std::string_view text, bool keep_earlier) {
+  const int64_t file =
+      database_.integer("SELECT max(file) FROM chunks WHERE payload = ?", payload).value_or(0) + 1;
+  int64_t growth = std::ssize(text);
+  if (!keep_earlier) {
+    growth -=
+        database_.integer("SELECT sum(length(bytes)) FROM chunks WHERE payload = ?", payload).value_or(0);
+    drop_files(payload);
+  }
+  // An empty text has a chunk too, which keeps its number taken.
+  for (size_t at = 0; at == 0 || at < text.size(); at += chunk_size) {
+    database_.run("INSERT INTO chunks VALUES (?, ?, ?, ?)", payload, file,
+                  static_cast<int64_t>(at / chunk_size), std::string(text.substr(at, chunk_size)));
+  }
+  database_.run("UPDATE payloads SET bytes = bytes + ? WHERE id = ?", growth, payload);
+  return file;
 }
 
 std::string PayloadStore::chunk(int64_t payload, int64_t file, int64_t number) {

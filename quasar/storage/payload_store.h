@@ -23,6 +23,8 @@ class PayloadStore {
   // Takes over the upload's chunks. Returns the size of each file.
   std::vector<int64_t> add_files(int64_t payload, uid_t uid, const std::string& upload,
                                  const std::vector<Chunk>& chunks);
+  // Adds a later text of a job's file, and returns its number as a file.
+  int64_t add_version(int64_t payload, std::string_view text, bool keep_earlier);
   std::string chunk(int64_t payload, int64_t file, int64_t number);
   void drop_files(int64_t payload);
 

@@ -213,6 +213,16 @@ std::vector<PastAttempt> RequestStore::attempts(RequestId id) {
       database_.query("SELECT number, record FROM attempts WHERE request = ? ORDER BY number", id));
 }
 
+std::optional<Time> RequestStore::finish_of(RequestId id) {
+  const auto time = database_.integer("SELECT finished FROM requests WHERE id = ?", id);
+  return time ? std::optional(Time{*time}) : std::nullopt;
+}
+
+std::optional<Time> RequestStore::finish_of_array(RequestId array) {
+  const auto time = database_.integer("SELECT max(+finished) FROM requests WHERE array = ?", array);
+  return time ? std::optional(Time{*time}) : std::nullopt;
+}
+
 int64_t RequestStore::count_finished() {
   return *database_.integer("SELECT count(*) FROM requests WHERE finished IS NOT NULL");
 }

@@ -49,6 +49,9 @@ class RequestStore {
   void add_attempt(RequestId id, const PastAttempt& attempt);
   std::vector<PastAttempt> attempts(RequestId id);
 
+  std::optional<Time> finish_of(RequestId id);
+  // That of its last member.
+  std::optional<Time> finish_of_array(RequestId array);
   int64_t count_finished();
   std::vector<std::pair<RequestId, Time>> oldest_finished(int64_t most);
   // With its attempts. Returns whether it was the last member of an array, which then goes too.

@@ -62,6 +62,11 @@ void WaitStore::add_prerequisite(const Dependency& dependency) {
       dependency.waiter, dependency.awaited, dependency.must_succeed);
 }
 
+void WaitStore::drop_prerequisite(RequestId waiter, RequestId awaited) {
+  database_.run("DELETE FROM prerequisites WHERE waiter = ? AND awaited = ?", waiter, awaited);
+  remove({awaited, waiter, false});
+}
+
 void WaitStore::drop_prerequisites(RequestId waiter) {
   database_.run("DELETE FROM prerequisites WHERE waiter = ?", waiter);
 }

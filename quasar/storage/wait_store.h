@@ -29,6 +29,8 @@ class WaitStore {
   RequestIds awaited_by_any(RequestId first, RequestId last, size_t most) const;
 
   void add_prerequisite(const Dependency& dependency);
+  // With its wait, if it has one.
+  void drop_prerequisite(RequestId waiter, RequestId awaited);
   void drop_prerequisites(RequestId waiter);
   RequestIds prerequisites_of_any(RequestId first, RequestId last);
   std::vector<Dependency> dependants_of(RequestId awaited);

@@ -23,8 +23,8 @@ TEST(Check, AnAbortIsLeftToAControlFileWhileItsRunnerCanWork) {
 }
 
 TEST(Check, TheLastOfStopAndContinueHolds) {
-  EXPECT_TRUE(is_stopped_by({{OrderKind::resume}, {OrderKind::stop}, {OrderKind::send}}));
-  EXPECT_FALSE(is_stopped_by({{OrderKind::stop}, {OrderKind::resume}}));
+  EXPECT_TRUE((Attempt{.orders = {{OrderKind::resume}, {OrderKind::stop}, {OrderKind::send}}}.pause()));
+  EXPECT_FALSE((Attempt{.orders = {{OrderKind::stop}, {OrderKind::resume}}}.pause()));
 }
 
 TEST(Check, OnlyAControlFileHasExtraTime) {

@@ -161,10 +161,10 @@ class Galaxy:
 class Terminal:
     """A program on a pseudo-terminal."""
 
-    def __init__(self, galaxy, *words, columns=80):
+    def __init__(self, galaxy, *words, columns=80, program=BIN / "galaxy"):
         self.master, slave = pty.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
-        self.process = subprocess.Popen([BIN / "galaxy", *map(str, words)], stdin=slave, stdout=slave, stderr=slave,
+        self.process = subprocess.Popen([program, *map(str, words)], stdin=slave, stdout=slave, stderr=slave,
                                         cwd=galaxy.work, env={**galaxy.env, "TERM": "xterm"}, start_new_session=True)
         os.close(slave)
         self.screen = ""

@@ -1,0 +1,46 @@
+#include "clients/submitting/grid.h"
+
+#include <numeric>
+
+#include "base/files.h"
+#include "clients/common/options.h"
+#include "protocol/limits.h"
+
+namespace galaxy {
+
+Words with_grids_separated(const Words& words) {
+  Words separated;
+  bool options_ended = false;
+  for (const std::string& word : words) {
+    options_ended = options_ended || word == "--";
+    const bool follows_axis = separated.size() > 1 && separated.end()[-2] == "--grid";
+    const size_t equals = word.find('=');
+    if (!options_ended && follows_axis && equals != word.npos && is_variable_name(word.substr(0, equals)) &&
+        !file_exists(word))
+      separated.emplace_back("--grid");
+    separated.push_back(word);
+  }
+  return separated;
+}
+
+void read_grid(const Words& axes, Submit& submit) {
+  size_t members = 1;
+  for (const std::string& text : axes) {
+    const size_t equals = std::min(text.find('='), text.size());
+    const Axis axis{text.substr(0, equals), split(text.substr(std::min(equals + 1, text.size())), ',')};
+    if (!is_variable_name(axis.name) || std::count(axis.values.begin(), axis.values.end(), "") > 0)
+      fail_usage("--grid takes a variable's name and its values, as in RATE=0.1,0.2, not '{}'", text);
+    if (axis.name.starts_with("GALAXY_"))
+      fail_usage("--grid cannot set {}: such names are GALAXY's own", axis.name);
+    for (const Axis& earlier : submit.grid) {
+      if (earlier.name == axis.name) fail_usage("--grid names {} twice", axis.name);
+    }
+    if ((members *= axis.values.size()) > largest_array)
+      fail("an array may have {} members at most", largest_array);
+    submit.grid.push_back(axis);
+  }
+  submit.indexes.resize(members);
+  std::iota(submit.indexes.begin(), submit.indexes.end(), 1);
+}
+
+}  // namespace galaxy
