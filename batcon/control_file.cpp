@@ -4,6 +4,7 @@
 
 #include "base/strings.h"
 #include "base/text_reader.h"
+#include "batcon/dialogue_syntax.h"
 #include "batcon/shell_syntax.h"
 #include "protocol/dec_syntax.h"
 
@@ -70,6 +71,16 @@ std::optional<BatchCommand> take_command(std::string_view& text) {
   return command;
 }
 
+std::optional<BatchCommand> take_dialogue_command(std::string_view& text) {
+  const std::string_view word =
+      text.substr(0, text.find_first_of(text.starts_with("AWAIT\"") ? "\"" : " \t"));
+  if (word != "ANSWER" && word != "AWAIT" && word != "SECRET") return std::nullopt;
+  text.remove_prefix(word.size());
+  return word == "ANSWER"  ? BatchCommand::answer
+         : word == "AWAIT" ? BatchCommand::await
+                           : BatchCommand::secret;
+}
+
 void read_label_argument(std::string_view rest, Statement& statement) {
   const bool absent = rest.empty() || rest[0] == '!' || rest[0] == ';';
   if (!absent && is_letter(rest[0])) statement.text = to_upper(take_while(rest, is_name_character));
@@ -112,7 +123,11 @@ class Parser {
 
  private:
   Statement& add(Type type, std::string_view source, std::string text = "") {
-    return file_.statements.emplace_back(Statement{type, line_, std::string(source), std::move(text)});
+    return file_.statements.emplace_back(Statement{.type = type,
+                                                   .line = line_,
+                                                   .source = std::string(source),
+                                                   .text = std::move(text),
+                                                   .silenced = silenced_});
   }
 
   bool is_comment(std::string_view text) const {
@@ -159,16 +174,26 @@ class Parser {
       add(Type::data, text, convert_circumflexes(text.substr(1)) + (text[0] == '*' ? "\n" : ""));
     } else if (prefixed ? !rest.empty() && is_digit(rest[0]) : rest.empty() || !is_letter(rest[0])) {
       add(Type::data, text, convert_circumflexes(text) + "\n");
-    } else if (const auto command = take_command(rest)) {
+    } else if (const auto command = take_any_command(rest, prefixed)) {
       Statement& statement = add(Type::batch, trim_right(text));
       statement.command = *command;
       statement.bare = !prefixed;
       text = trim_left(rest);
-      return read_arguments(text, statement);
+      try {
+        return read_arguments(text, statement);
+      } catch (const Error& error) {
+        statement.fault = error.what();
+        statement.grave = true;
+      }
     } else {
       read_system_command(text, rest, prefixed);
     }
     return false;
+  }
+
+  static std::optional<BatchCommand> take_any_command(std::string_view& text, bool prefixed) {
+    const auto command = prefixed ? take_dialogue_command(text) : std::nullopt;
+    return command ? command : take_command(text);
   }
 
   bool read_arguments(std::string_view& rest, Statement& statement) {
@@ -181,14 +206,27 @@ class Parser {
       statement.waits = text.find(escape) == std::string::npos;
       statement.text = trim(std::string_view(text).substr(0, text.find(escape)));
     }
-    if (!any_of(if_)) return false;
-    const auto on_error = ++ifs_on_line_ > 100 ? std::nullopt : take_condition(rest);
-    if (!on_error) statement.fault = "BTNIIC ILLEGAL IF COMMAND OR SYNTAX ERROR";
-    statement.on_error = on_error.value_or(false);
+    if (any_of(await)) read_await(rest, statement);
+    if (any_of(answer, secret)) statement.text = as_one_shell_word(rest);
+    if (any_of(silence, revive) && !statement.bare) silenced_ = statement.is(silence);
+    return any_of(if_) && read_if(rest, statement);
+  }
+
+  bool read_if(std::string_view& rest, Statement& statement) {
+    const bool allowed = ++ifs_on_line_ <= 100;
+    const bool in_full =
+        !statement.bare && trim_left(std::string_view(statement.source).substr(1)).starts_with("IF");
+    if (allowed && in_full && starts_output_test(rest)) {
+      take_output_test(rest, statement);
+    } else if (const auto on_error = allowed ? take_condition(rest) : std::nullopt) {
+      statement.on_error = *on_error;
+    } else {
+      statement.fault = "BTNIIC ILLEGAL IF COMMAND OR SYNTAX ERROR";
+    }
     statement.text =
         trim_right(std::string_view(statement.source).substr(0, statement.source.size() - rest.size()));
     if (rest.starts_with(';')) rest = "";
-    return on_error && !rest.empty();
+    return statement.fault.empty() && !rest.empty();
   }
 
   void read_system_command(std::string_view source, std::string_view command, bool prefixed) {
@@ -252,6 +290,7 @@ class Parser {
   ControlFile file_;
   size_t next_ = 0, line_ = 0;
   int ifs_on_line_ = 0;
+  bool silenced_ = false;
 };
 
 }  // namespace

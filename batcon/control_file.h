@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "batcon/pattern.h"
 #include "protocol/request.h"
 
 namespace galaxy {
@@ -21,7 +22,11 @@ enum class BatchCommand {
   please,
   requeue,
   revive,
-  silence
+  silence,
+  // These are not in the manual, and are known only after the prefix, in upper case and in full.
+  answer,
+  await,
+  secret
 };
 
 struct Statement {
@@ -40,8 +45,15 @@ struct Statement {
   size_t object_size = 0;
   bool waits = false;  // For PLEASE.
   std::string fault;   // The message for a statement that cannot be obeyed.
+  bool grave = false;  // The fault keeps the job from being begun.
+  // For AWAIT, and for an IF that tests the output.
+  std::optional<Pattern> pattern;
+  std::optional<Duration> span;
+  bool negated = false;
+  bool silenced = false;  // It stands between SILENCE and REVIVE.
 
   bool is(BatchCommand wanted) const { return type == Type::batch && command == wanted; }
+  bool is_data() const { return type == Type::data || is(BatchCommand::answer) || is(BatchCommand::secret); }
   bool names_label() const {
     using enum BatchCommand;
     return (is(go_to) || is(backto) || is(chkpnt) || is(requeue)) && !text.empty();
@@ -73,5 +85,9 @@ struct Problem {
 std::vector<Problem> find_problems(const ControlFile& file);
 // One of those: the file's commands all have the other dialect's prefix.
 std::optional<Problem> wrong_dialect(const ControlFile& file);
+// Those for which a job is not begun at all: that one, and faults of the commands for dialogue.
+std::vector<Problem> find_grave_problems(const ControlFile& file);
+// Circumflexes that do not look meant as control characters: in data, or in unmarked lines that may be data.
+std::vector<Problem> find_stray_circumflexes(const ControlFile& file, bool unmarked);
 
 }  // namespace galaxy

@@ -3,23 +3,32 @@
 #include <map>
 
 #include "base/strings.h"
+#include "batcon/lookahead.h"
+#include "batcon/passed_lines.h"
 
 namespace galaxy {
 namespace {
 
 using Type = Statement::Type;
 using Halt = Session::Halt;
+using Leaving = Session::Leaving;
 
 class Interpreter {
  public:
   Interpreter(const ControlFile& file, Session& session, Transcript& log)
-      : file_(file), all_(file.statements), session_(session), log_(log) {}
+      : file_(file), all_(file.statements), session_(session), log_(log), ahead_(file) {
+    log_.recent().set_foresight([this] { return ahead_.tests_of_output(present_test_.value_or(next_)); });
+  }
+  Interpreter(const Interpreter&) = delete;
+  ~Interpreter() { log_.recent().set_foresight({}); }
 
   Outcome run(const Entrance& entrance) {
     enter(entrance);
-    while (next_ < all_.size() || in_program_ || error_) {
-      if (in_program_ && !data_may_follow(next_)) {
-        note(session_.leave_program(false));
+    while (next_ < all_.size() || in_program() || error_) {
+      if (in_program() && !ahead_.needs_program(next_)) {
+        note(leave_program());
+      } else if (program_ == Program::running && !ahead_.awaits_next(next_)) {
+        note(session_.wait_for_program(all_[ahead_.next_of_note(next_)]));
       } else if (error_) {
         step_with_error();
       } else {
@@ -35,7 +44,17 @@ class Interpreter {
   struct Fault {
     std::string cause;
     int status = 1;
+    std::string advice;
   };
+
+  enum class Program {
+    none,
+    running,
+    waiting,   // For input.
+    prompted,  // It has printed what an @AWAIT wanted, and takes data at once.
+    given_up   // An @AWAIT or an answer has failed. Unless another line is for it, it is interrupted.
+  };
+  bool in_program() const { return program_ != Program::none; }
 
   void enter(const Entrance& entrance) {
     if (!entrance.label.empty()) {
@@ -65,50 +84,37 @@ class Interpreter {
     next_ = all_.size();
   }
 
-  // Whether any path from here meets data before a system command. If none does, the program may as well
-  // end now, so that @IF and the error labels see how it ended.
-  bool data_may_follow(size_t from) {
-    if (from < no_command_before_ && from >= scanned_from_) return true;
-    std::set<size_t> seen;
-    for (std::vector<size_t> open{from}; !open.empty();) {
-      const size_t start = open.back();
-      open.pop_back();
-      bool straight = start == from;
-      for (size_t at = start; at < all_.size(); ++at) {
-        const Statement& statement = all_[at];
-        if (statement.type == Type::data || statement.type == Type::interrupt || statement.bare) {
-          if (straight) std::tie(scanned_from_, no_command_before_) = std::pair(from, at);
-          return true;
-        }
-        if (statement.type == Type::system || statement.type == Type::logout || statement.is_reserved_label())
-          break;
-        const bool jumps = statement.is(BatchCommand::go_to) || statement.is(BatchCommand::backto);
-        if (!jumps && !statement.is(BatchCommand::if_)) continue;
-        straight = false;
-        if (!seen.insert(at).second) break;
-        if (!jumps) open.push_back(at + 1 + statement.object_size);
-        if (!jumps) continue;
-        if (const auto target = file_.find_label(statement.text, statement.is(BatchCommand::go_to) ? at : 0))
-          open.push_back(*target);
-        break;
-      }
-    }
-    return false;
+  Halt leave_program() {
+    if (program_ != Program::given_up) return session_.leave_program(Leaving::out_of_data);
+    return as_no_error(session_.leave_program(Leaving::overdue));
+  }
+
+  // For a program that has had its say.
+  Halt as_no_error(Halt halt) {
+    log_.take_error();
+    return {.kind = halt.kind, .message = std::move(halt.message)};
   }
 
   void note(const Halt& halt) {
-    in_program_ = halt.kind == Halt::Kind::wants_input;
-    if (const auto signal = log_.take_error(); signal && !error_)
-      error_ = {format("line {}: {}", job_line_, *signal)};
+    program_ = halt.kind == Halt::Kind::wants_input ? Program::waiting
+               : halt.kind == Halt::Kind::running   ? Program::prompted
+                                                    : Program::none;
+    if (const auto signal = log_.take_error(); signal && !error_) {
+      error_ = {format("line {}: {}", job_line_, *signal), 1,
+                signal->starts_with('?')
+                    ? "A line of output that starts with ? is an error. If this one is none, "
+                      "use --errors status, or put @NOERROR before the command"
+                    : ""};
+    }
     if (halt.kind == Halt::Kind::time_limit) return exceed_time(halt.message);
     if (halt.kind == Halt::Kind::aborted) {
       error_.reset();
       fail_with({halt.message});
       return seek_handler("%ERR");
     }
-    if (in_program_) return;
+    if (in_program()) return;
     const bool asked_for = std::exchange(interrupted_, false) && halt.status == 130;
-    if (halt.status != 0 && !asked_for) {
+    if (halt.forced || (halt.status != 0 && !asked_for)) {
       const std::string what = halt.forced ? "was interrupted, as it still wanted input after end-of-file"
                                            : format("ended with exit status {}", halt.status);
       log_.entry("MONTR",
@@ -116,7 +122,8 @@ class Interpreter {
       if (!heed_errors_) return;
       log_.set_silence(false);
       if (!error_) error_ = {format("line {}: the command {}", command_line_, what)};
-      error_->status = halt.status;
+      error_->status = std::max(halt.status, 1);
+      error_->advice.clear();
     } else if (halt.exited && !error_) {
       log_.entry("MONTR", "[The shell has exited, so the job goes to its end]");
       skip_to(file_.find_label("%FIN", next_).value_or(all_.size()));
@@ -136,7 +143,7 @@ class Interpreter {
   void skip_to(size_t place) {
     for (size_t logged = 0; next_ < place; ++next_) {
       const Statement& statement = all_[next_];
-      if (next_ >= logged) log_.comment(statement.source);
+      if (next_ >= logged) log_.comment(shown_if_passed(file_, next_, log_));
       logged = std::max(logged, next_ + 1 + statement.object_size);
     }
   }
@@ -159,48 +166,113 @@ class Interpreter {
     if (!place && label != "%FIN")
       log_.message(format("BTNFFS FOUND %FIN WHILE SEARCHING FOR {}, PROCEEDING FROM %FIN", label));
     arrive(next_);
-    // The program that failed has had its say.
-    if (!in_program_ || data_may_follow(next_)) return;
-    Halt halt = session_.leave_program(false);
-    log_.take_error();
-    halt.status = 0;
-    note(halt);
+    if (in_program() && !ahead_.needs_program(next_)) note(as_no_error(leave_program()));
   }
 
+  // Only a test for errors handles one. A test of the output is passed over, like data.
   void step_with_error() {
     if (next_ < all_.size()) {
       const Statement& statement = all_[next_];
-      if (statement.type == Type::data || (statement.bare && in_program_))
+      if (statement.is_data() || statement.pattern || (statement.bare && in_program()))
         return skip_to(next_ + 1 + statement.object_size);
       const bool harmless = statement.type <= Type::label && !statement.is_reserved_label();
       if (harmless || (statement.is(BatchCommand::if_) && statement.fault.empty()) ||
           statement.is(BatchCommand::nooperator))
         return step();
     }
+    if (error_ && !error_->advice.empty()) log_.message("% " + error_->advice);
     fail_with(*std::exchange(error_, std::nullopt));
     seek_handler("%ERR");
   }
 
-  void send(const Statement& statement, std::string_view data) {
+  // An error of the present line, for which its program is given up.
+  void give_up(const std::string& cause, int status = 1) {
+    log_.entry("BATCH", format("{}Line {}: {}", heed_errors_ ? '?' : '%', line_, cause));
+    if (in_program()) program_ = Program::given_up;
+    if (!heed_errors_) return;
+    log_.set_silence(false);
+    error_ = {at_line(cause), error_ ? error_->status : status};
+  }
+
+  void send(const Statement& statement, Session::Input input) {
     job_line_ = statement.line;
-    interrupted_ = interrupted_ || data.find('\3') != std::string_view::npos;
+    interrupted_ = interrupted_ || input.keys.find('\3') != std::string::npos;
     ++exchanges_;
-    note(session_.send(statement.source, data));
+    input.hidden = input.hidden || repeats_password(statement, log_);
+    session_.type(input);
+    program_ = Program::running;
+  }
+
+  void send_line(const Statement& statement) {
+    if (statement.bare) return send(statement, {statement.source, convert_circumflexes(statement.source)});
+    const bool enter = !statement.source.starts_with('=');
+    send(statement,
+         {statement.source, statement.text.substr(0, statement.text.size() - (enter ? 1 : 0)), enter});
+  }
+
+  void send_answer(const Statement& statement) {
+    const bool secret = statement.is(BatchCommand::secret);
+    const auto [halt, status, value] = session_.expand(statement);
+    if (halt) return note(*halt);
+    if (status != 0)
+      return give_up(
+          format("its {} could not be computed: exit status {}", secret ? "secret" : "answer", status),
+          status);
+    if (secret && value.empty()) return give_up("its secret is empty");
+    send(statement, {"*" + value, value, true, secret});
+  }
+
+  void pass_unused() {
+    log_.comment(shown_if_passed(file_, next_ - 1, log_));
+    if (command_line_ == 0 || std::exchange(unused_noted_, true)) return;
+    log_.comment(format(
+        "[No program wanted line {}. To keep such a line out of the log, use @SECRET or @SILENCE]", line_));
+  }
+
+  void await(const Statement& statement) {
+    log_.entry("BATCH", statement.source);
+    const bool had_program = in_program();
+    present_test_ = next_ - 1;
+    const Halt halt = had_program ? session_.wait_for_text(statement) : Halt();
+    present_test_.reset();
+    const bool found = log_.recent().holds(statement);
+    if (found) log_.recent().pass_match(statement);
+    // An @AWAIT that waits is no idle turn of a loop.
+    exchanges_ += had_program || found ? 1 : 0;
+    const bool signalled = log_.has_error();
+    if (had_program) note(halt);
+    if (found || (halt.kind == Halt::Kind::system_level && signalled)) return;
+    if (halt.kind == Halt::Kind::running) {
+      give_up(format("the program did not print {} within {:g} s", statement.text,
+                     statement.span.value_or(Duration()).in_seconds()));
+    } else if (halt.kind == Halt::Kind::system_level) {
+      give_up(format("the program ended before it printed {}", statement.text));
+    }
+  }
+
+  // After an @AWAIT, some statements still wait for the program to ask.
+  bool must_wait(const Statement& statement) const {
+    if (statement.is(BatchCommand::if_) && statement.pattern) return program_ >= Program::prompted;
+    return program_ == Program::given_up && (statement.is_data() || statement.bare);
   }
 
   void step() {
     const Statement& statement = all_[next_];
     if (statement.is_reserved_label() && !statement.is_label("%FIN")) return seek_handler("%FIN");
-    if (in_program_ && !statement.bare &&
+    if (in_program() && !statement.bare &&
         (statement.type == Type::system || statement.type == Type::logout)) {
-      return note(session_.leave_program(false));
+      return note(leave_program());
     }
+    if (must_wait(statement)) return note(session_.wait_for_program(statement));
     ++next_;
     line_ = statement.line;
-    if (statement.bare && in_program_) {
+    if (statement.bare && in_program()) {
       next_ += statement.object_size;
-      return send(statement, convert_circumflexes(statement.source) + "\n");
+      return send_line(statement);
     }
+    if (!in_program() && !statement.grave &&
+        (statement.is_data() || (statement.bare && repeats_password(statement, log_))))
+      return pass_unused();
     switch (statement.type) {
       case Type::comment:
         return log_.comment(statement.source);
@@ -209,11 +281,11 @@ class Interpreter {
       case Type::label:
         return log_.entry("BLABL", statement.source);
       case Type::data:
-        return in_program_ ? send(statement, statement.text) : log_.comment(statement.source);
+        return send_line(statement);
       case Type::interrupt:
         log_.command(statement.source);
-        interrupted_ = in_program_;
-        return in_program_ ? note(session_.leave_program(true)) : void();
+        interrupted_ = in_program();
+        return in_program() ? note(session_.leave_program(Leaving::interrupt)) : void();
       case Type::logout:
         log_.command(statement.source);
         next_ = all_.size();
@@ -230,7 +302,10 @@ class Interpreter {
     if (statement.text.empty()) return;
     command_line_ = job_line_ = statement.line;
     exchanges_ += statement.fault.empty() ? 1 : 0;
-    if (statement.fault.empty()) return note(session_.run(statement));
+    if (statement.fault.empty()) {
+      program_ = Program::running;
+      return session_.start(statement);
+    }
     log_.entry("MONTR", "?Syntax error: " + statement.fault);
     if (heed_errors_) error_ = {at_line("syntax error: " + statement.fault), 2};
   }
@@ -242,8 +317,10 @@ class Interpreter {
   }
 
   void test(const Statement& statement) {
-    const bool holds = statement.on_error == std::exchange(error_, std::nullopt).has_value();
-    log_.entry(holds ? "TRUE" : "FALSE", holds ? statement.text : statement.source);
+    const bool holds = statement.pattern
+                           ? log_.recent().holds(statement) != statement.negated
+                           : statement.on_error == std::exchange(error_, std::nullopt).has_value();
+    log_.entry(holds ? "TRUE" : "FALSE", holds ? statement.text : shown_if_passed(file_, next_ - 1, log_));
     if (!holds) next_ += statement.object_size;
   }
 
@@ -280,7 +357,9 @@ class Interpreter {
   void obey(const Statement& statement) {
     using enum BatchCommand;
     if (statement.is(if_) && statement.fault.empty()) return test(statement);
-    log_.entry("BATCH", statement.source);
+    if (statement.is(BatchCommand::await) && statement.fault.empty()) return this->await(statement);
+    if (statement.is_data() && statement.fault.empty()) return send_answer(statement);
+    log_.entry("BATCH", statement.is(secret) ? "@SECRET" : statement.source);
     if (!statement.fault.empty()) return reject(statement.fault);
     switch (statement.command) {
       case BatchCommand::go_to:
@@ -306,6 +385,9 @@ class Interpreter {
         if (const auto halt = session_.tell_operator(statement.text, statement.waits)) note(*halt);
         return;
       case if_:
+      case answer:
+      case BatchCommand::await:
+      case secret:
         return;
     }
   }
@@ -314,11 +396,13 @@ class Interpreter {
   const std::vector<Statement>& all_;
   Session& session_;
   Transcript& log_;
+  Lookahead ahead_;
   size_t next_ = 0;
+  std::optional<size_t> present_test_;  // The position of the @AWAIT that is waiting.
   size_t line_ = 0, command_line_ = 0,
          job_line_ = 0;  // The last obeyed, given to the shell, and given to the job.
-  size_t scanned_from_ = 0, no_command_before_ = 0;
-  bool in_program_ = false, heed_errors_ = true, interrupted_ = false, requeued_ = false;
+  Program program_ = Program::none;
+  bool heed_errors_ = true, unused_noted_ = false, interrupted_ = false, requeued_ = false;
   std::optional<Fault> error_, failure_;
   int64_t exchanges_ = 0;
   std::map<size_t, int64_t> exchanges_at_backto_;

@@ -22,6 +22,9 @@ struct Brief {
   std::string warning;  // What the job lacks of its submitter's settings.
   // The GPUs that the queue hands out. Where no devices are named, it is all that the machine has.
   std::vector<Grant> gpus;
+
+  // Under `galaxy run` there is none.
+  bool has_instance() const { return !home.empty(); }
   GALAXY_FIELDS(assignment, home, config, host, cgroup, extra_time_percent, requeue_delay, warning, gpus)
 };
 

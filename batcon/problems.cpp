@@ -73,6 +73,28 @@ std::vector<Problem> find_problems(const ControlFile& file) {
   return problems;
 }
 
+std::vector<Problem> find_grave_problems(const ControlFile& file) {
+  std::vector<Problem> problems;
+  for (const Statement& statement : file.statements) {
+    if (statement.grave) problems.push_back({statement.line, statement.fault});
+  }
+  if (const auto problem = wrong_dialect(file)) problems.push_back(*problem);
+  return problems;
+}
+
+std::vector<Problem> find_stray_circumflexes(const ControlFile& file, bool unmarked) {
+  std::vector<Problem> problems;
+  bool after_command = false;
+  for (const Statement& statement : file.statements) {
+    const bool meant = unmarked ? statement.bare && after_command : statement.type == Statement::Type::data;
+    const std::string message = meant ? circumflex_problem(statement.source) : "";
+    if (!message.empty())
+      problems.push_back({statement.line, (unmarked ? "if this line is data, " : "") + message});
+    after_command = after_command || statement.type == Statement::Type::system;
+  }
+  return problems;
+}
+
 std::optional<Problem> wrong_dialect(const ControlFile& file) {
   const auto& all = file.statements;
   const char other = file.dialect == Dialect::tops20 ? '.' : '@';

@@ -136,4 +136,14 @@ void ShellSyntax::add_line(std::string_view line) {
   command_starts_ = true;
 }
 
+bool has_word(std::string_view text, std::string_view word) {
+  const auto joins = [&](size_t at) {
+    return at < text.size() && (is_alphanumeric(text[at]) || text[at] == '-' || text[at] == '_');
+  };
+  for (size_t at = text.find(word); at != std::string_view::npos; at = text.find(word, at + 1)) {
+    if (!joins(at - 1) && !joins(at + word.size())) return true;
+  }
+  return false;
+}
+
 }  // namespace galaxy

@@ -51,4 +51,7 @@ class ShellSyntax {
   bool command_starts_ = true, continued_ = false, after_function_ = false;
 };
 
+// Whether `word` stands in `text` by itself, and not as part of a name or an option.
+bool has_word(std::string_view text, std::string_view word);
+
 }  // namespace galaxy

@@ -8,6 +8,7 @@ namespace {
 
 constexpr size_t longest_error = 200;
 constexpr size_t flush_size = 65536;
+constexpr size_t most_hidden = 1000;
 
 void append_within(std::string& text, std::string_view more, size_t limit) {
   text += utf8_prefix(more, limit - std::min(limit, text.size()));
@@ -22,79 +23,47 @@ bool is_echo(std::string_view heard, std::string_view sent) {
 
 }  // namespace
 
-std::string with_carets(std::string_view text) {
-  std::string shown;
-  for (const char c : text) {
-    const bool hidden = is_control(c) && c != '\t' && c != '\n';
-    shown += hidden ? std::string{'^', static_cast<char>(c ^ 0x40)} : std::string(1, c);
-  }
-  return shown;
-}
-
-void Transcript::flush() {
-  erasable_ = 0;
-  if (!buffer_.empty()) sink_(buffer_);
-  buffer_.clear();
-}
-
-void Transcript::close_line() {
-  if (std::exchange(open_, false)) buffer_ += '\n';
-  erasable_ = 0;
-}
-
-void Transcript::begin(std::string_view tag) {
-  close_line();
-  if (const Time time = clock_(); time.unix_seconds() != stamp_second_) {
-    stamp_second_ = time.unix_seconds();
-    stamp_ = format_time(time, "%H:%M:%S ");
-  }
-  buffer_.append(stamp_).append(tag) += '\t';
-  open_ = true;
-}
-
-void Transcript::entry(std::string_view tag, std::string_view text) {
-  for (const std::string& line : split(with_carets(text), '\n')) {
-    begin(tag);
-    buffer_ += line;
-  }
-  close_line();
-}
-
 void Transcript::comment(std::string_view text) {
-  if (silent_) return;
-  close_line();
-  for (const std::string& line : split(with_carets(text), '\n'))
-    buffer_ += line.empty() ? "\n" : "\t\t" + line + "\n";
+  if (!silent_) writer_.indented(text);
 }
 
 void Transcript::message(std::string_view text) {
-  close_line();
-  buffer_.append("\n\t\t").append(with_carets(text)).append("\n\n");
+  writer_.indented(format("\n{}\n", text));
 }
 
-void Transcript::form_feed() {
-  close_line();
-  buffer_ += "\f\n";
+void Transcript::begin_exchange() {
+  end_output_line();
+  writer_.end_output();
+  recent_.clear();
+  jumped_ = false;
 }
 
 void Transcript::command(std::string_view source) {
   pause();
-  end_output_line();
-  escape_ = Escape::none;
+  begin_exchange();
+  terminal_.reset();
   if (!silent_) entry("MONTR", source);
 }
 
-void Transcript::input(std::string_view shown, std::string_view echo) {
+void Transcript::input(std::string_view shown, std::string_view echo, Visibility visibility) {
   pause();
-  if (!silent_ && !shown.empty()) {
-    if (!open_) begin("USER");
-    buffer_ += with_carets(shown);
+  if (!shown.empty()) {
+    if (!silent_) writer_.end_with_gap();
+    undecided_ = shown;
+    if (visibility != Visibility::if_echoed) show_input(visibility == Visibility::shown);
   }
-  end_output_line();
+  begin_exchange();
   last_echo_ends_ = echo.ends_with('\n');
   if (echo.empty()) return;
   for (std::string& line : split(echo.substr(0, echo.size() - (last_echo_ends_ ? 1 : 0)), '\n'))
     echoes_.push_back(std::move(line));
+}
+
+void Transcript::show_input(bool echoed) {
+  if (!undecided_) return;
+  writer_.fill_gap(echoed ? *undecided_ : "*");
+  if (!echoed && hidden_.size() < most_hidden) hidden_.insert(*undecided_);
+  undecided_.reset();
 }
 
 void Transcript::set_error_signal(char extra, bool heeded) {
@@ -102,18 +71,43 @@ void Transcript::set_error_signal(char extra, bool heeded) {
   heed_errors_ = heeded;
 }
 
+std::optional<std::string> Transcript::take_masked(std::optional<std::string>& text, size_t limit) {
+  if (!text) return std::nullopt;
+  const std::string taken = *std::exchange(text, std::nullopt);
+  constexpr size_t longest_character = 4;
+  return taken.size() + longest_character > limit ? secrets().masked_start(taken) : secrets().masked(taken);
+}
+
+std::optional<std::string> Transcript::take_error() {
+  return take_masked(error_, longest_error);
+}
+
+std::optional<std::string> Transcript::take_dialogue() {
+  return take_masked(dialogue_, longest_operator_message);
+}
+
 void Transcript::release_held() {
+  // A program that redraws its prompt echoes amid other text.
+  show_input(!echoes_.empty() && held_.find(echoes_.front()) != std::string::npos);
   echoes_.clear();
   if (!held_.empty()) keep(std::exchange(held_, ""));
 }
 
 void Transcript::pause() {
-  if (!echoes_.empty() && is_echo(held_, echoes_.front())) held_.clear();
+  if (!echoes_.empty() && is_echo(held_, echoes_.front())) {
+    show_input(true);
+    held_.clear();
+  }
   release_held();
 }
 
+void Transcript::show_unfinished() {
+  if (!held_.empty()) pause();
+  if (!column_ || column_ >= writer_.width()) writer_.show_unfinished();
+}
+
 void Transcript::start_output_line(char first) {
-  if ((first == '?' || first == error_signal_) && heed_errors_) {
+  if (heed_errors_ && (first == '?' ? rule_ == ErrorRule::output : first == error_signal_)) {
     silent_ = false;
     in_error_line_ = !error_;
     if (!error_) error_.emplace();
@@ -123,25 +117,25 @@ void Transcript::start_output_line(char first) {
 }
 
 void Transcript::keep(std::string_view run) {
-  const bool unheeded_error = first_ && run[0] == '?';
+  const bool unheeded_error = first_ && run[0] == '?' && rule_ == ErrorRule::output;
   if (std::exchange(first_, false)) start_output_line(run[0]);
   if (in_error_line_ && error_) append_within(*error_, run, longest_error);
   if (dialogue_) append_within(*dialogue_, run, longest_operator_message);
   if (remark_) append_within(*remark_, run, longest_error);
-  if (silent_ && !unheeded_error && !open_) return;
-  if (!open_ || std::exchange(returned_, false)) begin("USER");
-  returned_ = false;
-  buffer_ += run;
-  erasable_ += run.size();
+  const auto column = std::exchange(column_, std::nullopt);
+  if (column && !recent_.end().empty() && !recent_.end().ends_with('\n'))
+    recent_.add(*column == 0 ? "\n" : *column > writer_.width() ? " " : "");
+  recent_.add(run);
+  if (!silent_ || unheeded_error || writer_.has_line()) writer_.add(run, column);
 }
 
 void Transcript::end_output_line() {
-  close_line();
   first_ = true;
-  returned_ = in_error_line_ = false;
+  in_error_line_ = false;
+  column_.reset();
   if (dialogue_) append_within(*dialogue_, "\n", longest_operator_message);
   if (remark_ && remark_->size() < longest_error && remark_->rfind('"') == 0)
-    remarks_.push_back(remark_->substr(1));
+    remarks_.push_back(secrets().masked(remark_->substr(1)));
   remark_.reset();
 }
 
@@ -151,6 +145,7 @@ void Transcript::text(std::string_view run) {
   const std::string& echo = echoes_.front();
   if (echoes_.size() == 1 && !last_echo_ends_ && held_.starts_with(echo)) {
     held_.erase(0, echo.size());
+    show_input(true);
     release_held();
   } else if (!echo.starts_with(trim_right(held_)) &&
              held_.size() > (echo.size() > 60 ? 8 * echo.size() : 0)) {
@@ -159,73 +154,54 @@ void Transcript::text(std::string_view run) {
 }
 
 void Transcript::line_feed() {
-  if (!echoes_.empty() && is_echo(held_, echoes_.front())) {
-    held_.clear();
-    echoes_.pop_front();
-    return;
-  }
-  release_held();
-  if (first_ && !silent_) begin("USER");
-  end_output_line();
-}
-
-bool Transcript::in_escape(char c) {
-  if (c == '\n') escape_ = Escape::none;
-  switch (escape_) {
-    case Escape::none:
-      return false;
-    case Escape::started:
-      if (c == '[') {
-        escape_ = Escape::sequence;
-      } else if (c == ']' || c == 'P' || c == '_') {
-        escape_ = Escape::string;
-      } else if (c != '\x1b' && (c < ' ' || c > '/')) {
-        escape_ = Escape::none;
-      }
-      break;
-    case Escape::sequence:
-      if (c < ' ' || c > '?') escape_ = Escape::none;
-      break;
-    case Escape::string:
-      escape_ = c == '\a' ? Escape::none : c == '\x1b' ? Escape::started : escape_;
-      break;
-  }
-  return true;
-}
-
-void Transcript::control(char c) {
-  if (c == '\n' || c == '\v') {
-    line_feed();
-  } else if (c == '\f') {
-    release_held();
-    end_output_line();
-    if (!silent_) form_feed();
-  } else if (c == '\x1b') {
-    escape_ = Escape::started;
-  } else if (c == '\r') {
-    returned_ = open_;
-  } else if (c == '\b') {
-    for (bool part = true; part && erasable_ > 0; --erasable_) {
-      part = (buffer_.back() & 0xc0) == 0x80;
-      buffer_.pop_back();
+  if (!echoes_.empty()) {
+    // A program that does not echo a password still ends its line.
+    const bool echoed = is_echo(held_, echoes_.front());
+    if (echoed || (undecided_ && held_.empty())) {
+      show_input(echoed);
+      held_.clear();
+      echoes_.pop_front();
+      return;
     }
+    release_held();
   }
+  writer_.next_line(first_ && !silent_);
+  recent_.add("\n");
+  end_output_line();
+  if (writer_.has_line()) column_ = 0;
+}
+
+void Transcript::new_page() {
+  release_held();
+  recent_.add("\n");
+  end_output_line();
+  silent_ ? writer_.end_output() : form_feed();
+}
+
+void Transcript::move_to_column(int64_t column) {
+  if (echoes_.empty()) column_ = column;
+}
+
+void Transcript::move_right(int64_t columns) {
+  const int64_t width = writer_.width();
+  move_to_column(
+      std::clamp<int64_t>(column_.value_or(width) + columns, 0, std::max(width, terminal_columns)));
+}
+
+void Transcript::move_up(int64_t rows) {
+  if (echoes_.empty()) writer_.move_up(rows);
+}
+
+void Transcript::jump() {
+  jumped_ = true;
+  if (!echoes_.empty()) return;
+  writer_.next_line(false);
+  if (!recent_.end().ends_with('\n')) recent_.add("\n");
 }
 
 void Transcript::output(std::string_view bytes) {
-  const auto is_text = [](char c) { return !is_control(c) || c == '\t'; };
-  for (const char *at = bytes.data(), *const end = at + bytes.size(); at != end;) {
-    if (in_escape(*at)) {
-      ++at;
-    } else if (is_text(*at)) {
-      const char* const stop = std::find_if_not(at, end, is_text);
-      text({at, stop});
-      at = stop;
-    } else {
-      control(*at++);
-    }
-  }
-  if (buffer_.size() >= flush_size) flush();
+  terminal_.take(bytes);
+  if (writer_.unflushed() >= flush_size) flush();
 }
 
 }  // namespace galaxy

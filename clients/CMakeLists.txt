@@ -10,6 +10,8 @@ target_sources(galaxy_clients PRIVATE ${families})
 
 galaxy_program(galaxy main.cpp galaxy_clients)
 galaxy_quick_start(galaxy)
+galaxy_program(galaxy-run submitting/run_main.cpp galaxy_clients galaxy_runner)
+galaxy_quick_start(galaxy-run)
 galaxy_program(galaxy-console operator/console_main.cpp galaxy_clients found::edit)
 galaxy_program(galaxy-render printing/render_main.cpp galaxy_clients galaxy_lptspl)
 # A shared yaml-cpp would load libstdc++ all the same.

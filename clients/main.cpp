@@ -16,6 +16,7 @@ struct Subcommand {
 
 constexpr Subcommand subcommands[] = {
     {"submit", "queue a command, a script or a control file", submit_command},
+    {"run", "run a control file here and now, without the queue"},
     {"print", "queue files for a printer", print_command},
     {"read", "give a deck to the card reader", read_command},
     {"check", "report the faults of a control file or a deck", check_command},

@@ -15,11 +15,14 @@ const char* yes_or_no(bool flag) {
 void log_heading(const Request& request, Transcript& log) {
   const JobOptions& options = request.batch().options;
   const Attempt& attempt = *request.progress.attempt;
-  log.entry("BAJOB",
-            format("BATCON version {} running {} sequence {} for {} in {}stream {}, request {}, on {}",
-                   galaxy_version(), request.options.name, request.options.sequence, request.origin.owner,
-                   attempt.on_slurm ? "Slurm " : "", attempt.stream, number_of(request.id),
-                   format_time(now(), "%Y-%m-%d")));
+  const std::string place =
+      request.id == RequestId::none
+          ? "in the foreground"
+          : format("sequence {} for {} in {}stream {}, request {}", request.options.sequence,
+                   request.origin.owner, attempt.on_slurm ? "Slurm " : "", attempt.stream,
+                   number_of(request.id));
+  log.entry("BAJOB", format("BATCON version {} running {} {}, on {}", galaxy_version(), request.options.name,
+                            place, format_time(now(), "%Y-%m-%d")));
   log.entry("BAFIL", "Input from " + request.batch().job.file);
   log.entry("BAFIL", "Output to  " + request.batch().log.path);
   log.entry("BASUM", "Job parameters");
@@ -29,6 +32,7 @@ void log_heading(const Request& request, Transcript& log) {
              yes_or_no(options.restart), to_upper(name_of(options.output)));
   if (options.wall > Duration()) summary += "   Wall:" + format_duration(options.wall);
   if (options.memory > 0) summary += "   Memory:" + format_size(options.memory);
+  if (options.errors == ErrorRule::status) summary += "   Errors:STATUS";
   if (!request.options.account.empty()) summary += "   Account:" + request.options.account;
   if (request.progress.attempts > 1) summary += format("   Attempt:{}", request.progress.attempts);
   log.comment(summary + "\n");
@@ -87,6 +91,7 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
     lay_out_deck_files(supervisor, log);
     terminal = wait_for_terminal(supervisor);
     session.emplace(supervisor, *terminal, log);
+    log.set_error_rule(request.batch().options.errors);
     if (request.batch().job.dialogue) log.set_operator_signal('$');
     const Entrance entrance = request.progress.checkpoint.empty()
                                   ? Entrance{request.batch().options.tag, request.batch().options.begin}
@@ -97,6 +102,8 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
     killed = supervisor.describe_leftovers();
   } catch (const JobEnd& thrown) {
     end = thrown;
+    if (end->outcome.ending == Ending::lost && !supervisor.brief().has_instance())
+      end->outcome = {Ending::cancelled, "cancelled by a signal"};
   } catch (const Error& error) {
     end = JobEnd{{Ending::failed, error.what(), 1}};
   }
@@ -109,6 +116,11 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   if (end) {
     log_end(*end, log);
     result = {end->outcome, end->purge};
+  }
+  if (result.outcome.ending == Ending::requeued && !supervisor.brief().has_instance()) {
+    result.outcome = {Ending::failed, "@REQUEUE needs a queue; submit the file, or run it again with --tag",
+                      1};
+    log.message("? " + result.outcome.reason);
   }
   if (result.outcome.ending == Ending::requeued) {
     log.message("BTNJRQ JOB REQUEUED");

@@ -3,9 +3,9 @@
 #include <sched.h>
 
 #include <csignal>
-#include <ctime>
 
 #include "base/strings.h"
+#include "batcon/shell_syntax.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
@@ -13,42 +13,32 @@ namespace {
 
 using Halt = Session::Halt;
 
-// A terminal in line mode holds 4,095 bytes, so a longer line goes in pieces, each pushed by end-of-file.
-constexpr size_t longest_piece = 2000;
 constexpr int64_t most_remarks = 1000;
 constexpr int ends_of_file = 10, most_ends_of_file = 1000;
+constexpr Duration unfinished_line_period = milliseconds(500), until_reason = seconds(1),
+                   until_note = seconds(5), after_interrupt = seconds(2);
 
 // In microseconds.
-constexpr int64_t yielding_time = 150, watcher_delay = 500, longest_pause = 100'000, hidden_delay = 2'000'000;
-
-int64_t microseconds_now() {
-  timespec time{};
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec * 1'000'000 + time.tv_nsec / 1000;
-}
-
-bool has_word(std::string_view text, std::string_view word) {
-  for (size_t at = text.find(word); at != std::string_view::npos; at = text.find(word, at + 1)) {
-    const size_t end = at + word.size();
-    if ((at == 0 || !is_alphanumeric(text[at - 1])) && (end == text.size() || !is_alphanumeric(text[end])))
-      return true;
-  }
-  return false;
-}
+constexpr int64_t yielding_time = 150, flush_delay = 500, longest_pause = 100'000, await_look_delay = 20'000;
 
 }  // namespace
 
 JobSession::JobSession(Supervisor& supervisor, Terminal& terminal, Transcript& log)
-    : supervisor_(supervisor), terminal_(terminal), log_(log), shell_(supervisor, terminal) {}
+    : supervisor_(supervisor),
+      terminal_(terminal),
+      log_(log),
+      shell_(supervisor, terminal),
+      keyboard_(terminal, log),
+      watch_(terminal, log) {}
 
-bool JobSession::drain() {
+void JobSession::drain() {
   // More than the terminal can hold, so that all that came before the call is taken, and a flood ends.
   constexpr size_t enough = 256 << 10;
   size_t total = 0;
   for (std::string_view bytes; total < enough && !(bytes = terminal_.read()).empty(); total += bytes.size())
     log_.output(bytes);
   for (const std::string& text : log_.take_remarks()) remark(text);
-  return total > 0;
+  if (total > 0) watch_.note_activity();
 }
 
 void JobSession::remark(const std::string& text) {
@@ -57,24 +47,20 @@ void JobSession::remark(const std::string& text) {
     supervisor_.record({EventKind::message, std::string(utf8_prefix(text, longest_operator_message))});
 }
 
-bool JobSession::wants_input(int64_t quiet) {
-  if (supervisor_.is_paused() || !terminal_.is_drained()) return false;
-  if (terminal_.has_reader()) {
-    watcher_expected_ = false;
-    return true;
-  }
-  if (quiet < watcher_delay && !watcher_expected_) return false;
-  const Terminal::Watcher watcher = terminal_.find_watcher();
-  watcher_expected_ = watcher_expected_ || watcher == Terminal::Watcher::found;
-  // Where /proc is closed, a program that has put the terminal in character mode and is asleep is believed.
-  return watcher == Terminal::Watcher::found ||
-         (watcher == Terminal::Watcher::hidden && quiet > hidden_delay &&
-          (terminal_.modes().c_lflag & ICANON) == 0);
-}
-
 void JobSession::log_messages() {
   while (const auto order = supervisor_.take_order(OrderKind::send))
     log_.entry("BAOPR", "TELL " + order->text);
+}
+
+void JobSession::type_sent_lines() {
+  while (const auto order = supervisor_.take_order(OrderKind::type)) {
+    const bool enter = has_word(order->option, TypeLine::enter_word);
+    const bool secret = has_word(order->option, TypeLine::secret_word);
+    if (secret) log_.secrets().add(order->text);
+    sent_by_hand_ = true;
+    type({(enter ? "*" : "=") + order->text, order->text, enter, secret});
+    log_.entry("BAUSR", "That line came from galaxy send");
+  }
 }
 
 std::optional<Halt> JobSession::interruption() {
@@ -90,7 +76,7 @@ std::optional<Halt> JobSession::interruption() {
   }
   supervisor_.end_processes({});
   drain();
-  untyped_.clear();
+  keyboard_.give_up();
   terminal_.restore_modes();
   log_.pause();
   log_.take_dialogue();
@@ -101,12 +87,15 @@ std::optional<Halt> JobSession::interruption() {
 std::optional<Halt> JobSession::ask(const std::string& question, std::string& answer) {
   const std::string text(utf8_prefix(trim(question), longest_operator_message));
   if (!supervisor_.request().batch().options.assistance) {
-    throw JobEnd{{Ending::failed, "it was submitted without operator assistance, but asked: " + text, 1}};
+    const char* cause = supervisor_.brief().has_instance() ? "it was submitted without operator assistance"
+                                                           : "it has no operator outside the queue";
+    throw JobEnd{{Ending::failed, format("{}, but asked: {}", cause, text), 1}};
   }
   supervisor_.record({EventKind::question, text});
   for (const int output[] = {terminal_.master()};; supervisor_.wait(output)) {
     drain();
     if (auto halt = interruption()) return halt;
+    log_.show_unfinished();
     log_.flush();
     if (const auto order = supervisor_.take_order(OrderKind::respond)) {
       answer = order->text;
@@ -118,14 +107,17 @@ std::optional<Halt> JobSession::ask(const std::string& question, std::string& an
 
 std::optional<Halt> JobSession::tell_operator(const std::string& text, bool wait) {
   std::string answer;
-  if (!wait) remark(text);
-  return wait ? ask(text, answer) : std::nullopt;
+  const std::string shown = log_.secrets().masked(text);
+  if (!wait) remark(shown);
+  return wait ? ask(shown, answer) : std::nullopt;
 }
 
 Halt JobSession::complete(const Shell::Completion& completion) {
   drain();
-  untyped_.clear();
+  keyboard_.give_up();
   log_.pause();
+  if (std::exchange(sent_by_hand_, false) && !terminal_.probe().is_drained())
+    log_.entry("BAUSR", "%The command has ended without reading all that galaxy send typed");
   // The operator is not asked for a system command: that would run it with the user's rights.
   if (const auto dialogue = log_.take_dialogue()) remark(std::string(trim(*dialogue)));
   supervisor_.wait({}, 0);
@@ -133,99 +125,190 @@ Halt JobSession::complete(const Shell::Completion& completion) {
   return {Halt::Kind::system_level, completion.status, completion.shell_ended && may_exit_};
 }
 
-Halt JobSession::await() {
-  for (int64_t active = microseconds_now();;) {
-    if (const auto completion = shell_.completion()) return complete(*completion);
-    if (drain()) active = microseconds_now();
-    if (auto halt = interruption()) return *halt;
-    const int64_t quiet = microseconds_now() - active;
-    if (!wants_input(quiet)) {
-      // An answer often comes within microseconds, sooner than a timer could.
-      if (quiet < yielding_time) sched_yield();
-      if (quiet > watcher_delay) log_.flush();
-      const int descriptors[] = {terminal_.master(), shell_.descriptor()};
-      supervisor_.wait(descriptors, quiet < yielding_time ? 0 : std::min(quiet / 2, longest_pause));
-      continue;
-    }
-    drain();
-    active = microseconds_now();
-    if (!untyped_.empty()) {
-      type_next_piece();
-      continue;
-    }
-    log_.pause();
-    const auto dialogue = log_.take_dialogue();
-    if (!dialogue) return {Halt::Kind::wants_input};
+// The request's reason says what a long wait is for. Where a line could end it, so does the log, once.
+void JobSession::explain(Purpose& purpose) {
+  const Evidence& evidence = watch_.evidence();
+  const Statement* const next = purpose.statement;
+  std::string_view doing = describe(evidence);
+  const bool works_elsewhere = evidence.sighting.doubt == Doubt::nobody_listens &&
+                               evidence.sighting.line_mode && evidence.prompt < Prompt::likely;
+  if (next == nullptr && evidence.sighting.doubt == Doubt::nobody_listens && !evidence.sighting.relayed)
+    doing = "";
+  const size_t line = next != nullptr ? next->line : command_line_;
+  std::string reason = next == nullptr      ? format("waiting for the command on line {} to end", line)
+                       : purpose.is_await() ? format("line {} awaits {}", line, next->text)
+                                            : format("line {} waits for the program to ask for input", line);
+  if (!doing.empty()) reason += format("; the program {}", doing);
+  const bool may_help = !doing.empty() && !works_elsewhere;
+  if (may_help && supervisor_.brief().has_instance())
+    reason += format("; galaxy send {} TEXT types a line", number_of(supervisor_.request().id));
+  // While a program runs in bursts, the reason stays as it was.
+  if (!doing.empty() || (next != nullptr && !supervisor_.has_activity()))
+    supervisor_.set_activity(log_.secrets().masked(reason));
+
+  const Duration stuck =
+      next == nullptr || purpose.is_await() ? evidence.quiet : supervisor_.elapsed() - purpose.began;
+  if (!may_help || stuck < until_note || std::exchange(purpose.explained, true)) return;
+  std::string advice = format("To go on at a prompt, put @AWAIT \"its text\" before line {}", line);
+  if (next == nullptr)
+    advice = "To give it end-of-file at a prompt, end its data with @AWAIT \"its text\" and *^D";
+  if (purpose.is_await()) advice = "A time after the text limits the wait";
+  if (evidence.sighting.doubt == Doubt::stopped)
+    advice = "Keep it in the foreground, as timeout --foreground does";
+  log_.pause();
+  log_.entry("BATCH", format("%Still waiting: {}. {}", reason, advice));
+}
+
+void JobSession::doze(const Purpose& purpose) {
+  const int64_t quiet = watch_.quiet_microseconds();
+  const Duration elapsed = supervisor_.elapsed();
+  if (elapsed - std::max(unfinished_shown_, purpose.began) >= unfinished_line_period) {
+    unfinished_shown_ = elapsed;
+    log_.show_unfinished();
+    log_.flush();
+  }
+  if (quiet > flush_delay) log_.flush();
+  // An answer often comes within microseconds, sooner than a timer could.
+  const bool spins = quiet < yielding_time && !purpose.is_await();
+  if (spins) sched_yield();
+  const int descriptors[] = {terminal_.master(), shell_.descriptor()};
+  const int64_t shortest_pause = purpose.is_await() && !keyboard_.is_behind() ? await_look_delay / 4 : 0;
+  supervisor_.wait(descriptors, spins ? 0 : std::clamp(quiet / 2, shortest_pause, longest_pause));
+}
+
+// Ends the wait, or answers for the operator, if the program wants input.
+std::optional<Halt> JobSession::take_turn(const Purpose& purpose) {
+  if (supervisor_.is_paused() || keyboard_.is_behind()) return std::nullopt;
+  if (purpose.is_await() && watch_.quiet_microseconds() < await_look_delay) return std::nullopt;
+  readiness_ = watch_.look(log_.has_dialogue() ? Need::data : purpose.need);
+  if (readiness_ == Readiness::none) return std::nullopt;
+  // What it printed just before it blocked may be a query, or show that it is not yet at its prompt.
+  const int64_t quiet = watch_.quiet_microseconds();
+  drain();
+  if (keyboard_.catch_up()) watch_.note_activity();
+  if ((readiness_ != Readiness::proven && watch_.quiet_microseconds() < quiet) ||
+      !terminal_.probe().is_drained())
+    return std::nullopt;
+  log_.terminal().take_replies();
+  log_.pause();
+  if (const auto dialogue = log_.take_dialogue()) {
     std::string answer;
-    if (auto halt = ask(*dialogue, answer)) return *halt;
-    type("", answer + "\n");
+    if (auto halt = ask(*dialogue, answer)) return halt;
+    type({.keys = answer});
     log_.take_dialogue();
+    return std::nullopt;
+  }
+  if (purpose.is_await() && !log_.has_error()) return std::nullopt;
+  return Halt{Halt::Kind::wants_input};
+}
+
+Halt JobSession::attend(Purpose purpose) {
+  purpose.began = supervisor_.elapsed();
+  const auto end_wait = [&](Halt halt) {
+    supervisor_.set_activity("");
+    return halt;
+  };
+  for (;; doze(purpose)) {
+    if (const auto completion = shell_.completion()) return end_wait(complete(*completion));
+    drain();
+    if (auto halt = interruption()) return end_wait(*halt);
+    type_sent_lines();
+    if (keyboard_.catch_up()) watch_.note_activity();
+    const Duration elapsed = supervisor_.elapsed();
+    if ((purpose.is_await() && log_.recent().holds(*purpose.statement)) ||
+        (purpose.span && elapsed - purpose.began >= *purpose.span))
+      return end_wait({Halt::Kind::running});
+    if (auto halt = take_turn(purpose)) return end_wait(*halt);
+    if (elapsed - purpose.began >= until_reason && !supervisor_.is_paused()) explain(purpose);
   }
 }
 
-void JobSession::type_next_piece() {
-  const termios modes = terminal_.modes();
-  const std::string_view piece = std::string_view(untyped_).substr(0, longest_piece);
-  const bool push = piece.size() < untyped_.size() && (modes.c_lflag & ICANON) != 0 && !piece.ends_with('\n');
-  untyped_.erase(0, terminal_.write(piece));
-  if (push) terminal_.write(std::string(1, static_cast<char>(modes.c_cc[VEOF])));
-}
-
-void JobSession::type(std::string_view shown, std::string_view data) {
-  const termios modes = terminal_.modes();
-  untyped_ = data;
-  // Ctrl-Z is TOPS-20's end-of-file. A line that ends in one of these keys needs no line end.
-  std::replace(untyped_.begin(), untyped_.end(), '\x1a', '\4');
-  if (untyped_.ends_with("\3\n") || untyped_.ends_with("\4\n")) untyped_.pop_back();
-  std::string echo = untyped_;
-  std::erase(echo, '\4');
-  std::replace(echo.begin(), echo.end(), '\r', '\n');
-  const bool secret = (modes.c_lflag & (ICANON | ECHO)) == ICANON;
-  log_.input(secret && !shown.empty() ? "*" : shown, secret ? "\n" : with_carets(echo));
-  type_next_piece();
-}
-
-Halt JobSession::run(const Statement& command) {
+void JobSession::start(const Statement& command) {
   while (supervisor_.is_paused()) supervisor_.wait();
-  supervisor_.set_line(command.line);
+  supervisor_.set_line(command_line_ = command.line);
   may_exit_ = has_word(command.text, "exit") && !has_word(command.text, "exec");
-  watcher_expected_ = false;
+  watch_.begin_command(supervisor_.main_process());
   shell_.run(command.text, command.line);
-  return await();
 }
 
-Halt JobSession::send(std::string_view shown, std::string_view data) {
-  type(shown, data);
-  supervisor_.wait({}, 0);
-  return await();
+void JobSession::type(const Input& input) {
+  drain();
+  watch_.note_answer();
+  keyboard_.type(input);
 }
 
-Halt JobSession::leave_program(bool interrupt) {
-  Halt halt{Halt::Kind::wants_input};
+Halt JobSession::wait_for_program(const Statement& next) {
+  return attend({next.pattern ? Need::question : Need::data, &next});
+}
+
+Halt JobSession::wait_for_text(const Statement& await) {
+  return attend({Need::question, &await, await.span});
+}
+
+Halt JobSession::give_ends_of_file() {
+  Halt halt = attend({});
   std::vector<pid_t> readers;
-  for (int left = 0, total = 0;
-       !interrupt && halt.kind == Halt::Kind::wants_input && total < most_ends_of_file; ++total) {
+  for (int left = 0, total = 0; halt.kind == Halt::Kind::wants_input; ++total) {
     // Each new program of a command line gets its own.
-    if (std::vector<pid_t> present = descendants(); present != readers)
-      std::tie(readers, left) = std::pair(present, ends_of_file);
-    if (left-- == 0) break;
-    terminal_.write("\4");
-    halt = await();
+    std::vector<pid_t> present = descendants();
+    const bool is_new = present != readers;
+    if (is_new) std::tie(readers, left) = std::pair(std::move(present), ends_of_file);
+    if (left-- > 0 && total < most_ends_of_file) {
+      if (is_new || !log_.recent().end().ends_with(noted_output_)) {
+        log_.comment(format("[^D: no data is left for line {}, so it gets end-of-file]", command_line_));
+      }
+      noted_output_ = log_.recent().end();
+      terminal_.write("\4");
+    } else if (readiness_ == Readiness::proven) {
+      break;
+    }
+    watch_.note_end_of_file();
+    halt = attend({});
   }
-  const bool forced = !interrupt && halt.kind == Halt::Kind::wants_input;
-  for (int tries = 0; halt.kind == Halt::Kind::wants_input; ++tries) {
-    if (tries < 2) {
-      log_.input(tries == 0 && interrupt ? "" : "^C", "^C");
+  return halt;
+}
+
+Halt JobSession::leave_program(Leaving leaving) {
+  Halt halt = leaving == Leaving::out_of_data ? give_ends_of_file() : Halt{Halt::Kind::wants_input};
+  const bool forced = leaving == Leaving::out_of_data && halt.kind == Halt::Kind::wants_input;
+  const auto goes_on = [&] {
+    return halt.kind == Halt::Kind::wants_input || halt.kind == Halt::Kind::running;
+  };
+  for (int tries = 0; goes_on(); ++tries) {
+    if (tries < (leaving == Leaving::overdue ? 1 : 2)) {
+      drain();
+      log_.input(tries == 0 && leaving == Leaving::interrupt ? "" : "^C", "^C");
+      keyboard_.give_up();
       terminal_.write("\3");
+      watch_.note_activity();
       supervisor_.wait({}, 50'000);
     } else {
       supervisor_.end_processes({});
     }
-    halt = await();
+    halt = attend({.span = leaving == Leaving::overdue ? std::optional(after_interrupt) : std::nullopt});
   }
   halt.forced = forced;
-  if (interrupt && halt.status == 128 + SIGKILL) halt.status = 128 + SIGINT;
+  if (leaving != Leaving::out_of_data && halt.status == 128 + SIGKILL) halt.status = 128 + SIGINT;
   return halt;
+}
+
+Session::Expansion JobSession::expand(const Statement& answer) {
+  Expander expander = shell_.expand(answer.text, answer.line);
+  supervisor_.set_activity(format("line {} is computing its answer", answer.line));
+  Expansion expansion;
+  for (const int descriptors[] = {terminal_.master(), expander.descriptor()}; !expander.read();
+       supervisor_.wait(descriptors)) {
+    drain();
+    if ((expansion.halt = interruption())) break;
+  }
+  supervisor_.set_activity("");
+  std::tie(expansion.status, expansion.value) = expander.result();
+  const bool secret = answer.is(BatchCommand::secret);
+  if (secret) log_.secrets().add(expansion.value);
+  // Bash's complaints may quote the line, which may be the secret itself.
+  const std::string errors(trim(expander.errors()));
+  if (!errors.empty() && (!secret || answer.text.find('$') <= 1)) log_.entry("MONTR", errors);
+  return expansion;
 }
 
 void JobSession::checkpoint(const std::string& label) {
@@ -234,7 +317,7 @@ void JobSession::checkpoint(const std::string& label) {
 }
 
 void JobSession::log_out() {
-  if (shell_.log_out() && await().kind == Halt::Kind::wants_input) leave_program(false);
+  if (shell_.log_out()) leave_program(Leaving::out_of_data);
 }
 
 }  // namespace galaxy

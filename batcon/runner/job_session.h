@@ -2,7 +2,9 @@
 #pragma once
 
 #include "batcon/interpreter.h"
+#include "batcon/runner/keyboard.h"
 #include "batcon/runner/shell.h"
+#include "batcon/runner/watch.h"
 
 namespace galaxy {
 
@@ -10,34 +12,55 @@ class JobSession : public Session {
  public:
   JobSession(Supervisor& supervisor, Terminal& terminal, Transcript& log);
 
-  Halt run(const Statement& command) override;
-  Halt send(std::string_view shown, std::string_view data) override;
-  Halt leave_program(bool interrupt) override;
+  void start(const Statement& command) override;
+  void type(const Input& input) override;
+  Halt wait_for_program(const Statement& next) override;
+  Halt wait_for_text(const Statement& await) override;
+  Halt leave_program(Leaving leaving) override;
+  Expansion expand(const Statement& answer) override;
   bool extend_time() override { return supervisor_.extend_time(); }
   void checkpoint(const std::string& label) override;
   std::optional<Halt> tell_operator(const std::string& text, bool wait) override;
 
   void log_out();
-  // Moves the terminal's output to the log. Returns whether there was any.
-  bool drain();
+  // Moves the terminal's output to the log.
+  void drain();
 
  private:
-  Halt await();
+  // What a wait is for.
+  struct Purpose {
+    Need need = Need::end_of_file;
+    const Statement* statement = nullptr;
+    std::optional<Duration> span;
+    Duration began;          // In the elapsed time of the job, which a pause stops.
+    bool explained = false;  // The log has said why it lasts.
+
+    bool is_await() const { return statement != nullptr && statement->is(BatchCommand::await); }
+  };
+
+  Halt attend(Purpose purpose);
+  std::optional<Halt> take_turn(const Purpose& purpose);
+  void explain(Purpose& purpose);
+  void doze(const Purpose& purpose);
+  Halt give_ends_of_file();
   Halt complete(const Shell::Completion& completion);
-  bool wants_input(int64_t quiet);
   std::optional<Halt> interruption();
   std::optional<Halt> ask(const std::string& question, std::string& answer);
   void remark(const std::string& text);
-  void type(std::string_view shown, std::string_view data);
-  void type_next_piece();
+  void type_sent_lines();
   void log_messages();
 
   Supervisor& supervisor_;
   Terminal& terminal_;
   Transcript& log_;
   Shell shell_;
-  std::string untyped_;
-  bool may_exit_ = false, watcher_expected_ = false;
+  Keyboard keyboard_;
+  Watch watch_;
+  Readiness readiness_ = Readiness::none;  // When a wait last ended with a wish for input.
+  size_t command_line_ = 0;
+  Duration unfinished_shown_;
+  std::string noted_output_;  // Its end, at the last end-of-file.
+  bool may_exit_ = false, sent_by_hand_ = false;
   int64_t remarks_ = 0;
 };
 

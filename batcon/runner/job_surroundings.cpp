@@ -32,12 +32,14 @@ std::string devices_outside_queue(const Words& environment, const Grant& gpus) {
 Words environment_of(const Brief& brief, const std::string& journal_stem) {
   const Request& request = brief.assignment.request;
   Words environment = brief.assignment.context.environment;
-  drop_enclosing_job(environment);
-  std::erase_if(environment, [&](const std::string& entry) {
-    return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||
-           entry.starts_with("GALAXY_REMOTE=") ||
-           (request.progress.attempt->on_slurm && entry.starts_with("SLURM_"));
-  });
+  if (brief.has_instance()) {
+    drop_enclosing_job(environment);
+    std::erase_if(environment, [&](const std::string& entry) {
+      return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||
+             entry.starts_with("GALAXY_REMOTE=") ||
+             (request.progress.attempt->on_slurm && entry.starts_with("SLURM_"));
+    });
+  }
   const auto set = [&](std::string_view name, const auto& value) {
     set_environment_value(environment, name, format("{}", value));
   };
@@ -45,12 +47,14 @@ Words environment_of(const Brief& brief, const std::string& journal_stem) {
   const std::string path = environment_value(environment, "PATH").value_or("/usr/local/bin:/usr/bin:/bin");
   set("PATH", path.starts_with(commands) ? path : commands + path);
   set("PWD", request.batch().job.directory);
+  if (request.is_control_file()) set(job_files_variable, job_files_folder(journal_stem));
+  // `galaxy run` makes no request, and stays part of any job that it is in.
+  if (!brief.has_instance()) return environment;
   set("GALAXY_HOME", brief.home);
   set("GALAXY_JOB_HOME", brief.home);
   set("GALAXY_CONFIG", brief.config);
   set("GALAXY_JOB_ID", number_of(request.id));
   set("GALAXY_JOB_NAME", request.options.name);
-  if (request.is_control_file()) set(job_files_variable, job_files_folder(journal_stem));
   if (request.batch().job.deck) set(deck_job_variable, 1);
   set("GALAXY_ATTEMPT", request.progress.attempts);
   set("GALAXY_CORES", request.batch().options.cores);

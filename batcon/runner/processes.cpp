@@ -88,8 +88,10 @@ int64_t proportional_memory(const std::vector<pid_t>& processes) {
   return bytes;
 }
 
-bool is_sleeping(pid_t process) {
-  return status_fields(process)[0] == "S";
+ProcessStatus status_of(pid_t process) {
+  const auto fields = status_fields(process);
+  const auto number = [&](size_t at) { return static_cast<pid_t>(parse_integer(fields[at]).value_or(0)); };
+  return {fields[0][0], number(1), number(2), static_cast<uint32_t>(number(4)), number(5)};
 }
 
 bool is_suspended(pid_t process) {

@@ -25,7 +25,13 @@ Footprint measure(const std::vector<pid_t>& processes);
 int64_t proportional_memory(const std::vector<pid_t>& processes);
 // As `ps` gives it.
 std::string process_name(pid_t process);
-bool is_sleeping(pid_t process);
+struct ProcessStatus {
+  char state = 0;
+  pid_t parent = 0, group = 0;
+  dev_t terminal = 0;
+  pid_t foreground = 0;  // The group that has its terminal.
+};
+ProcessStatus status_of(pid_t process);
 bool is_suspended(pid_t process);
 // A zombie has.
 bool has_ended(pid_t process);

@@ -6,16 +6,34 @@
 #include "base/path.h"
 #include "base/strings.h"
 #include "batcon/runner/jobs.h"
+#include "batcon/shell_syntax.h"
 
 namespace galaxy {
 namespace {
 
-// Runs after each command, silently. 200 is the status pipe, and 201 the state.
+// These run after each command, silently. 200 is the status pipe, and 201 the state.
+constexpr std::string_view report_status = R"(;{ builtin printf %s "$? $-")";
 constexpr std::string_view epilogue =
-    R"(;{ builtin printf %s "$? $-";builtin set +xv;{ builtin declare -p;builtin declare -f;builtin alias;)"
-    R"(builtin shopt -p;builtin set +o;builtin trap -p;builtin umask -p;)"
+    R"(;builtin set +xv;{ builtin declare -p;builtin declare -f;builtin alias;)"
+    R"(builtin printf '%s ' set -- "${@@Q}";builtin echo;builtin shopt -p;builtin set +o;builtin trap -p;builtin umask -p;)"
     R"(builtin printf 'cd -- %q\n\0' "${PWD-.}";}>&201||:;builtin echo;}>&200 2>&-)"
     "\n";
+
+// These cannot work on a dumb terminal.
+constexpr std::string_view menu_programs =
+    R"({ type -P whiptail&&whiptail(){ TERM=${TERM/#dumb/vt100} command whiptail "$@";};)"
+    R"(type -P dialog&&dialog(){ TERM=${TERM/#dumb/vt100} command dialog "$@";};:;}>/dev/null;)";
+
+// `timeout` makes a process group of its own, which can read the terminal only if job control puts it in the
+// foreground. That is not on for every command, as it changes what & does.
+bool needs_job_control(std::string_view command) {
+  for (size_t at = command.find('&'); at != std::string_view::npos; at = command.find('&', at + 2)) {
+    const bool redirects = at > 0 && std::string_view("<>|").find(command[at - 1]) != std::string_view::npos;
+    if (!redirects && !command.substr(at).starts_with("&&") && !command.substr(at).starts_with("&>"))
+      return false;
+  }
+  return has_word(command, "timeout");
+}
 
 // As $'...', which keeps any text on one line.
 std::string quoted(std::string_view text) {
@@ -37,8 +55,10 @@ bool declares_bash_variable(std::string_view line) {
 }  // namespace
 
 std::string Shell::saved_state() const {
-  lseek(state_.get(), 0, SEEK_SET);
-  const std::string all = read_rest(state_.get(), SIZE_MAX / 2, "the shell's state");
+  // Bash shares the file's position, and may be about to write there.
+  struct stat status {};
+  std::string all(state_ && fstat(state_.get(), &status) == 0 ? status.st_size : 0, '\0');
+  all.resize(std::max<ssize_t>(pread(state_.get(), all.data(), all.size(), 0), 0));
   Words lines = split(std::string_view(all).substr(0, all.find('\0')), '\n');
   std::erase_if(lines, declares_bash_variable);
   // errexit comes last, as a line of the state may fail.
@@ -47,20 +67,20 @@ std::string Shell::saved_state() const {
   return join(lines, "\n");
 }
 
-void Shell::start() {
-  const Request& request = supervisor_.request();
-  preamble_ = format(R"(exec 200>&3 201>&4 3>&- 4>&-;BASH_ARGV0={};shopt -s expand_aliases;)"
-                     R"(CONNECT(){{ set -- "${{@#DSK:}}";[[ ${{1-}} ]]||set -- {};cd "$@";}};)",
-                     quoted(file_name(request.batch().job.file)), quoted(request.batch().job.directory));
-  if (state_) {
-    preamble_ += format("eval {} 2>&-;", quoted(saved_state()));
-  } else {
-    state_ = memory_file();
-    if (!request.batch().job.command.empty()) preamble_ += "set --";
-    for (const std::string& argument : request.batch().job.command) preamble_ += " " + quoted(argument);
-    if (!request.batch().job.command.empty()) preamble_ += ";";
-  }
+// What a new bash obeys first.
+std::string Shell::setup() const {
+  const Job& job = supervisor_.request().batch().job;
+  std::string script = format(
+      "BASH_ARGV0={};shopt -s expand_aliases;"
+      R"(CONNECT(){{ set -- "${{@#DSK:}}";[[ ${{1-}} ]]||set -- {};cd "$@";}};)",
+      quoted(file_name(job.file)), quoted(job.directory));
+  script.append(menu_programs).append("set --");
+  for (const std::string& argument : job.command) script += " " + quoted(argument);
+  const std::string state = saved_state();
+  return script + (state.empty() ? ";" : format(";eval {} 2>&-;", quoted(state)));
+}
 
+Words Shell::environment() const {
   Words environment = supervisor_.environment();
   std::erase_if(environment, [](const std::string& entry) {
     return entry.starts_with("COLUMNS=") || entry.starts_with("LINES=");
@@ -68,11 +88,35 @@ void Shell::start() {
   for (const char* pager : {"PAGER", "GIT_PAGER", "MANPAGER", "SYSTEMD_PAGER"})
     set_environment_value(environment, pager, "cat");
   set_environment_value(environment, "TERM", "dumb");
+  return environment;
+}
+
+Expander Shell::expand(const std::string& word, size_t line) {
+  // An assignment neither splits its value nor takes it for a pattern of file names.
+  const Descriptor script = memory_file(
+      format("{}{{ {}trap - EXIT ERR DEBUG RETURN;set +em;}}>/dev/null 2>&1;(exit {});builtin eval {} 3>&- "
+             "</dev/null;"
+             "builtin printf '%s %s\\0' $? \"${{GALAXY_ANSWER-}}\">&3\n",
+             std::string(line - 1, '\n'), setup(), last_status_, quoted("GALAXY_ANSWER=" + word)));
+  Pipe results = make_pipe();
+  Descriptor errors = memory_file();
+  // The state has every variable that the job has not unset.
+  supervisor_.start_beside({{find_bash(supervisor_), "--norc", "-s"},
+                            saved_state().empty() ? environment() : Words(),
+                            supervisor_.request().batch().job.directory,
+                            {script.get(), Command::null_device, errors.get(), results.write_end.get()}});
+  return {std::move(results.read_end), std::move(errors)};
+}
+
+void Shell::start() {
+  const Request& request = supervisor_.request();
+  preamble_ = "exec 200>&3 201>&4 3>&- 4>&-;" + setup();
+  if (!state_) state_ = memory_file();
   Pipe commands = make_pipe(), statuses = make_pipe();
   const Descriptor screen = terminal_.open_for_job();
   supervisor_.start(
       {{find_bash(supervisor_), "--norc", "-s"},
-       environment,
+       environment(),
        request.batch().job.directory,
        {commands.read_end.get(), screen.get(), screen.get(), statuses.write_end.get(), state_.get()}});
   commands_ = std::move(commands.write_end);
@@ -92,10 +136,12 @@ void Shell::run(const std::string& command, size_t line) {
   script.append(line - std::min(line, line_), '\n');
   line_ = std::max(line, line_) + 1;
   if (last_status_ != 0) script += format("(exit {})&&:;", last_status_);
+  const bool job_control = needs_job_control(command);
+  const std::string flags = tracing_ + (job_control ? "m" : "");
   // Opening the terminal by name also makes it the shell's controlling terminal.
-  script += format("builtin eval {} <>{} 200>&- 201>&-{}",
-                   quoted(tracing_.empty() ? command : format("set -{};{}", tracing_, command)),
-                   terminal_.name(), epilogue);
+  script += format("builtin eval {} <>{} 200>&- 201>&-{}{}{}",
+                   quoted(flags.empty() ? command : format("set -{};{}", flags, command)), terminal_.name(),
+                   report_status, job_control ? ";builtin set +m" : "", epilogue);
   try {
     write_all(commands_.get(), script, "the shell");
   } catch (const SystemError& error) {

@@ -5,6 +5,7 @@
 // command it writes down its state, from which another bash goes on if this one exits or is killed.
 #pragma once
 
+#include "batcon/runner/expander.h"
 #include "batcon/runner/supervisor.h"
 #include "batcon/runner/terminal.h"
 
@@ -21,6 +22,8 @@ class Shell {
 
   // Bash's own messages will name `line`, unless it has been past there.
   void run(const std::string& command, size_t line);
+  // Has another bash expand one word, with the state that this one had before its present command.
+  Expander expand(const std::string& word, size_t line);
   // Lets the shell run its EXIT trap and end. Returns false if there is none to wait for.
   bool log_out();
   std::optional<Completion> completion();
@@ -28,7 +31,9 @@ class Shell {
 
  private:
   void start();
+  std::string setup() const;
   std::string saved_state() const;
+  Words environment() const;
 
   Supervisor& supervisor_;
   Terminal& terminal_;

@@ -44,6 +44,7 @@ void append_patiently(Journal& journal, const Event& event) {
 }
 
 void wake_batcon(const Brief& brief) {
+  if (!brief.has_instance()) return;
   poke(Instance{brief.home}.state(batcon_wake_name), format("{}\n", number_of(brief.assignment.request.id)));
 }
 
@@ -67,6 +68,12 @@ Supervisor::Supervisor(const Brief& brief, Journal& journal, const SignalReader&
 
 void Supervisor::start(Command command) {
   if (main_ == 0) read_orders();
+  main_ = start_beside(std::move(command));
+  main_status_.reset();
+  while (const auto early = take_order(OrderKind::signal)) pass_on(*early);
+}
+
+pid_t Supervisor::start_beside(Command command) {
   while (paused_at_) wait();
   if (!command.environment) command.environment = environment_;
   if (cgroup_) {
@@ -78,15 +85,13 @@ void Supervisor::start(Command command) {
   command.present_settings = &runners_settings();
   for (const Duration patience = uptime() + minutes(5);; wait({}, 200'000)) {
     try {
-      main_ = spawn(command);
-      break;
+      const pid_t process = spawn(command);
+      childless_ = false;
+      return process;
     } catch (const SystemError& error) {
       if ((error.code() != EAGAIN && error.code() != ENOMEM) || uptime() > patience) throw;
     }
   }
-  main_status_.reset();
-  childless_ = false;
-  while (const auto early = take_order(OrderKind::signal)) pass_on(*early);
 }
 
 void Supervisor::reap() {
@@ -181,8 +186,15 @@ void Supervisor::record(const Event& event, bool durable) {
 }
 
 void Supervisor::set_line(size_t line) {
-  if (line_ == line_reported_) line_due_ = uptime() + std::max(seconds(1), elapsed() / 100);
+  if (!has_news()) news_due_ = uptime() + std::max(seconds(1), elapsed() / 100);
   line_ = line;
+}
+
+void Supervisor::set_activity(std::string activity) {
+  if (activity == activity_) return;
+  const Duration due = uptime() + std::clamp(elapsed() / 100, milliseconds(250), seconds(3));
+  news_due_ = has_news() ? std::min(news_due_, due) : due;
+  activity_ = std::move(activity);
 }
 
 // The FIFO comes before the reading of orders, so that none can fall between the two.
@@ -219,6 +231,7 @@ void Supervisor::obey(const Order& order) {
                         : order.option == pause_option ? paused_status
                                                        : stopped_status),
             static_cast<int64_t>(line_)});
+    if (!stop) activity_reported_.clear();
     if (pause_observer_) pause_observer_(order);
     if (order.kind != OrderKind::abort) return;
   }
@@ -281,7 +294,7 @@ void Supervisor::wait(std::span<const int> descriptors, int64_t microseconds) {
   nfds_t count = 2;
   for (const int descriptor : descriptors) watched[count++] = {descriptor, POLLIN, 0};
   Duration due = std::min(next_limit_check_, next_order_check_.value_or(next_limit_check_));
-  if (line_ != line_reported_) due = std::min(due, line_due_);
+  if (has_news()) due = std::min(due, news_due_);
   const int64_t until_due = std::max<int64_t>(0, (due - uptime()).milliseconds * 1000);
   const int64_t pause = microseconds < 0 ? until_due : std::min(microseconds, until_due);
   const timespec timeout{pause / 1'000'000, pause % 1'000'000 * 1000};
@@ -303,9 +316,10 @@ void Supervisor::wait(std::span<const int> descriptors, int64_t microseconds) {
     read_orders();
   }
   if (moment >= next_limit_check_) check_limits();
-  if (line_ != line_reported_ && moment >= line_due_) {
+  if (has_news() && moment >= news_due_) {
     line_reported_ = line_;
-    if (!paused_at_) record({EventKind::status, "", static_cast<int64_t>(line_)});
+    activity_reported_ = activity_;
+    if (!paused_at_) record({EventKind::status, activity_, static_cast<int64_t>(line_)});
   }
 }
 

@@ -44,6 +44,9 @@ class Supervisor {
 
   // Starts the job's main process, in its own session, with the job's environment unless it has another.
   void start(Command command);
+  // Starts another process of the job in the same way. Nobody learns its exit status.
+  pid_t start_beside(Command command);
+  pid_t main_process() const { return main_; }
   const Words& environment() const { return environment_; }
   bool is_paused() const { return paused_at_.has_value(); }
   std::optional<int> main_status() const { return main_status_; }
@@ -68,8 +71,12 @@ class Supervisor {
   void on_pause(std::function<void(const Order&)> observer) { pause_observer_ = std::move(observer); }
 
   void record(const Event& event, bool durable = false);
-  // Reported only if the job is still there after a while.
+  // These are reported only if the job is still there after a while. The activity becomes its reason.
   void set_line(size_t line);
+  void set_activity(std::string activity);
+  bool has_activity() const { return !activity_.empty(); }
+  // Without pauses.
+  Duration elapsed() const;
   Consumption consumption() const;
 
  private:
@@ -82,7 +89,7 @@ class Supervisor {
   void set_limit(const Order& order);
   bool is_hurried();
   void check_limits();
-  Duration elapsed() const;
+  bool has_news() const { return line_ != line_reported_ || activity_ != activity_reported_; }
 
   const Brief& brief_;
   Journal& journal_;
@@ -109,7 +116,8 @@ class Supervisor {
   bool extended_ = false;
   std::optional<std::string> exceeded_;
   size_t line_ = 0, line_reported_ = 0;
-  Duration line_due_;
+  std::string activity_, activity_reported_;
+  Duration news_due_;
 };
 
 }  // namespace galaxy

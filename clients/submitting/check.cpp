@@ -35,6 +35,8 @@ ExitStatus check_command(const Words& words) {
     check_deck(bytes, path, arguments.has("json"));
   const ControlFile file = parse_control_file(bytes, path, read_dialect(arguments));
   const std::vector<Problem> problems = find_problems(file);
+  for (const Problem& doubt : find_stray_circumflexes(file, true))
+    warn("{}:{}: {}", path, doubt.line, doubt.message);
   Value labels = Value::List(), listed = Value::List();
   for (const Statement& statement : file.statements) {
     if (statement.type == Statement::Type::label) labels.push(statement.text);

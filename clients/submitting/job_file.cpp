@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/strings.h"
+#include "batcon/control_file.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
@@ -16,6 +17,16 @@ void check_output_file(const Job& job, const std::string& path, std::string_view
   if (is_folder(path)) fail("{} {} is a folder", what, path);
   if (access(file_exists(path) ? path.c_str() : (parent_path(path) + "/.").c_str(), W_OK) != 0)
     fail_errno("cannot write {} {}", what, path);
+}
+
+void check_entrance(const ControlFile& file, const Switches& switches, const std::string& path) {
+  if (switches.tag && switches.begin) fail_usage("a job begins at a label or at a line, not at both");
+  if (switches.tag && !file.find_label(to_upper(*switches.tag)))
+    fail("BTNCNF {} has no label {}", path, *switches.tag);
+  if (switches.begin &&
+      (file.statements.empty() || static_cast<size_t>(*switches.begin) > file.statements.back().line)) {
+    fail("{} has nothing at or after line {}", path, *switches.begin);
+  }
 }
 
 }  // namespace
@@ -50,6 +61,22 @@ void check_output_files(const Job& job, const std::optional<std::string>& log, c
   if (const auto status = link_status(*log);
       status && !S_ISREG(status->st_mode) && switches.delete_log == true)
     warn("the log {} is not an ordinary file, so it will not be deleted", *log);
+}
+
+void vet_control_file(std::string_view bytes, const std::string& path, Dialect dialect,
+                      const Switches& switches) {
+  constexpr size_t most_warnings = 5;
+  const ControlFile file = parse_control_file(bytes, path, dialect);
+  check_entrance(file, switches, path);
+  if (const auto grave = find_grave_problems(file); !grave.empty())
+    fail("{}:{}: {}", path, grave[0].line, grave[0].message);
+  for (const bool unmarked : {false, true}) {
+    const std::vector<Problem> strays = find_stray_circumflexes(file, unmarked);
+    for (size_t at = 0; at < std::min(strays.size(), most_warnings); ++at)
+      warn("{}:{}: {}", path, strays[at].line, strays[at].message);
+    if (strays.size() > most_warnings)
+      warn("{}: the same holds for {} more, which galaxy check lists", path, strays.size() - most_warnings);
+  }
 }
 
 }  // namespace galaxy

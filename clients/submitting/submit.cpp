@@ -5,7 +5,6 @@
 #include "base/files.h"
 #include "base/process.h"
 #include "base/text_reader.h"
-#include "batcon/control_file.h"
 #include "batcon/script.h"
 #include "clients/commands.h"
 #include "clients/common/options.h"
@@ -72,16 +71,6 @@ void read_list(const std::string& path, Submit& submit) {
   submit.job.file = path == "-" ? "" : absolute_path(path);
 }
 
-void check_entrance(const ControlFile& file, const Switches& switches, const std::string& path) {
-  if (switches.tag && switches.begin) fail_usage("a job begins at a label or at a line, not at both");
-  if (switches.tag && !file.find_label(to_upper(*switches.tag)))
-    fail("BTNCNF {} has no label {}", path, *switches.tag);
-  if (switches.begin &&
-      (file.statements.empty() || static_cast<size_t>(*switches.begin) > file.statements.back().line)) {
-    fail("{} has nothing at or after line {}", path, *switches.begin);
-  }
-}
-
 // Returns the copy that the request keeps.
 std::string read_file_job(const Arguments& arguments, bool dec_form, Submit& submit) {
   Job& job = submit.job;
@@ -111,10 +100,7 @@ std::string read_file_job(const Arguments& arguments, bool dec_form, Submit& sub
     return text;
   }
   job.dialect = read_dialect(arguments);
-  const ControlFile file = parse_control_file(bytes, path, job.dialect);
-  check_entrance(file, submit.switches, path);
-  // A file in the other dialect would run no command, and succeed.
-  if (const auto problem = wrong_dialect(file)) fail("{}:{}: {}", path, problem->line, problem->message);
+  vet_control_file(bytes, path, job.dialect, submit.switches);
   return bytes;
 }
 
