@@ -61,12 +61,6 @@ void poke(const std::string& path, std::string_view text) {
   if (fifo) std::ignore = write(fifo.get(), text.data(), text.size());
 }
 
-std::string host_name() {
-  char name[256] = "";
-  gethostname(name, sizeof name - 1);
-  return name;
-}
-
 void Journal::create(const Brief& brief, const std::vector<Event>& events) {
   std::string content = framed(pack_record(brief));
   offset_ = std::ssize(content);

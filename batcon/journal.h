@@ -79,6 +79,5 @@ inline constexpr size_t frame_header_size = 4;
 // Writes to a FIFO if somebody is reading it.
 void poke(const std::string& path, std::string_view text);
 inline constexpr std::string_view batcon_wake_name = "batcon.wake";
-std::string host_name();
 
 }  // namespace galaxy

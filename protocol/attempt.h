@@ -111,7 +111,9 @@ struct Outcome {
   Words printouts;
   int64_t text_pages = 0;  // Those that count towards a page limit.
   std::optional<int64_t> log_end;
-  GALAXY_FIELDS(ending, reason, exit_code, used, delay, hold, print_log, printouts, text_pages, log_end)
+  bool refused = false;  // By Slurm, so nothing of the job has run.
+  GALAXY_FIELDS(ending, reason, exit_code, used, delay, hold, print_log, printouts, text_pages, log_end,
+                refused)
 };
 
 // An attempt that is over, as QUASAR keeps it.

@@ -48,6 +48,10 @@ RequestId Instance::enclosing_job() const {
   return RequestId{parse_integer(environment_value("GALAXY_JOB_ID").value_or("")).value_or(0)};
 }
 
+bool Instance::is_locked(std::string_view name) const {
+  return holder(name) != 0;
+}
+
 pid_t Instance::holder(std::string_view name) const {
   const Descriptor file = try_open_file(state(name) + ".lock");
   struct flock lock = whole_file();

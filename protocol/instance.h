@@ -27,7 +27,10 @@ struct Instance {
   // The job of this instance that this process is part of, if any.
   RequestId enclosing_job() const;
 
-  // The process that holds the lock of this name, or 0.
+  // Whether a process of any host holds the lock of this name.
+  bool is_locked(std::string_view name) const;
+  // The process that holds it, or 0. Throws Error if that runs on another host, as its number means nothing
+  // here.
   pid_t holder(std::string_view name) const;
   // Held while the descriptor is open. Empty if another process has it.
   Descriptor try_lock(std::string_view name) const;

@@ -127,9 +127,11 @@ struct JobProgress {
   RequestId log_request = RequestId::none;  // The print request for its log.
   int64_t pages_spent = 0;                  // Of its /PAGES, by the print requests made within it.
   std::string print_fault;                  // Of one of those that failed before the job ended.
+  std::string slurm_refusal;                // Why it overflows no more in this run.
 
   bool operator==(const JobProgress&) const = default;
-  GALAXY_FIELDS(series_start, last_outcome, slurm_job, node, log_request, pages_spent, print_fault)
+  GALAXY_FIELDS(series_start, last_outcome, slurm_job, node, log_request, pages_spent, print_fault,
+                slurm_refusal)
 };
 
 struct Batch {

@@ -2,6 +2,7 @@
 
 #include <sys/resource.h>
 
+#include "base/host.h"
 #include "base/process.h"
 #include "base/strings.h"
 #include "batcon/runner/job_files.h"

@@ -9,6 +9,7 @@
 #include <csignal>
 
 #include "base/files.h"
+#include "base/host.h"
 #include "batcon/runner/job_log.h"
 #include "batcon/runner/job_surroundings.h"
 #include "batcon/runner/limited_output.h"

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "base/host.h"
 #include "base/log/log.h"
 #include "base/strings.h"
 #include "protocol/limits.h"
