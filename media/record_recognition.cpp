@@ -1,6 +1,7 @@
 #include "media/record_recognition.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "base/strings.h"
 #include "media/bcd.h"
@@ -50,6 +51,19 @@ std::string likely_record_lengths(const std::vector<std::string_view>& blocks) {
       lengths.push_back(std::to_string(length));
   }
   return join(lengths, " or ");
+}
+
+void BlockLengths::add(size_t length) {
+  if (count_++ == 0) first_ = shortest_ = length;
+  ragged_ = ragged_ || length > first_ || shortest_ < first_;
+  shortest_ = std::min(shortest_, length);
+}
+
+size_t BlockLengths::divisor_of_blocked_file() const {
+  constexpr size_t least_record = 10;
+  const size_t divisor = std::gcd(first_, shortest_);
+  const bool telling = count_ > 2 || first_ > longest_print_line;
+  return telling && !ragged_ && shortest_ < first_ && divisor >= least_record ? divisor : 0;
 }
 
 bool could_be_six_bit(std::string_view sample) {

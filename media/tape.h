@@ -12,9 +12,12 @@
 
 namespace galaxy::media {
 
-enum class TapeContainer { simh, e11, tpc, aws, het, p7b, text, simh_be };
+enum class TapeContainer { simh, e11, tpc, aws, het, p7b, text, simh_be, tpc_be };
 inline Names names_of(TapeContainer) {
-  return "simh e11 tpc aws het p7b text simh-be";
+  return "simh e11 tpc aws het p7b text simh-be tpc-be";
+}
+constexpr bool is_tpc(TapeContainer container) {
+  return container == TapeContainer::tpc || container == TapeContainer::tpc_be;
 }
 
 // SIMH's standard form can say no more.

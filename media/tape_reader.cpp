@@ -96,7 +96,7 @@ const TapeItem* TapeReader::next() {
   } else if (container_ == TapeContainer::simh || container_ == TapeContainer::e11 ||
              container_ == TapeContainer::simh_be) {
     read_simh();
-  } else if (container_ == TapeContainer::tpc) {
+  } else if (is_tpc(container_)) {
     read_tpc();
   } else if (container_ == TapeContainer::p7b) {
     read_p7b();
@@ -144,7 +144,8 @@ void TapeReader::not_a_simh_record(uint32_t word, const std::string& cause) {
 }
 
 uint32_t TapeReader::length_word(std::string_view bytes) const {
-  return container_ == TapeContainer::simh_be ? big_endian(bytes) : little_endian(bytes);
+  const bool high_first = container_ == TapeContainer::simh_be || container_ == TapeContainer::tpc_be;
+  return high_first ? big_endian(bytes) : little_endian(bytes);
 }
 
 // Small letters look like a private marker, but are not followed by a length or a marker.
@@ -210,7 +211,7 @@ void TapeReader::read_simh_record(uint32_t word) {
 }
 
 void TapeReader::read_tpc() {
-  const uint32_t length = little_endian(need(2, "a length word"));
+  const uint32_t length = length_word(need(2, "a length word"));
   if (length == 0) return take(Kind::mark, 2);
   if (length == tpc::end_of_medium) return take(Kind::end_of_medium, 2);
   const std::string_view bytes = need(2 + length + length % 2, "a record");

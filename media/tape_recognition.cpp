@@ -81,7 +81,8 @@ Evidence aws_evidence(ByteReader& input) {
 // Proof is a chain of lengths that ends with the file. Equal lengths in a row suggest one that is cut short.
 // Another container, cut short, can pass for one record of TPC; so where there is a `rival`, one is not
 // enough.
-Evidence tpc_evidence(ByteReader& input, bool rival, bool named) {
+Evidence tpc_evidence(ByteReader& input, bool rival, bool named,
+                      uint32_t (*length_in)(std::string_view) = little_endian) {
   if (!input.size()) input.peek(16 * window);
   size_t repeats = 0;
   size_t records = 0;
@@ -90,7 +91,7 @@ Evidence tpc_evidence(ByteReader& input, bool rival, bool named) {
   uint32_t previous = 0;
   for (uint64_t at = 0; repeats < 100;) {
     const std::string word = input.bytes_at(at, 3);
-    const uint32_t length = little_endian(word.substr(0, 2));
+    const uint32_t length = length_in(word.substr(0, 2));
     const bool ends = word.empty() ? input.bytes_at(at - 1, 1).size() == 1 : word == "\xff\xff";
     if (ends && named) return Evidence::proof;
     if (ends && rival && records < 2 && marks < 2) return Evidence::none;
@@ -138,6 +139,23 @@ bool looks_like_1401_text(std::string_view start) {
   }
 }
 
+void refuse_packed(ByteReader& input) {
+  constexpr std::pair<std::string_view, std::string_view> magic_numbers[] = {
+      {"PK\x03\x04", "a ZIP archive"},
+      {"7z\xbc\xaf\x27\x1c", "a 7-Zip archive"},
+      {"Rar!\x1a\x07", "a RAR archive"},
+      {"LZIP\x01", "compressed by lzip"},
+      {"\x04\x22\x4d\x18", "compressed by lz4"}};
+  const std::string_view start = input.peek(8);
+  for (const auto& [magic, kind] : magic_numbers) {
+    if (start.starts_with(magic)) fail("{} is {}; unpack it first", input.name(), kind);
+  }
+  // The third byte has a flag and the longest code, of 12 to 16 bits.
+  if (start.size() > 2 && start.starts_with("\x1f\x9d") && byte_at(start, 2) >= 0x8c &&
+      byte_at(start, 2) <= 0x90)
+    fail("{} is compressed by compress; unpack it first, as 'gzip -d' can", input.name());
+}
+
 }  // namespace
 
 std::optional<RecognisedTape> recognise_tape(ByteReader& input) {
@@ -156,6 +174,11 @@ std::optional<RecognisedTape> recognise_tape(ByteReader& input) {
   const Evidence tpc = tpc_evidence(input, simh == Evidence::some || aws == Evidence::some, named_tpc);
   if (named_tpc && tpc == Evidence::proof) return RecognisedTape{TapeContainer::tpc, false};
   if (looks_like_1401_text(input.peek(window))) return RecognisedTape{TapeContainer::text, false};
+  const Evidence reversed = tpc_evidence(input, true, false, big_endian);
+  if (reversed > tpc && input.peek(window).find('\0') != std::string_view::npos &&
+      (reversed == Evidence::proof || (simh == Evidence::none && aws == Evidence::none)) &&
+      (named_tpc || !looks_like_p7b(input.peek(window), false)))
+    return RecognisedTape{TapeContainer::tpc_be, false};
   if (named_tpc && tpc == Evidence::some) return RecognisedTape{TapeContainer::tpc, false};
   const std::string_view start = input.peek(window);
   // Where the lengths of TPC show no zero byte, they may as well be text or frames.
@@ -174,7 +197,7 @@ std::optional<RecognisedTape> recognise_tape(ByteReader& input) {
 }
 
 TapeContainer choose_tape_container(ByteReader& input, std::string_view option) {
-  if (input.peek(4) == "PK\x03\x04") fail("{} is a ZIP archive; unpack it first", input.name());
+  refuse_packed(input);
   const auto recognised = recognise_tape(input);
   if (!recognised) {
     if (!input.damage().empty()) throw DamagedImage(input.damage());

@@ -63,7 +63,7 @@ void TapeWriter::write(const TapeItem& item) {
     lose("the parity of 7-track frames is lost");
   if (is_simh_family(container)) return write_simh(item);
   if (is_aws_family(container)) return write_aws(item.data);
-  if (container == TapeContainer::tpc) return write_tpc(item.data);
+  if (is_tpc(container)) return write_tpc(item.data);
   if (container == TapeContainer::p7b) return write_p7b(item);
   write_line(item);
 }
@@ -72,7 +72,7 @@ void TapeWriter::write_between_records(const TapeItem& item) {
   const TapeContainer container = writing_.container;
   if (item.is_mark()) {
     if (is_simh_family(container)) return write_little_endian(output_, 0, 4);
-    if (container == TapeContainer::tpc) return write_little_endian(output_, 0, 2);
+    if (is_tpc(container)) return write_little_endian(output_, 0, 2);
     if (container == TapeContainer::p7b) return output_.write(p7b_mark);
     if (container == TapeContainer::text) return output_.write("{\n");
     return write_aws_header(0, aws::mark);
@@ -80,7 +80,7 @@ void TapeWriter::write_between_records(const TapeItem& item) {
   if (item.kind == Kind::end_of_medium) {
     // Elsewhere the end of the file says the same.
     if (is_simh_family(container)) write_little_endian(output_, simh::end_of_medium, 4);
-    if (container == TapeContainer::tpc) write_little_endian(output_, tpc::end_of_medium, 2);
+    if (is_tpc(container)) write_little_endian(output_, tpc::end_of_medium, 2);
   } else if (!is_simh_family(container) || container == TapeContainer::simh_be) {
     lose(item.kind == Kind::gap         ? "an erase gap is lost"
          : item.kind == Kind::extension ? "a private or descriptive SIMH record is lost"
@@ -108,7 +108,8 @@ void TapeWriter::write_simh(const TapeItem& item) {
 void TapeWriter::write_tpc(std::string_view data) {
   if (data.size() >= tpc::end_of_medium)
     refuse(format("TPC holds at most 65534 bytes a record, not {}", data.size()));
-  write_little_endian(output_, static_cast<uint32_t>(data.size()), 2);
+  const auto length = static_cast<uint16_t>(data.size());
+  write_little_endian(output_, container() == TapeContainer::tpc_be ? __builtin_bswap16(length) : length, 2);
   output_.write(data);
   if (data.size() % 2 != 0) output_.put(0);
 }

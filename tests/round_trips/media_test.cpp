@@ -31,8 +31,7 @@ std::string any_record(TapeContainer container) {
   }
   std::string data = any_text(1, 40);
   // Long ones compress in HET, and are split in AWS.
-  if (any_number(0, 9) == 5)
-    data.resize(any_number(65530, container == TapeContainer::tpc ? 65534 : 65540), 'x');
+  if (any_number(0, 9) == 5) data.resize(any_number(65530, is_tpc(container) ? 65534 : 65540), 'x');
   return data;
 }
 

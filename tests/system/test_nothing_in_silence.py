@@ -1,6 +1,7 @@
 """Losses, reels and near misses on control cards."""
 
 import itertools
+import os
 import random
 
 import pytest
@@ -20,27 +21,30 @@ def warnings(done):
     return "".join(line for line in done.stderr.splitlines() if line.startswith("%"))
 
 
-def test_bmc_gives_back_its_data_or_reports_a_loss(galaxy):
-    """Every combination of the parameters that shape a tape, with the containers in turn."""
-    chance = random.Random(23)
+@pytest.mark.parametrize("container, extension", [("simh", "tap"), ("simh-be", "tap"), ("e11", "e11"), ("tpc", "tpc"),
+                                                  ("tpc-be", "tpc"), ("aws", "aws"), ("het", "het"), ("p7b", "p7b"),
+                                                  ("text", "txt"), ("simh", "tap.gz")])
+def test_bmc_gives_back_its_data_or_reports_a_loss(galaxy, container, extension):
+    """Every combination of the parameters that shape a tape. GALAXY_SEED=N tries other data."""
+    chance = random.Random(f"{os.environ.get('GALAXY_SEED', 23)} {container} {extension}")
     alphabets = ["0123456789", "9", "AB 12", "ABC=(+)'#@_?!", "abc DEF{~"]
-    containers = itertools.cycle(["tap", "e11", "tpc", "aws", "het", "p7b", "tap.gz"])
+    name, device = f"reel.{extension}", ["--container", container]
     faithful = 0
     for mode, form, labels, code in itertools.product(["", "MBCD", "ASA9"], ["", "F14", "F5", "MIXL"],
                                                       ["", "NLABEL", "NSER,B40"], ["", "ASCII", "IBMF", "IBMEL"]):
         alphabet = chance.choice(alphabets)
         text = "".join("".join(chance.choices(alphabet, k=chance.choice([1, 3, 12, 72, 80]))).rstrip() + "\n"
                        for _ in range(6))
-        name = "reel." + next(containers)
         output = [word for part in (mode, form, labels, code) if part for word in ("--output", part)]
         given = [word for part in (mode, form, labels, code) if part not in ("", "ASCII") for word in ("--input", part)]
-        there = work(galaxy, "bmc", "-f", galaxy.write("in.txt", text), name, *output, status=None)
+        there = work(galaxy, "bmc", "-f", galaxy.write("in.txt", text), name, *device, *output, status=None)
+        assert there.returncode in (0, 1), there.stderr
         if there.returncode != 0:
             continue
-        back = work(galaxy, "bmc", name, "-", *given, status=None)
+        back = work(galaxy, "bmc", name, "-", *given, *["--from", "tape"] * (container == "text"), status=None)
         faithful += back.stdout == text
-        assert back.stdout == text or warnings(there), (name, output, text, back.stdout, back.stderr)
-    assert faithful >= 30
+        assert back.stdout == text or warnings(there), (output, text, back.stdout, back.stderr)
+    assert faithful >= 20
 
 
 def test_bmc_fails_if_nothing_reaches_the_output(galaxy):

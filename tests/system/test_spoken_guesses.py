@@ -65,18 +65,37 @@ def test_ascii_that_could_be_six_bit_codes_is_a_spoken_guess(galaxy, codes):
     assert "could be 1401" in extracted(galaxy, galaxy.write("w.tap", simh(codes, MARK, MARK)))[1]
 
 
-def test_data_after_padding_is_reported(galaxy):
+def test_data_after_padding_is_not_dropped_unasked(galaxy):
     items = labelled_items(galaxy, "--format", "DB")
     for name, tail in ("pad.tap", b"0009THREE"), ("clean.tap", b""):
-        image = galaxy.write(name, simh(*items[:4], b"0005A0005^^^^" + tail, *items[5:]))
-        for done in tape(galaxy, "extract", image, "--text", "-o", "-"), work(galaxy, "merge", image):
-            assert done.stdout == "A\n^\n" and ("follows the padding" in done.stderr) == bool(tail)
+        image = galaxy.write(name, simh(*items[:4], b"0005A0005^^^^" + tail, b"0005_", *items[5:]))
+        words = ["extract", image, "--text", "-o", "-"]
+        for done in tape(galaxy, *words, status=int(bool(tail))), work(galaxy, "merge", image, status=int(bool(tail))):
+            assert "follows the padding" in done.stderr if tail else done.stdout == "A\n^\n_\n"
+        done = tape(galaxy, *words, "--salvage")
+        assert done.stdout == "A\n^\n_\n" and ("follows the padding" in done.stderr) == bool(tail)
 
 
-def test_merge_says_when_a_block_may_hold_several_records(galaxy):
+def test_merge_refuses_blocks_that_may_hold_several_records(galaxy):
     image = text_tape(galaxy, "a.tap", "B\nA\n", "--text")
-    assert "may hold records of 80" in work(galaxy, "merge", "--check", image).stderr
+    assert "may hold records of 80" in work(galaxy, "merge", "--check", image, status=1).stderr
     assert "out of order" in work(galaxy, "merge", "--check", image, "--record-length", 80, status=1).stderr
+    assert "1 record in order" in work(galaxy, "merge", "--check", image, "--format", "U").stdout
+    galaxy.write("b.tap", simh(b"A" * 500, b"B" * 500, b"C" * 150, MARK, MARK))
+    assert "may hold records of 50" in work(galaxy, "merge", "b.tap", "-o", "out", status=1).stderr
+    assert not (galaxy.work / "out").exists()
+    galaxy.write("c.tap", simh(b"A" * 500, b"B" * 500, MARK, MARK))
+    assert "each block of 500 bytes is one record" in work(galaxy, "merge", "--check", "c.tap").stderr
+
+
+@pytest.mark.parametrize("name", ["reel.tpc", "reel"])
+def test_tpc_with_big_endian_lengths(galaxy, name):
+    items = [b"FIRST", b"X" * 800, MARK, b"LAST", MARK, MARK]
+    image = b"".join(len(item or b"").to_bytes(2, "big") + (item or b"") + bytes(len(item or b"") % 2) for item in items)
+    assert "tpc-be" in tape(galaxy, "convert", galaxy.write(name, image), "out.tap").stderr
+    assert (galaxy.work / "out.tap").read_bytes() == simh(*items)
+    tape(galaxy, "convert", "out.tap", "again", "--container", "tpc-be")
+    assert (galaxy.work / "again").read_bytes() == image
 
 
 @pytest.mark.parametrize("end", [b"", b"\n", b"\n\0\0"])
@@ -158,3 +177,10 @@ def test_a_tape_is_no_deck(galaxy, name, labels):
 @pytest.mark.parametrize("name", ["o.tap.Z", "o.tap.zip", "o.tgz"])
 def test_a_name_that_promises_another_compression_is_warned_of(galaxy, name):
     assert "is not compressed" in tape(galaxy, "convert", galaxy.write("a.tap", simh(b"AB", MARK, MARK)), name).stderr
+    assert "is not compressed" in work(galaxy, "tcopy", "-f", "a.tap", name).stderr
+
+
+@pytest.mark.parametrize("start", [b"\x1f\x9d\x90", b"PK\3\4", b"7z\xbc\xaf\x27\x1c"])
+def test_an_image_packed_in_another_way_is_named_and_refused(galaxy, start):
+    galaxy.write("a.tap", start + bytes(range(200)))
+    assert "unpack it first" in work(galaxy, "tcopy", "a.tap", "b.tap", status=1).stderr

@@ -44,8 +44,7 @@ uint64_t reel_size_of(const Arguments& arguments) {
   return *size;
 }
 
-media::TapeContainer output_container(const Arguments& arguments, std::string_view path,
-                                      media::TapeContainer otherwise) {
+void warn_of_misleading_name(std::string_view path) {
   const std::string extension = to_lower(file_extension(path));
   for (const char* other :
        {".z", ".zip", ".tgz", ".tbz", ".tbz2", ".txz", ".7z", ".rar", ".lz", ".lz4", ".lzma"}) {
@@ -53,6 +52,11 @@ media::TapeContainer output_container(const Arguments& arguments, std::string_vi
       media::report_once(
           '%', format("{} is not compressed, whatever its name says; .gz, .bz2, .xz and .zst are", path));
   }
+}
+
+media::TapeContainer output_container(const Arguments& arguments, std::string_view path,
+                                      media::TapeContainer otherwise) {
+  warn_of_misleading_name(path);
   return enum_option<media::TapeContainer>(arguments, "container")
       .value_or(media::tape_container_for_path(path).value_or(otherwise));
 }

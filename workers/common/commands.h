@@ -30,7 +30,8 @@ std::optional<Enum> enum_option(const Arguments& arguments, std::string_view nam
 }
 
 inline constexpr Option container_option{
-    "container", "NAME", "Write simh, simh-be, e11, tpc, aws, het, p7b or text, whatever the extension"};
+    "container", "NAME",
+    "Write simh, simh-be, e11, tpc, tpc-be, aws, het, p7b or text, whatever the extension"};
 inline constexpr Option from_option{"from", "NAME", "Read this container, instead of recognising it"};
 
 inline constexpr Option reel_size_option{"reel-size", "SIZE",
@@ -38,6 +39,8 @@ inline constexpr Option reel_size_option{"reel-size", "SIZE",
 // In bytes of the image.
 uint64_t reel_size_of(const Arguments& arguments);
 
+// For a tape whose name, such as reel.zip, promises a compression that is not written.
+void warn_of_misleading_name(std::string_view path);
 // By --container, or else the extension, or else `otherwise`.
 media::TapeContainer output_container(const Arguments& arguments, std::string_view path,
                                       media::TapeContainer otherwise);

@@ -45,6 +45,11 @@ InputForm form_of(const Arguments& arguments) {
   InputForm form{static_cast<size_t>(arguments.integer("record-length", 1, longest_record).value_or(0))};
   form.plain = arguments.value("from") == "plain";
   if (!form.plain) form.container = enum_option<TapeContainer>(arguments, "from");
+  if (const auto name = arguments.value("format")) {
+    form.kind = media::RecordFormat::named(*name).kind;
+    if ((form.kind == media::RecordFormat::Kind::f) != (form.record_length > 0))
+      fail_usage("--record-length goes with the formats F and FB, and they need it");
+  }
   return form;
 }
 

@@ -16,6 +16,7 @@ const Usage usage{
       "A key, counted from 1; add ,desc to reverse it. By default the whole record", 'k'},
      {"output", "FILE", "The merged file; - or none is standard output", 'o'},
      {"record-length", "N", "Records have N bytes, and are not lines"},
+     {"format", "NAME", "The record format of input tapes: F, FB, V, VB, VS, VBS, D, DB, S or U"},
      {"collate", "NAME", "bytes (the default) or 1401"},
      {"check", "", "Only check that each input is in order"},
      {"as-stored", "", "Merge the bytes even if the inputs seem to be in different character sets"},
@@ -36,8 +37,9 @@ ExitStatus run(const Words& words) {
   const Arguments arguments(usage, words);
   if (arguments.has("cards")) {
     require_operands(arguments, 0, 0, usage);
-    arguments.refuse({"key", "output", "record-length", "collate", "check", "blocking", "as-stored"},
-                     "cannot be combined with --cards");
+    arguments.refuse(
+        {"key", "output", "record-length", "format", "collate", "check", "blocking", "as-stored"},
+        "cannot be combined with --cards");
     merge_by_cards(arguments);
   } else {
     arguments.refuse({"unit", "exits", "answer", "reel-size", "core-limits"}, "needs --cards");

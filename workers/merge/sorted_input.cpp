@@ -12,6 +12,7 @@ SortedInput::SortedInput(media::ByteReader input, const InputForm& form, const O
                          size_t batch_size)
     : name_(input.name()), form_(form), ordering_(ordering), batch_size_(batch_size) {
   if (!form.container && (form.plain || !media::is_tape_image(input))) {
+    if (form.kind) fail_usage("--format applies to tapes, and {} is none", name_);
     const std::string_view start = input.peek(4000);
     if (!start.empty()) encoding_ = media::recognise_encoding(start);
     const bool binary = encoding_ == media::Encoding::unknown && start.find('\0') != start.npos;
@@ -44,6 +45,7 @@ void SortedInput::open_data_file() {
   }
   const auto& header = files_->file().header;
   media::RecordFormat layout = header && header->format ? *header->format : media::RecordFormat();
+  if (form_.kind) layout.kind = *form_.kind;
   if (form_.record_length > 0 && layout.kind == media::RecordFormat::Kind::u)
     layout.kind = media::RecordFormat::Kind::f;
   if (form_.record_length > 0) layout.record_length = form_.record_length;
@@ -80,23 +82,21 @@ void SortedInput::recognise_data(media::RecordFormat layout) {
   deblocker_.emplace(layout_ = layout);
   if (first_block_ == nullptr) return;
   const auto& header = files_->file().header;
-  const bool is_stated = form_.record_length > 0 || (header && header->format);
+  const bool is_stated = form_.record_length > 0 || form_.kind || (header && header->format);
   const auto guess = is_stated ? std::nullopt : guess_format();
   if (guess) {
     warn("{}: no label gives the record format, and it looks like {}; --record-length gives fixed records",
          name_, static_cast<char>(guess->kind));
     deblocker_.emplace(layout_ = *guess);
   }
-  const auto suggest_length = [&] {
-    const std::string lengths = media::likely_record_lengths({first_block_->data});
-    if (!is_stated && !guess && !is_stream_ && !lengths.empty())
-      warn("{}: each block is taken for one record, but may hold records of {}; --record-length says which",
-           name_, lengths);
+  const auto check_blocking = [&] {
+    form_is_unknown_ = !is_stated && !guess && !is_stream_;
+    if (form_is_unknown_) refuse_blocked(media::likely_record_lengths({first_block_->data}));
   };
   // With --collate 1401 the codes become characters.
   if (ordering_.collation() != Collation::bytes) {
     encoding_ = media::Encoding::ascii;
-    return suggest_length();
+    return check_blocking();
   }
   std::string sample;
   try {
@@ -117,10 +117,29 @@ void SortedInput::recognise_data(media::RecordFormat layout) {
   const bool stream_label = header && header->is_stream && layout_.kind == Kind::f;
   if (form_.record_length == 0 && (layout_.kind == Kind::u || stream_label))
     recognise_lines(header && header->is_stream);
-  suggest_length();
+  check_blocking();
+}
+
+// Blocks that were taken for records would be merged, or found in order, by their first records alone.
+void SortedInput::refuse_blocked(const std::string& lengths) const {
+  if (!lengths.empty())
+    fail(
+        "{}: no label gives the record format, and a block may hold records of {}; --record-length says "
+        "which, and "
+        "--format U takes each block for one record",
+        name_, lengths);
 }
 
 void SortedInput::close_data_file() {
+  if (form_is_unknown_) {
+    if (const size_t divisor = block_lengths_.divisor_of_blocked_file())
+      refuse_blocked(format("{}, or of a part of that", divisor));
+    if (block_lengths_.shortest() > media::longest_print_line && block_lengths_.are_equal())
+      warn(
+          "{}: no label gives the record format, so each block of {} bytes is one record; --record-length or "
+          "--format U states it",
+          name_, block_lengths_.shortest());
+  }
   if (deblocker_->inside_record()) fail("{}: the file ends inside a spanned record", tape_->place());
   deblocker_.reset();
   while (files_->next_file()) {
@@ -199,7 +218,10 @@ void SortedInput::add_records(std::string_view block) {
   if (blocks_are_lines_ && block.find('\n') != block.npos)
     notes_.note("a block is taken for one record, but holds a line feed", "block", files_->file().records);
   if (media::has_data_after_padding(layout_, block))
-    notes_.note("data follows the padding of a block, and is left out", "block", files_->file().records);
+    fail(
+        "data follows the padding of the block; 'galaxy tape extract --salvage' takes the records without "
+        "it");
+  if (form_is_unknown_) block_lengths_.add(block.size());
 }
 
 void SortedInput::add_lines(std::string_view block) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "media/recognition.h"
+#include "media/record_recognition.h"
 #include "media/tape_files.h"
 #include "workers/merge/ordering.h"
 
@@ -21,6 +22,7 @@ struct InputForm {
   size_t record_length = 0;  // Zero for lines, or for a tape's own records.
   bool plain = false;        // Never a tape image.
   std::optional<media::TapeContainer> container;
+  std::optional<media::RecordFormat::Kind> kind;  // Of a tape's records.
 };
 
 class SortedInput {
@@ -49,6 +51,7 @@ class SortedInput {
   void recognise_lines(bool is_stated);
   void open_data_file();
   void recognise_data(media::RecordFormat layout);
+  void refuse_blocked(const std::string& lengths) const;
   void close_data_file();
   void add(std::string_view record, const char* readable_end) {
     batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
@@ -68,7 +71,9 @@ class SortedInput {
   media::TapeItem first_copy_;
   std::string first_data_;
   media::RecordFormat layout_;
-  bool is_stream_ = false;  // The tape's text has its own line ends.
+  bool is_stream_ = false;        // The tape's text has its own line ends.
+  bool form_is_unknown_ = false;  // A block is a record for want of anything better.
+  media::BlockLengths block_lengths_;
   bool blocks_are_lines_ = false;
   std::string stream_;
   size_t stream_used_ = 0;

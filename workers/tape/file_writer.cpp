@@ -71,6 +71,7 @@ FileWriter::FileWriter(const Arguments& arguments, const media::TapeFile& file,
     : output_(output),
       text_(arguments.has("text")),
       raw_(!text_ && !arguments.has("unblock")),
+      salvage_(arguments.has("salvage")),
       format_given_(arguments.has("format") || arguments.has("record-length")),
       charset_given_(arguments.has("charset")),
       six_bit_(container == media::TapeContainer::p7b || container == media::TapeContainer::text),
@@ -210,8 +211,10 @@ void FileWriter::write_block(std::string_view block) {
     block = bare_;
   }
   const auto& records = deblocker_.records_of(block);
-  if (media::has_data_after_padding(format_, block))
+  if (media::has_data_after_padding(format_, block)) {
+    if (!salvage_) fail("data follows the padding of the block, and may be records or stale bytes");
     note("data follows the padding of a block, and is left out; --format U keeps it");
+  }
   if (is_stream_) {
     for (const std::string_view record : records) write_stream(record);
     return;

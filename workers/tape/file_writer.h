@@ -42,6 +42,7 @@ class FileWriter {
   media::ByteWriter& output_;
   bool text_;
   bool raw_;
+  bool salvage_;
   bool format_given_;  // By an option.
   bool charset_given_;
   bool six_bit_;  // The container holds nothing else.

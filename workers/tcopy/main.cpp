@@ -77,6 +77,7 @@ ExitStatus run(const Words& words) {
   job.master.container = enum_option<media::TapeContainer>(arguments, "from");
   for (Device& copy : job.copies) {
     if (copy.path == "-") fail_usage("a copy cannot go to standard output, as it could not be read back");
+    warn_of_misleading_name(copy.path);
     copy.container = enum_option<media::TapeContainer>(arguments, "container");
     if (!copy.container) copy.container = media::tape_container_for_path(copy.path);
   }
