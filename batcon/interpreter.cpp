@@ -143,7 +143,7 @@ class Interpreter {
   void skip_to(size_t place) {
     for (size_t logged = 0; next_ < place; ++next_) {
       const Statement& statement = all_[next_];
-      if (next_ >= logged) log_.comment(shown_if_passed(file_, next_, log_));
+      if (next_ >= logged) log_.comment(shown_if_passed(file_, next_, Passing::skipped, log_));
       logged = std::max(logged, next_ + 1 + statement.object_size);
     }
   }
@@ -223,7 +223,7 @@ class Interpreter {
   }
 
   void pass_unused() {
-    log_.comment(shown_if_passed(file_, next_ - 1, log_));
+    log_.comment(shown_if_passed(file_, next_ - 1, Passing::unwanted, log_));
     if (command_line_ == 0 || std::exchange(unused_noted_, true)) return;
     log_.comment(format(
         "[No program wanted line {}. To keep such a line out of the log, use @SECRET or @SILENCE]", line_));
@@ -320,7 +320,8 @@ class Interpreter {
     const bool holds = statement.pattern
                            ? log_.recent().holds(statement) != statement.negated
                            : statement.on_error == std::exchange(error_, std::nullopt).has_value();
-    log_.entry(holds ? "TRUE" : "FALSE", holds ? statement.text : shown_if_passed(file_, next_ - 1, log_));
+    log_.entry(holds ? "TRUE" : "FALSE",
+               holds ? statement.text : shown_if_passed(file_, next_ - 1, Passing::unwanted, log_));
     if (!holds) next_ += statement.object_size;
   }
 

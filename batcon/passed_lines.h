@@ -6,8 +6,13 @@
 
 namespace galaxy {
 
+enum class Passing {
+  unwanted,  // Its program has run, or its test has failed.
+  skipped    // In the search for a label, so nothing is known of its program.
+};
+
 // The statement at `place`, with its object if it is an @IF.
-std::string shown_if_passed(const ControlFile& file, size_t place, const Transcript& log);
+std::string shown_if_passed(const ControlFile& file, size_t place, Passing passing, const Transcript& log);
 
 // Whether this line of data is long enough for a password, and the same as one that the log has hidden.
 bool repeats_password(const Statement& statement, const Transcript& log);

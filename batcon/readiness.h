@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "base/time.h"
+#include "batcon/control_file.h"
 
 namespace galaxy {
 
@@ -15,10 +16,10 @@ namespace galaxy {
 enum class Doubt {
   none,
   other_process,  // Another process of the command is at work.
-  long_timer,     // It waits for the terminal alone, for a few seconds at most.
+  long_timer,     // It waits for the terminal alone, with a time limit that a person could meet.
   timer,
   other_thread,
-  far_end,  // It watches a connection or a device too.
+  far_end,  // It watches a connection, a device or a file too.
   hidden,   // /proc does not show it, as with a set-user-ID program.
   busy,     // Its first thread does not listen, and another computes.
   polling,  // Nobody waits, but a read of the terminal would return at once.
@@ -35,6 +36,9 @@ struct Sighting {
   bool first_thread_reads = false;  // Or waits for nothing but the terminal.
   bool single = false;              // Its process has no other thread, and it watches nothing else.
   bool operator==(const Sighting&) const = default;
+
+  // It then takes data in its own time, whatever its helpers do.
+  bool reads_lines_itself() const { return line_mode && first_thread_reads && doubt < Doubt::far_end; }
 };
 
 enum class Prompt {
@@ -53,6 +57,7 @@ struct Evidence {
   Sighting sighting;
   Prompt prompt = Prompt::none;
   bool takes_unprompted = false;  // It was last given data in the same sighting, without a prompt.
+  bool has_prompted = false;      // For data other than a password.
   Duration quiet;                 // Since the last output or input.
   Duration steady;                // Since the sighting changed.
 };
@@ -63,7 +68,15 @@ enum class Need { data, question, end_of_file };
 enum class Readiness { none, likely, proven };
 Readiness judge(Need need, const Evidence& evidence);
 
-// Completes "the program ...". Empty if there is no sign that it cares for the terminal.
-std::string_view describe(const Evidence& evidence);
+// What to say of a wait that lasts.
+struct Explanation {
+  std::string reason;
+  bool has_sign = false;  // That the program cares for the terminal.
+  bool may_want_input = false;
+  std::string advice;  // The line that would help, once it is time to tell the log.
+};
+// `next` waits for the program. Without it, the command on `command_line` is to end.
+Explanation explain_wait(const Evidence& evidence, const Statement* next, size_t command_line,
+                         Duration waited);
 
 }  // namespace galaxy

@@ -74,8 +74,9 @@ bool speaks_of_password(std::string_view prompt) {
 
 bool may_ask_for_password(std::string_view command) {
   return speaks_of_password(command) ||
-         has_any_word(command, {"sudo", "su", "doas", "ssh", "scp", "sftp", "passwd", "login", "getpass",
-                                "gpg", "kinit", "unlock", "cryptsetup"});
+         has_any_word(command,
+                      {"sudo", "su", "doas", "ssh", "scp", "sftp", "passwd", "login", "getpass", "gpg",
+                       "kinit", "unlock", "cryptsetup", "ftp", "telnet", "mysql", "psql", "openssl"});
 }
 
 }  // namespace galaxy

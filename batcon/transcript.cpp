@@ -117,6 +117,10 @@ void Transcript::start_output_line(char first) {
 }
 
 void Transcript::keep(std::string_view run) {
+  if (column_ == 0 && !first_) {
+    end_output_line();
+    column_ = 0;
+  }
   const bool unheeded_error = first_ && run[0] == '?' && rule_ == ErrorRule::output;
   if (std::exchange(first_, false)) start_output_line(run[0]);
   if (in_error_line_ && error_) append_within(*error_, run, longest_error);

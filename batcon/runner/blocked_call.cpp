@@ -1,6 +1,7 @@
 #include "batcon/runner/blocked_call.h"
 
 #include <elf.h>
+#include <linux/futex.h>
 #include <poll.h>
 #include <sys/epoll.h>
 #include <unistd.h>
@@ -52,6 +53,8 @@ constexpr Numbered native_calls[] = {
 #endif
     {SYS_read, Call::read},
     {SYS_readv, Call::read},
+    {SYS_recvfrom, Call::read},
+    {SYS_recvmsg, Call::read},
     {SYS_pselect6, Call::pselect},
     {SYS_ppoll, Call::ppoll},
     {SYS_epoll_pwait, Call::epoll},
@@ -134,7 +137,10 @@ class CallReader {
       case Call::epoll_precise:
         return {Kind::watch, in_epoll(), found_.call == Call::epoll ? time_in(3) : time_at(3)};
       case Call::futex:
-        return {Kind::lock, {}, arguments_[3] != 0 ? std::optional(Duration()) : std::nullopt};
+        return {Kind::lock,
+                {},
+                arguments_[3] != 0 ? std::optional(Duration()) : std::nullopt,
+                (integer(1) & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET};
       case Call::sleep:
         return {Kind::sleep};
       case Call::wait:

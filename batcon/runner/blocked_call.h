@@ -25,6 +25,7 @@ struct BlockedCall {
   Kind kind = Kind::other;
   std::vector<int64_t> descriptors;  // Those that it waits to read. For `other`, its first argument.
   std::optional<Duration> timeout;   // For a lock, only whether there is one.
+  bool until_deadline = false;       // A lock's limit is a moment, and not a span.
 };
 
 // `task` is the thread's folder. A 32-bit program's calls are known too.

@@ -16,7 +16,7 @@ using Halt = Session::Halt;
 constexpr int64_t most_remarks = 1000;
 constexpr int ends_of_file = 10, most_ends_of_file = 1000;
 constexpr Duration unfinished_line_period = milliseconds(500), until_reason = seconds(1),
-                   until_note = seconds(5), after_interrupt = seconds(2);
+                   after_interrupt = seconds(2);
 
 // In microseconds.
 constexpr int64_t yielding_time = 150, flush_delay = 500, longest_pause = 100'000, await_look_delay = 20'000;
@@ -127,36 +127,19 @@ Halt JobSession::complete(const Shell::Completion& completion) {
 
 // The request's reason says what a long wait is for. Where a line could end it, so does the log, once.
 void JobSession::explain(Purpose& purpose) {
-  const Evidence& evidence = watch_.evidence();
-  const Statement* const next = purpose.statement;
-  std::string_view doing = describe(evidence);
-  const bool works_elsewhere = evidence.sighting.doubt == Doubt::nobody_listens &&
-                               evidence.sighting.line_mode && evidence.prompt < Prompt::likely;
-  if (next == nullptr && evidence.sighting.doubt == Doubt::nobody_listens && !evidence.sighting.relayed)
-    doing = "";
-  const size_t line = next != nullptr ? next->line : command_line_;
-  std::string reason = next == nullptr      ? format("waiting for the command on line {} to end", line)
-                       : purpose.is_await() ? format("line {} awaits {}", line, next->text)
-                                            : format("line {} waits for the program to ask for input", line);
-  if (!doing.empty()) reason += format("; the program {}", doing);
-  const bool may_help = !doing.empty() && !works_elsewhere;
-  if (may_help && supervisor_.brief().has_instance())
+  const Explanation explanation = explain_wait(watch_.evidence(), purpose.statement, command_line_,
+                                               supervisor_.elapsed() - purpose.began);
+  std::string reason = explanation.reason;
+  if (explanation.may_want_input && supervisor_.brief().has_instance())
     reason += format("; galaxy send {} TEXT types a line", number_of(supervisor_.request().id));
   // While a program runs in bursts, the reason stays as it was.
-  if (!doing.empty() || (next != nullptr && !supervisor_.has_activity()))
+  if (explanation.has_sign || (purpose.statement != nullptr && !supervisor_.has_activity()))
     supervisor_.set_activity(log_.secrets().masked(reason));
-
-  const Duration stuck =
-      next == nullptr || purpose.is_await() ? evidence.quiet : supervisor_.elapsed() - purpose.began;
-  if (!may_help || stuck < until_note || std::exchange(purpose.explained, true)) return;
-  std::string advice = format("To go on at a prompt, put @AWAIT \"its text\" before line {}", line);
-  if (next == nullptr)
-    advice = "To give it end-of-file at a prompt, end its data with @AWAIT \"its text\" and *^D";
-  if (purpose.is_await()) advice = "A time after the text limits the wait";
-  if (evidence.sighting.doubt == Doubt::stopped)
-    advice = "Keep it in the foreground, as timeout --foreground does";
+  if (explanation.advice.empty() || purpose.explained) return;
+  if (!explanation.has_sign && std::exchange(explained_work_, true)) return;
+  purpose.explained = true;
   log_.pause();
-  log_.entry("BATCH", format("%Still waiting: {}. {}", reason, advice));
+  log_.entry("BATCH", format("%Still waiting: {}. {}", reason, explanation.advice));
 }
 
 void JobSession::doze(const Purpose& purpose) {
@@ -185,7 +168,10 @@ std::optional<Halt> JobSession::take_turn(const Purpose& purpose) {
   // What it printed just before it blocked may be a query, or show that it is not yet at its prompt.
   const int64_t quiet = watch_.quiet_microseconds();
   drain();
-  if (keyboard_.catch_up()) watch_.note_activity();
+  if (keyboard_.catch_up()) {
+    watch_.note_activity();
+    return std::nullopt;
+  }
   if ((readiness_ != Readiness::proven && watch_.quiet_microseconds() < quiet) ||
       !terminal_.probe().is_drained())
     return std::nullopt;
@@ -227,6 +213,7 @@ void JobSession::start(const Statement& command) {
   while (supervisor_.is_paused()) supervisor_.wait();
   supervisor_.set_line(command_line_ = command.line);
   may_exit_ = has_word(command.text, "exit") && !has_word(command.text, "exec");
+  explained_work_ = false;
   watch_.begin_command(supervisor_.main_process());
   shell_.run(command.text, command.line);
 }

@@ -61,6 +61,7 @@ class JobSession : public Session {
   Duration unfinished_shown_;
   std::string noted_output_;  // Its end, at the last end-of-file.
   bool may_exit_ = false, sent_by_hand_ = false;
+  bool explained_work_ = false;  // The log has said that this command seems not to want its data yet.
   int64_t remarks_ = 0;
 };
 

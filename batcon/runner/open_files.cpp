@@ -95,7 +95,7 @@ OpenFile open_file_of(const std::string& task, int64_t descriptor, dev_t own_ter
   }
   if (name == "anon_inode:[timerfd]")
     return {details_of(task, descriptor).find("it_value: (0, 0)") == std::string::npos ? timer : inside};
-  if (!name.starts_with('/')) return {inside};
+  if (!name.starts_with('/')) return {name == "anon_inode:inotify" ? outside : inside};
   const dev_t device = device_of(task, descriptor, own_terminal);
   if (device == multiplexer) return {master, terminal_of_master(task, descriptor)};
   return {device == 0 ? outside : terminal, device};

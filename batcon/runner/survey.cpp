@@ -17,8 +17,9 @@ namespace {
 
 using Call = BlockedCall::Kind;
 
-// A wait for the terminal alone with such a limit is a question, and no pause in other work.
-constexpr Duration long_timeout = seconds(2), endless_timeout = seconds(10);
+// A wait for the terminal alone is taken for a question if it is long. Unless it is as good as endless, the
+// program is left to go on by itself when no data is there.
+constexpr Duration long_timeout = seconds(2), endless_timeout = minutes(5);
 constexpr int deepest_relay = 8;
 
 struct Thread {
@@ -181,12 +182,18 @@ class Snapshot {
                       : limit >= long_timeout                   ? Doubt::long_timer
                                                                 : Doubt::timer;
     sighting.doubt = std::max({own, doubt_from_threads(process, listener, terminal.device()),
-                               doubt_from_processes(process, also.anything || listener.id != process.id)});
+                               doubt_from_processes(process, sighting, also.anything, terminal.device())});
     return sighting;
   }
 
   static std::string name_of(const Thread& thread) {
     return try_read_file(thread.task + "/comm").value_or("");
+  }
+
+  // Runtimes have helpers that wake now and then. They have names of their own, or as in Go wait for a span.
+  static bool is_pausing(const Process& process, const Thread& thread) {
+    return thread.call.timeout && (thread.id == process.id || (thread.call.until_deadline &&
+                                                               name_of(thread) == process_name(process.id)));
   }
 
   static Doubt doubt_from_threads(const Process& process, const Thread& listener, dev_t terminal) {
@@ -195,35 +202,37 @@ class Snapshot {
       const Call call = thread.call.kind;
       if (thread.id == listener.id || call == Call::signal) continue;
       if (call == Call::running && listener.id != process.id) return Doubt::busy;
-      if (call == Call::lock) {
-        // Runtimes have helpers that wake now and then. Those are not the first thread, and in Java, whose
-        // main thread is the second, they have other names than the program.
-        const Thread& first =
-            *std::min_element(process.threads.begin(), process.threads.end(),
-                              [&](auto& a, auto& b) { return a.id == process.id && b.id != process.id; });
-        const bool is_main = thread.call.timeout &&
-                             (thread.id == process.id ||
-                              (name_of(thread) == name_of(first) && name_of(listener) != name_of(first)));
-        if (is_main) doubt = Doubt::other_thread;
-      } else if (call == Call::read || call == Call::watch) {
-        const Besides also = besides(process, thread, terminal);
-        if (also.outside || also.master || also.timer) doubt = Doubt::other_thread;
-      } else {
-        doubt = Doubt::other_thread;
-      }
+      if (call == Call::lock && !is_pausing(process, thread)) continue;
+      const Besides also = besides(process, thread, terminal);
+      const bool idle = (call == Call::read || call == Call::watch) && !also.master && !also.timer;
+      doubt = std::max(doubt, also.outside ? Doubt::far_end : idle ? Doubt::none : Doubt::other_thread);
     }
     return doubt;
   }
 
-  // `may_await_child`: the listener could hear from a child while it listens.
-  Doubt doubt_from_processes(const Process& listener, bool may_await_child) const {
+  // A parent whose child has just ended, or just begun, is between two steps of its work.
+  bool is_working(const Process& process, const Thread& thread) const {
+    const auto is_child = [&](const auto& each) { return each.second.status.parent == process.id; };
+    return thread.call.kind == Call::running || thread.call.kind == Call::sleep ||
+           (thread.call.kind == Call::child && std::none_of(processes_.begin(), processes_.end(), is_child));
+  }
+
+  Doubt doubt_from_processes(const Process& listener, const Sighting& sighting, bool watches_more,
+                             dev_t terminal) const {
+    const bool may_await_child = watches_more || sighting.listener != listener.id;
+    const bool plain_reader = sighting.single && sighting.line_mode;
     for (const auto& [id, process] : processes_) {
       if (id == listener.id || process.earlier || process.is_stopped()) continue;
-      const bool works =
-          std::any_of(process.threads.begin(), process.threads.end(), [](const Thread& thread) {
-            return thread.call.kind == Call::running || thread.call.kind == Call::sleep;
-          });
-      if (works || (may_await_child && is_below(process, listener.id))) return Doubt::other_process;
+      if (may_await_child && is_below(process, listener.id)) return Doubt::other_process;
+      for (const Thread& thread : process.threads) {
+        if (is_working(process, thread)) return Doubt::other_process;
+        // A daemon, a relay further out, and a server beside a plain reader wait for ever.
+        if (process.status.terminal != terminal || thread.call.kind == Call::lock ||
+            (plain_reader && thread.call.kind != Call::read))
+          continue;
+        const Besides also = besides(process, thread, terminal);
+        if (also.outside || (also.timer && !is_below(listener, id))) return Doubt::other_process;
+      }
     }
     return Doubt::none;
   }
@@ -252,8 +261,10 @@ bool Survey::is_reading_again() const {
 std::optional<Sighting> Survey::look() {
   if (!terminal_.probe().is_drained()) return std::nullopt;
   const auto sighting = Snapshot(earlier_).sight(terminal_.probe());
-  if (sighting && sighting->first_thread_reads && sighting->line_mode && !sighting->relayed)
+  if (sighting && sighting->reads_lines_itself() && !sighting->relayed) {
+    last_reader_ = *sighting;
     last_readers_call_ = try_open_file(format("/proc/{}/syscall", sighting->listener));
+  }
   return sighting;
 }
 

@@ -16,12 +16,14 @@ class Survey {
   void begin_command(pid_t shell);
   // Whether the process that last read a line from its first thread is reading again. It takes microseconds.
   bool is_reading_again() const;
+  const Sighting& last_reader() const { return last_reader_; }
   // Nothing while input is on its way to the program.
   std::optional<Sighting> look();
 
  private:
   const Terminal& terminal_;
   std::set<pid_t> earlier_;
+  Sighting last_reader_;
   Descriptor last_readers_call_;
 };
 

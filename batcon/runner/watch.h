@@ -25,10 +25,12 @@ class Watch {
   int64_t quiet_microseconds() const;
 
  private:
+  void note_input();
+
   Survey survey_;
   Transcript& log_;
   Evidence evidence_;
-  int64_t active_ = 0, sighted_ = 0, looked_ = 0;  // In microseconds.
+  int64_t active_ = 0, answered_ = 0, sighted_ = 0, looked_ = 0, next_look_ = 0;  // In microseconds.
   bool listener_expected_ = false, prompt_used_ = false;
   std::string answered_prompt_;
   std::optional<Sighting> answered_unprompted_;

@@ -31,7 +31,7 @@ TEST_F(Log, IsTheSameHoweverTheOutputIsCut) {
     log.input("*yes", "yes\n");
     log.output(output.substr(0, cut));
     log.output(output.substr(cut));
-    EXPECT_EQ(text(), "T USER\tSure? *yes\nT USER\t?red\nT USER\t10%\nT USER\t90%\nT USER\t\n");
+    EXPECT_EQ(text(), "T USER\tSure? *yes\nT USER\t?red\nT USER\t90%\nT USER\t\n");
     EXPECT_EQ(log.take_error(), "?red");
   }
 }
@@ -67,6 +67,58 @@ TEST_F(Log, GathersWhatIsForTheOperator) {
   log.output("before\n\"mount a reel\n\"quoted\" text\n$Which?\nSay: ");
   EXPECT_EQ(log.take_remarks(), std::vector<std::string>{"mount a reel"});
   EXPECT_EQ(log.take_dialogue(), "$Which?\nSay: ");
+}
+
+TEST_F(Log, KeepsTheLastStateOfWhatIsRedrawn) {
+  for (int part = 0; part <= 100; ++part) log.output(format("\r{}%\x1b[K", part));
+  log.output("\n");
+  EXPECT_EQ(text(), "T USER\t100%\n");
+  log.output("a 0\nb 0\n");
+  for (int part = 1; part <= 100; ++part) log.output(format("\x1b[2Aa {0}\nb {0}\n", part));
+  log.command("@next");
+  EXPECT_EQ(text(), "T USER\ta 0\nT USER\tb 0\nT USER\ta 100\nT USER\tb 100\nT MONTR\t@next\n");
+}
+
+TEST_F(Log, AnErrorCountsAfterACarriageReturnButNotUnderTheRuleOfStatuses) {
+  log.output("50%\r?broken\n");
+  EXPECT_EQ(log.take_error(), "?broken");
+  log.set_error_rule(ErrorRule::status);
+  log.output("?? new.txt\n");
+  EXPECT_EQ(log.take_error(), std::nullopt);
+}
+
+TEST_F(Log, ShowsInputInCharacterModeOnlyIfItIsEchoed) {
+  for (const auto& [echo, shown] : {std::pair("tulip\r\n", "> *tulip\n"), {"\r\n", "> *\n"}}) {
+    log.output("> ");
+    log.input("*tulip", "tulip\n", Visibility::if_echoed);
+    log.flush();
+    log.output(echo);
+    EXPECT_EQ(text(), std::string("T USER\t") + shown);
+  }
+}
+
+TEST_F(Log, MasksASecretHoweverTheOutputIsCut) {
+  log.secrets().add("tulip-4471");
+  const std::string output = "?no tulip-\x1b[1m4471 here\n";
+  for (size_t cut = 0; cut <= output.size(); ++cut) {
+    log.output(output.substr(0, cut));
+    log.show_unfinished();
+    log.flush();
+    log.output(output.substr(cut));
+    EXPECT_EQ(text(), "T USER\t?no ******** here\n");
+    EXPECT_EQ(log.take_error(), "?no ******** here");
+  }
+}
+
+// The replies are those of the VT100 User Guide and of xterm's "Control Sequences".
+TEST_F(Log, RepliesToQueries) {
+  const std::pair<const char*, const char*> queries[] = {
+      {"\nabc\x1b[6n", "\x1b[2;4R"}, {"\x1b[999;999H\x1b[6n", "\x1b[60;132R"}, {"\x1b[5n", "\x1b[0n"},
+      {"\x1b[c", "\x1b[?1;2c"},      {"\x1b[18t", "\x1b[8;60;132t"},           {"\x1b[1m", ""}};
+  for (const auto& [query, reply] : queries) {
+    log.output(query);
+    EXPECT_EQ(log.terminal().take_replies(), reply);
+  }
 }
 
 TEST_F(Log, ABackspaceErasesAWholeCharacter) {

@@ -8,14 +8,25 @@ namespace {
 class Echo : public Session {
  public:
   explicit Echo(Transcript& log) : log_(log) {}
-  Halt run(const Statement& command) override { return send("", command.text); }
-  Halt send(std::string_view shown, std::string_view data) override {
+  void start(const Statement& command) override { type({.keys = command.text}); }
+  void type(const Input& input) override {
     step();
-    log_.input(shown, data.substr(data.size() / 2));
-    log_.output(data);
-    return {static_cast<Halt::Kind>(data.size() % 9 % 4), data.size() % 5 == 0 ? 1 : 0};
+    size_ = input.keys.size();
+    log_.input(input.shown, input.keys.substr(size_ / 2), static_cast<Visibility>(size_ % 3));
+    log_.output(input.keys);
   }
-  Halt leave_program(bool) override { return {}; }
+  Halt wait_for_program(const Statement&) override {
+    step();
+    return {static_cast<Halt::Kind>(size_ % 9 % 4), size_ % 5 == 0 ? 1 : 0};
+  }
+  Halt wait_for_text(const Statement& await) override {
+    return size_ % 2 == 0 ? Halt{Halt::Kind::running} : wait_for_program(await);
+  }
+  Halt leave_program(Leaving) override { return {}; }
+  Expansion expand(const Statement& answer) override {
+    if (answer.is(BatchCommand::secret)) log_.secrets().add(answer.text);
+    return {.status = answer.text.size() % 7 == 0 ? 1 : 0, .value = answer.text};
+  }
   bool extend_time() override { return steps_ % 2 == 0; }
   void checkpoint(const std::string&) override {}
   std::optional<Halt> tell_operator(const std::string&, bool) override {
@@ -29,6 +40,7 @@ class Echo : public Session {
   }
   Transcript& log_;
   int steps_ = 0;
+  size_t size_ = 0;
 };
 
 }  // namespace
