@@ -85,9 +85,9 @@ TEST(RecentOutput, FindsAMatchThatIsLongerThanWhatItKeeps) {
 }
 
 TEST(DialogueSyntax, ReadsTextsPatternsAndSpans) {
-  const ControlFile file = parsed(R"(@AWAIT "say \"hi\" \\ \d" 90s ! why
+  const ControlFile file = parsed(R"x(@AWAIT "say \"hi\" \\ \d" 90s ! why
 @AWAIT /a\/b/i
-@IF (NOT ")") *y)");
+@IF (NOT ")") *y)x");
   ASSERT_EQ(file.statements.size(), 4U);
   EXPECT_EQ(file.statements[0].pattern->text, R"(say "hi" \ \d)");
   EXPECT_EQ(file.statements[0].span, seconds(90));

@@ -105,7 +105,7 @@ TEST(Interpreter, FollowsChapter4) {
       {"@prog|*1|@CHKPNT A|A::*2|GOTO A|@NOERROR|@a", "prog <1 checkpoint:A <2 <GOTO A EOF a", succeeded},
       {"@prog|@IF (NOERROR) @GOTO D|@a|D::*1", "prog <1 EOF", succeeded},
       {"@PLEASE one^[|@PL two\x1b|@MESSAGE three", "tell:one tell:two ask:three", succeeded},
-      {"@COPY A (TO) B ! why|@echo (TO) ! x|@LOGOUT|@a", "COPY A  B  echo (TO) ! x", succeeded},
+      {"@COPY A (TO) B ! why|@echo (TO) ! x|@LOGOUT|@a", "COPY A  B echo (TO) ! x", succeeded},
       {"@a|@REQUEUE|@b", "a", requeued},
   });
 }

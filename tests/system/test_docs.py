@@ -6,7 +6,7 @@ import pytest
 from harness import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = [page for page in PAGES if page.stem in ("README", "queue", "operator", "control-files")]
+RUNNABLE = [page for page in PAGES if page.stem in ("README", "queue", "operator", "control-files", "dialogue")]
 
 
 def blocks(page, language):
@@ -18,6 +18,7 @@ def test_the_examples_run(galaxy, page):
     scripts, control_files = blocks(page, "sh"), blocks(page, "ctl")
     assert scripts or control_files
     galaxy.write("savings.f", (ROOT / "examples/first/savings.f").read_text())
+    galaxy.env["PHRASE"] = "tulip-4471"
     for script in scripts:
         galaxy.command("bash", "-ec", script)
     for text in control_files:
