@@ -14,13 +14,19 @@ constexpr std::pair<std::string_view, std::string_view> usual_interpreters[] = {
     {".r", "Rscript"},  {".jl", "julia"},  {".lua", "lua"}, {".php", "php"}, {".tcl", "tclsh"},
     {".zsh", "zsh"},    {".fish", "fish"}, {".csh", "csh"}};
 
-// Its arguments are the copy, the file and the script's own. It leaves no name behind.
+// Its arguments are the copy, the file and the script's own. It leaves no name behind, and no frame in a
+// traceback.
 constexpr const char* python_loader = R"(def load():
  import os, sys
  with open(sys.argv[1], 'rb') as copy: text = copy.read()
  del sys.argv[:2], globals()['load']
  globals()['__file__'] = sys.argv[0]
  if sys.path[:1] == ['']: sys.path[0] = os.path.dirname(os.path.realpath(sys.argv[0]))
+ def report(kind, error, trace, usual=sys.excepthook):
+  while trace and trace.tb_frame.f_code.co_filename == '<string>': trace = trace.tb_next
+  error.__traceback__ = trace
+  usual(kind, error, trace)
+ sys.excepthook = report
  return compile(text, sys.argv[0], 'exec', 0, 1)
 exec(load()))";
 
@@ -30,7 +36,7 @@ std::string program_of(const Words& interpreter) {
   if (words.size() > 1 && file_name(words[0]) == "env")
     words.erase(words.begin(), words.begin() + (words[1] == "-S" ? 2 : 1));
   const auto is_flags = [](const std::string& word) {
-    return word.size() > 1 && word[0] == '-' && word.find_first_not_of("BEIOSbefsuvx", 1) == word.npos;
+    return word.size() > 1 && word[0] == '-' && word.find_first_not_of("BEIOSTbefsuvwx", 1) == word.npos;
   };
   return !words.empty() && std::all_of(words.begin() + 1, words.end(), is_flags) ? file_name(words[0]) : "";
 }
@@ -62,6 +68,11 @@ bool holds_text(const std::string& file, const std::string& text) {
   }
 }
 
+std::string version_remark(const std::string& file) {
+  return format("{} has {} since it was submitted; the submitted version runs", file,
+                file_exists(file) ? "changed" : "gone");
+}
+
 Words interpreter_of(std::string_view text, const std::string& file) {
   if (text.starts_with("#!")) {
     std::string_view line = trim(text.substr(2, text.find('\n') - 2));
@@ -86,9 +97,20 @@ std::optional<Words> words_under_own_name(Words interpreter, std::string_view te
   // BASH_SOURCE cannot be set, and a shell's strings hold no NUL.
   if ((program != "sh" && program != "bash" && program != "dash") || has("BASH_SOURCE") || has({"\0", 1}))
     return std::nullopt;
+  // Without an exit of its own, a last command that fails would spring a trap on ERR again for the eval.
+  const char* last = has("ERR") ? R"( && printf '\n\nexit')" : "";
   interpreter.insert(
       interpreter.end(),
-      {"-c", format(R"sh(eval "$(command -p cat {} || echo exit 126)")sh", shell_quote(copy)), file});
+      {"-c", format(R"sh(eval "$(command -p cat {}{} || echo exit 126)")sh", shell_quote(copy), last), file});
+  return interpreter;
+}
+
+Words with_prompt_output(Words interpreter, std::string_view text) {
+  const std::string program = program_of(interpreter);
+  if (program == "perl") interpreter.emplace_back("-Mvars;$|=1");
+  // A file that is loaded has no DATA.
+  if (program == "ruby" && text.find("__END__") == text.npos)
+    interpreter.insert(interpreter.end(), {"-e", "$stdout.sync = true; load($0 = ARGV.shift)"});
   return interpreter;
 }
 

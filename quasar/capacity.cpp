@@ -4,6 +4,7 @@
 #include "protocol/limits.h"
 #include "quasar/attempts.h"
 #include "quasar/dependencies.h"
+#include "quasar/names.h"
 #include "quasar/reasons.h"
 #include "quasar/requirements.h"
 #include "quasar/rules.h"
@@ -61,7 +62,15 @@ Changed force(Queues& queues, const Caller& caller, const Force& call) {
   for (Selection selection : call.selections) {
     named.insert(selection.ids.begin(), selection.ids.end());
     selection.mine = selection.ids.empty();
-    const RequestIds ids = select(queues, caller, selection);
+    selection.finished = false;
+    RequestIds ids = select(queues, caller, selection);
+    const auto waits = [&](RequestId id) { return queues.unfinished.find(id)->state == State::waiting; };
+    // A name that comes to no waiting job is refused for the reason that its id would be.
+    if (selection.ids.empty() && !selection.name.empty() && std::none_of(ids.begin(), ids.end(), waits)) {
+      const auto latest = ids.empty() ? latest_named(queues, caller, selection) : std::optional(ids.back());
+      if (!latest) fail("there is no request named {}", selection.name);
+      named.insert(ids.emplace_back(*latest));
+    }
     selected.insert(ids.begin(), ids.end());
   }
   Room room = queues.scheduler.room();

@@ -96,7 +96,7 @@ class Planner {
     selection.mine = selection.mine || (selection.ids.empty() && !caller_.is_operator);
     selection.finished = call_.verb == Verb::rerun;
     RequestIds ids = select(queues_, caller_, selection);
-    if (call_.verb == Verb::rerun) look_for_pruned_members(selection, ids);
+    if (call_.verb == Verb::rerun) look_for_members_left_out(selection, ids);
     // Alone, a selection that comes to nothing is the client's to speak of.
     if (!ids.empty() || selection.name.empty() || call_.selections.size() == 1) return ids;
     selection.state.reset();
@@ -107,7 +107,7 @@ class Planner {
   }
 
   // Running an array again without them would leave its verdict as it is.
-  void look_for_pruned_members(Selection selection, RequestIds ids) {
+  void look_for_members_left_out(Selection selection, RequestIds ids) {
     RequestStore& requests = queues_.store.requests;
     const auto state = std::exchange(selection.state, std::nullopt);
     const bool pointed_at = !selection.ids.empty() || !selection.name.empty();
@@ -116,6 +116,12 @@ class Planner {
     for (const RequestId id : of_all_failures ? requests.failed_arrays() : as_wholes(queues_, ids, named_)) {
       const Array* array = queues_.find_array(id);
       if (array == nullptr || (of_all_failures && !caller_.owns(array->model))) continue;
+      const bool takes_cancelled = std::any_of(
+          call_.selections.begin(), call_.selections.end(),
+          [](const Selection& each) { return each.state.value_or(State::cancelled) == State::cancelled; });
+      if (const int64_t left = takes_cancelled ? 0 : requests.count_members(id, State::cancelled); left > 0)
+        notice(format("array {} has {} too; --cancelled takes those", number_of(id),
+                      counted(left, "cancelled member")));
       const int64_t pruned =
           (state ? array->tallies[*state] : array->tallies.total()) - requests.count_members(id, state);
       if (pruned <= 0) continue;

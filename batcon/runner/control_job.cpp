@@ -1,9 +1,11 @@
 #include <memory>
 
+#include "base/files.h"
 #include "base/strings.h"
 #include "batcon/runner/job_files.h"
 #include "batcon/runner/job_log.h"
 #include "batcon/runner/job_session.h"
+#include "batcon/script.h"
 
 namespace galaxy {
 namespace {
@@ -75,6 +77,9 @@ JobResult run_control_file(Supervisor& supervisor, int log_file) {
   Transcript log = transcript_into(log_file, request);
   log_heading(request, log);
   if (const std::string& warning = supervisor.brief().warning; !warning.empty()) log.message("% " + warning);
+  if (const Job& job = request.batch().job;
+      has_own_file(job) && file_exists(job.file) && !holds_text(job.file, supervisor.brief().assignment.file))
+    log.message("% " + version_remark(job.file));
   log.flush();
   supervisor.on_pause([&](const Order& order) {
     log.entry(order.by_operator ? "BAOPR" : "BAUSR", order.kind == OrderKind::stop ? "STOP" : "GO");

@@ -46,10 +46,7 @@ ScriptStart place_script(const Assignment& assignment, const Journal& journal, c
   // One that came from standard input or a pipe has no folder.
   const bool is_file = has_own_file(request.batch().job);
   const bool unchanged = is_file && holds_text(file, text);
-  if (is_file && !unchanged) {
-    start.remark = format("{} has {} since it was submitted; the submitted version runs", file,
-                          file_exists(file) ? "changed" : "gone");
-  }
+  if (is_file && !unchanged) start.remark = version_remark(file);
   const auto renamed = is_file ? words_under_own_name(start.words, text, spooled, file) : std::nullopt;
   // A script that has changed must not find the new text under its own name.
   std::optional<std::string> path =
@@ -59,6 +56,7 @@ ScriptStart place_script(const Assignment& assignment, const Journal& journal, c
   if (!path && renamed) {
     start.words = *renamed;
   } else {
+    start.words = with_prompt_output(start.words, text);
     start.words.push_back(path.value_or(spooled));
   }
   return start;

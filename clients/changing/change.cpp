@@ -39,26 +39,40 @@ Usage with_choosing_options(Usage usage) {
   return usage;
 }
 
-std::vector<Selection> read_choice(const Arguments& arguments, const Words& operands, bool name_chooses) {
-  const auto name = name_chooses ? arguments.value("name") : std::nullopt;
-  const bool chosen = !operands.empty() || arguments.has("named") || arguments.has("user") || name;
-  if (!chosen && !arguments.has("all") && !arguments.has("failed"))
-    fail_usage("say which requests: by id, by name, or with --user or --all");
+std::vector<Selection> read_any_choice(Connection& connection, const Arguments& arguments,
+                                       const Words& operands, bool name_chooses) {
   if (!operands.empty()) arguments.refuse({"all"}, "cannot be combined with ids or names");
-  std::vector<Selection> selections = read_selections(arguments, operands);
-  for (Selection& selection : selections) {
+  const auto name = name_chooses ? arguments.value("name") : std::nullopt;
+  std::vector<std::optional<State>> states;
+  for (const State state : {State::succeeded, State::failed, State::cancelled}) {
+    if (arguments.has(name_of(state))) states.emplace_back(state);
+  }
+  if (states.empty()) states.emplace_back();
+  std::vector<Selection> selections;
+  for (Selection selection :
+       read_selections(arguments, with_ranges_opened(connection, arguments, operands))) {
+    if (name && !selection.name.empty() && selection.name != *name)
+      fail_usage("--name {} chooses the requests here, so '{}' has no place", *name, selection.name);
     selection.name = name.value_or(selection.name);
     selection.mine = selection.ids.empty();
-    if (arguments.has("failed")) selection.state = State::failed;
+    for (const auto& state : states) selections.emplace_back(selection).state = state;
   }
   return selections;
+}
+
+std::vector<Selection> read_choice(Connection& connection, const Arguments& arguments, const Words& operands,
+                                   bool name_chooses) {
+  const Words choosing = {"named", "user", "all", "failed", "cancelled", name_chooses ? "name" : "named"};
+  if (operands.empty() && std::none_of(choosing.begin(), choosing.end(),
+                                       [&](const std::string& each) { return arguments.has(each); }))
+    fail_usage("say which requests: by id, by name, or with --user or --all");
+  return read_any_choice(connection, arguments, operands, name_chooses);
 }
 
 ExitStatus change_command(Verb verb, const Usage& usage, const Words& words) {
   const Arguments arguments(with_choosing_options(usage), words);
   Connection connection;
-  return make_change(connection,
-                     {verb, with_ranges_opened(connection, read_choice(arguments, arguments.operands()))},
+  return make_change(connection, {verb, read_choice(connection, arguments, arguments.operands())},
                      arguments.has("json"));
 }
 

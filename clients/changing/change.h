@@ -8,8 +8,12 @@ namespace galaxy {
 
 // Adds the options that say which requests are meant, and --json. Unless `usage` has a --name, that is one.
 Usage with_choosing_options(Usage usage);
-// The requests that those options and the operands choose. Throws a usage Error if they choose none.
-std::vector<Selection> read_choice(const Arguments& arguments, const Words& operands,
+// The requests that those options and the operands choose, in the states that --succeeded, --failed and
+// --cancelled name. With none of these it is all of the user's.
+std::vector<Selection> read_any_choice(Connection& connection, const Arguments& arguments,
+                                       const Words& operands, bool name_chooses = true);
+// The same, but throws a usage Error if nothing is said.
+std::vector<Selection> read_choice(Connection& connection, const Arguments& arguments, const Words& operands,
                                    bool name_chooses = true);
 
 // A command that takes no more than that.

@@ -1,7 +1,6 @@
 #include "clients/changing/change.h"
 #include "clients/changing/revision.h"
 #include "clients/commands.h"
-#include "clients/common/meaning.h"
 #include "clients/printing/print_options.h"
 
 namespace galaxy {
@@ -21,10 +20,9 @@ ExitStatus modify_command(const Words& words) {
            "--limit 8",
            "command reread directory drop env priority after needs time wall limit"}),
       with_id_lists_joined(words));
-  const Operands operands = read_operands(arguments);
+  const Operands operands = read_operands(arguments, Verb::modify);
   Connection connection;
-  ChangeAll change{Verb::modify,
-                   with_ranges_opened(connection, read_choice(arguments, operands.requests, false))};
+  ChangeAll change{Verb::modify, read_choice(connection, arguments, operands.requests, false)};
   read_revision(connection, arguments, operands.command, change);
   if (changes_nothing(change.switches) && change.texts.empty())
     fail_usage("say what to change; galaxy modify --help lists the options");

@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "batcon/control_file.h"
 #include "batcon/script.h"
+#include "clients/common/meaning.h"
 #include "clients/printing/print_options.h"
 #include "clients/submitting/habits.h"
 #include "clients/submitting/job_file.h"
@@ -61,18 +62,19 @@ Options revision_options() {
           {"drop", "ID...", "no longer wait for these, which were given with --needs or --follows"}};
 }
 
-Operands read_operands(const Arguments& arguments) {
+Operands read_operands(const Arguments& arguments, Verb verb) {
   const Words& all = arguments.operands();
   const auto dashes =
       all.begin() + static_cast<ptrdiff_t>(arguments.operands_before_dashes().value_or(all.size()));
-  const bool chosen = dashes != all.begin() || arguments.has("named") || arguments.has("all");
+  const bool chosen = dashes != all.begin() || arguments.has("named") || arguments.has("all") ||
+                      (verb == Verb::rerun && arguments.has("name"));
   if (!chosen || std::all_of(dashes, all.end(), is_id)) return {all};
   return {{all.begin(), dashes}, {dashes, all.end()}};
 }
 
 void read_revision(Connection& connection, const Arguments& arguments, const Words& command,
                    ChangeAll& change) {
-  Switches& switches = change.switches = read_switches(arguments);
+  Switches& switches = change.switches = read_switches(arguments, prerequisites_meant);
   if (change.verb == Verb::rerun) switches.name.reset();  // There it chooses the requests.
   if (switches.log) switches.log = absolute_path(*switches.log);
   switches.print = read_print_options(arguments);

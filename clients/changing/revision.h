@@ -13,7 +13,7 @@ struct Operands {
   Words requests, command;
 };
 // A command follows "--", unless ids do, or no request has been named before it.
-Operands read_operands(const Arguments& arguments);
+Operands read_operands(const Arguments& arguments, Verb verb);
 
 // Completes `change`, whose verb and selections are set. Throws Error.
 void read_revision(Connection& connection, const Arguments& arguments, const Words& command,

@@ -2,6 +2,7 @@
 
 #include "batcon/control_file.h"
 #include "clients/commands.h"
+#include "clients/common/meaning.h"
 #include "clients/common/options.h"
 #include "protocol/connection.h"
 #include "protocol/limits.h"
@@ -30,11 +31,13 @@ ExitStatus send_command(const Words& words) {
   const Words& operands = arguments.operands();
   if (arguments.has("stdin") ? operands.size() != 1 : operands.size() < 2)
     fail_usage("galaxy send takes a request's id, and either a text or --stdin");
-  TypeLine line{
-      .id = parse_id(operands[0]), .enter = !arguments.has("no-enter"), .secret = arguments.has("secret")};
+  Connection connection;
+  const RequestIds meant = meaning_of(connection, read_selections(arguments, {operands[0]})[0]).ids;
+  if (meant.size() > 1) fail("{} means {} requests; give the id of one", operands[0], meant.size());
+  TypeLine line{.id = meant[0], .enter = !arguments.has("no-enter"), .secret = arguments.has("secret")};
   line.keys = arguments.has("stdin") ? line_from_input() : join({operands.begin() + 1, operands.end()}, " ");
   if (arguments.has("keys")) line.keys = convert_circumflexes(line.keys);
-  Connection().call(line);
+  connection.call(line);
   return ExitStatus::done;
 }
 

@@ -3,7 +3,6 @@
 #include "base/process.h"
 #include "clients/changing/change.h"
 #include "clients/commands.h"
-#include "clients/common/meaning.h"
 
 namespace galaxy {
 namespace {
@@ -40,11 +39,11 @@ ExitStatus signal_command(const Words& words) {
   if (verb != Verb::signal)
     arguments.refuse({"main"}, "cannot apply, as STOP and CONT pause and resume the whole job");
   Connection connection;
-  const ChangeAll change{.verb = verb,
-                         .selections = with_ranges_opened(
-                             connection, read_choice(arguments, {operands.begin() + 1, operands.end()})),
-                         .signal = *signal,
-                         .main_only = arguments.has("main")};
+  const ChangeAll change{
+      .verb = verb,
+      .selections = read_choice(connection, arguments, {operands.begin() + 1, operands.end()}),
+      .signal = *signal,
+      .main_only = arguments.has("main")};
   return make_change(connection, change, arguments.has("json"));
 }
 

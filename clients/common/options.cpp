@@ -18,13 +18,13 @@ std::optional<bool> read_pair(const Arguments& arguments, const std::string& nam
   return yes || no ? std::optional(yes) : std::nullopt;
 }
 
-RequestIds read_ids(const Arguments& arguments, std::string_view name) {
+RequestIds read_ids(const Arguments& arguments, std::string_view name, Lookup lookup) {
   RequestIds ids;
   for (std::string list : arguments.values(name)) {
     std::replace(list.begin(), list.end(), ',', ' ');
     if (trim(list).empty()) fail_usage("--{} needs a request's id", name);
     for (const std::string& word : split_words(list)) {
-      for (const RequestId id : is_id_range(word) ? ids_in_range(word) : RequestIds{parse_id(word)})
+      for (const RequestId id : is_id(word) || lookup == nullptr ? RequestIds{parse_id(word)} : lookup(word))
         ids.push_back(id);
     }
   }
@@ -53,8 +53,8 @@ std::optional<std::vector<Demand>> read_demands(const Arguments& arguments) {
 std::optional<Time> read_moment(const Arguments& arguments, std::string_view name) {
   const auto text = arguments.value(name);
   if (!text) return std::nullopt;
-  const bool may_be_ids =
-      name == "after" && !text->empty() && text->find_first_not_of("0123456789,- ") == text->npos;
+  const bool may_be_ids = name == "after" && !text->empty() &&
+                          (text->find_first_not_of("0123456789,- ") == text->npos || is_variable_name(*text));
   const std::string for_ids =
       may_be_ids ? format(". To run after request {0}, write --needs {0}", *text) : "";
   Time time;
@@ -132,7 +132,7 @@ Options request_options() {
           {"after", "TIME", "do not start before 18:00, +90m, 'tomorrow 6:00', 2026-10-17T18:00"},
           {"deadline", "TIME", "grow more urgent as this nears, and report it if missed"},
           {"depend", "N", "wait until this count is 0; modify takes +N and -N too"},
-          {"needs", "ID...", "run after these succeed, and fail if one does not"},
+          {"needs", "ID...", "run after these ids or names succeed, and fail if one does not"},
           {"follows", "ID...", "run after these end in any way"},
           {"account", "NAME", "what the use is charged to"},
           {"sequence", "N", "a number of your own for the request"},
@@ -204,12 +204,14 @@ RequestId parse_id(std::string_view text) {
   return RequestId{*number};
 }
 
-Switches read_switches(const Arguments& arguments) {
+Switches read_switches(const Arguments& arguments, Lookup lookup) {
   Switches switches{arguments.value("name"), arguments.value("account"),   arguments.value("log"),
                     arguments.value("tag"),  arguments.value("partition"), arguments.value("cron")};
   if (switches.cron) switches.zone = environment_value("TZ");
   switches.priority = arguments.integer("priority", lowest_priority, highest_priority);
   switches.sequence = arguments.integer("sequence", 1, many * 1000);
+  if (arguments.value("begin").value_or("").find_first_of(":+") != std::string::npos)
+    fail_usage("--begin takes a control file's line; for a time, write --after");
   switches.begin = arguments.integer("begin", 1, many);
   switches.retries = arguments.integer("retries", 0, many);
   if (const auto text = arguments.value("depend")) {
@@ -234,9 +236,9 @@ Switches read_switches(const Arguments& arguments) {
     switches.on = *choice == 0 ? Venue::local : Venue::slurm;
   if (const auto choice = arguments.choice("errors", {"output", "status"}))
     switches.errors = static_cast<ErrorRule>(*choice);
-  switches.needs = read_ids(arguments, "needs");
-  switches.follows = read_ids(arguments, "follows");
-  switches.dropped = read_ids(arguments, "drop");
+  switches.needs = read_ids(arguments, "needs", lookup);
+  switches.follows = read_ids(arguments, "follows", lookup);
+  switches.dropped = read_ids(arguments, "drop", lookup);
   switches.variables = read_variables(arguments);
   return switches;
 }

@@ -17,8 +17,10 @@ inline constexpr Option exit_code_option{"exit-code", "", "after waiting, exit w
 // For a request of either kind, and for a batch request.
 Options request_options();
 Options job_options();
-// Reads whichever of those were given.
-Switches read_switches(const Arguments& arguments);
+// The requests that a name or a range stands for.
+using Lookup = RequestIds (*)(const std::string& word);
+// Reads whichever of those were given. Without a `lookup`, prerequisites must be ids.
+Switches read_switches(const Arguments& arguments, Lookup lookup = nullptr);
 std::optional<std::string> read_shell_line(const Arguments& arguments);
 // Lets --needs, --follows and --drop take several ids in a row. A last word is left alone if it must be the
 // operand.

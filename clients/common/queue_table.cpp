@@ -28,6 +28,10 @@ const Attempt* attempt_of(const Row& row) {
   return row.id == row.request.id && row.request.progress.attempt ? &*row.request.progress.attempt : nullptr;
 }
 
+bool is_paused(const Row& row) {
+  return attempt_of(row) != nullptr && attempt_of(row)->pause() != nullptr;
+}
+
 std::string reason_cell(const Row& row, bool for_people) {
   const Attempt* attempt = attempt_of(row);
   if (attempt == nullptr) return row.reason;
@@ -53,7 +57,7 @@ std::string cell_of(std::string_view heading, const Row& row, bool for_people) {
   if (heading == "KIND") return std::string(name_of(request.kind()));
   if (heading == "USER") return request.origin.owner;
   if (heading == ">PRI") return std::to_string(request.options.priority);
-  if (heading == "STATE") return std::string(name_of(row.state));
+  if (heading == "STATE") return std::string(for_people && is_paused(row) ? "paused" : name_of(row.state));
   if (heading == ">TIME") return row.time;
   if (heading == "COMMAND") return row.command;
   return heading == "REASON" ? reason_cell(row, for_people) : directory_cell(row, for_people);
@@ -148,7 +152,7 @@ Table QueueTable::table(const QueueLayout& layout) const {
     Words cells;
     for (const std::string& heading : headings) cells.push_back(cell_of(heading, *row, layout.for_people));
     table.add(cells);
-    if (layout.colour) table.paint(state_column, colour_of(row->state));
+    if (layout.colour) table.paint(state_column, colour_of(is_paused(*row) ? State::held : row->state));
   }
   return table;
 }

@@ -21,8 +21,12 @@ int64_t pid_of(const SystemStatus& status, const std::string& name) {
 
 Arguments without_operands(const Usage& usage, const Words& words) {
   Arguments arguments(usage, words);
-  if (!arguments.operands().empty())
-    fail_usage("'{}' has no place in {}", arguments.operands()[0], usage.synopsis);
+  if (const Words& operands = arguments.operands(); !operands.empty()) {
+    fail_usage("'{}' has no place in {}{}", operands[0], usage.synopsis,
+               parse_integer(operands[0])
+                   ? ", which is about the daemons; for a job there are show, force, resume, pause and cancel"
+                   : "");
+  }
   return arguments;
 }
 

@@ -6,6 +6,7 @@
 #include "base/process.h"
 #include "clients/commands.h"
 #include "clients/common/become_program.h"
+#include "clients/common/meaning.h"
 #include "clients/common/options.h"
 #include "clients/printing/print_options.h"
 #include "clients/submitting/report.h"
@@ -30,7 +31,7 @@ Usage print_usage() {
 
 ExitStatus queue_printout(const Arguments& arguments, const PrintChanges& whole,
                           const std::vector<PrintInput>& inputs, bool dec_form) {
-  Submit submit{.print = PrintOrder(), .switches = read_switches(arguments)};
+  Submit submit{.print = PrintOrder(), .switches = read_switches(arguments, prerequisites_meant)};
   if (submit.switches.depend_change) fail_usage("only modify adds to or takes from a dependency count");
   submit.switches.begin.reset();
   if (submit.switches.notify) submit.context = submitters_context();

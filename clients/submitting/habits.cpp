@@ -45,6 +45,11 @@ constexpr ForeignOption directives[] = {{"--job-name -J", "--name"},       {"--a
                                         {"--account -A", "--account"},     {"--chdir -D", "--directory"},
                                         {"--output -o", "--log"},          {"--error -e", "--stderr"}};
 
+constexpr std::string_view not_for_bash =
+    ".awk .c .cc .cob .cpp .csv .do .f .f90 .for .go .hs .ipynb .java .json .m .mk .ps1 .pyw .rmd .rs .scala "
+    ".sql "
+    ".tex .toml .ts .yaml .yml";
+
 bool is_among(std::string_view word, std::string_view words) {
   const Words all = split_words(words);
   return std::count(all.begin(), all.end(), word) > 0;
@@ -141,8 +146,13 @@ Words with_dashes_after_file(const Usage& usage, Words words, size_t file) {
   Words names;
   for (const Option& option : usage.options) names.push_back(format("--{}", option.name));
   for (const std::string& other : trailing.others) {
-    if (const std::string advice = other.size() > 5 ? suggestion(option_name(other), names) : "";
-        !advice.empty())
+    // A short word is near to many others by chance, as --rate is to --name.
+    const std::string name = option_name(other);
+    const bool telling =
+        name.size() > 8 || std::any_of(names.begin(), names.end(), [&](const std::string& each) {
+          return std::is_permutation(name.begin(), name.end(), each.begin(), each.end());
+        });
+    if (const std::string advice = telling ? suggestion(name, names) : ""; !advice.empty())
       warn("{} goes to {}, as submit has no such option{} Put -- before it to say that you mean it", other,
            path, advice);
   }
@@ -181,6 +191,22 @@ Words interpreter_for(const std::string& name, const std::string& directory) {
   if (runs && (start.starts_with("#!") || start.starts_with("\177ELF"))) return {};
   const Words interpreter = interpreter_of(start, path);
   return interpreter.empty() && !runs && file_extension(path) == ".sh" ? Words{"bash"} : interpreter;
+}
+
+bool is_operator(const std::string& word) {
+  return is_among(word, "| || && > >> 2> 2>&1 &> <");
+}
+
+// The line that has a shell take these words as they would be taken at the prompt.
+std::string as_typed(const Words& words) {
+  Words parts;
+  for (const std::string& word : words) {
+    const size_t value = is_assignment(word) ? word.find('=') + 1 : 0;
+    parts.push_back(is_operator(word) || is_among(word, "; { } ( )")
+                        ? word
+                        : word.substr(0, value) + shell_quote(word.substr(value)));
+  }
+  return join(parts, " ");
 }
 
 // sbatch counts a bare time in minutes, and a bare size in megabytes.
@@ -236,15 +262,13 @@ NewCommand command_of(const Words& words, const std::string& directory, bool sta
     warn("{} is taken as a shell line; write -c before it to say so", shell_quote(first));
     return {JobForm::shell_line, words};
   }
-  const auto special = std::find_if(words.begin(), words.end(), [](const std::string& word) {
-    return is_among(word, "| || && > >> 2> 2>&1 &> <");
-  });
-  const std::string line = shell_quote(join(words, " "));
   if (!found && needs_shell(first)) {
-    warn("{} needs a shell, and this command gets none; write -c {}", first, line);
-  } else if (special != words.end()) {
+    warn("{} needs a shell, so this is taken as -c {}", first, shell_quote(as_typed(words)));
+    return {JobForm::shell_line, {as_typed(words)}};
+  }
+  if (const auto special = std::find_if(words.begin(), words.end(), is_operator); special != words.end()) {
     warn("{} goes to {} as an argument, since no shell reads this command; for one, write -c {}", *special,
-         first, line);
+         first, shell_quote(as_typed(words)));
   } else if (!found && !starts_later) {
     const bool is_file = file_exists(join_path(directory, first));
     warn("{} is {}, so the job will fail unless that changes", first,
@@ -280,6 +304,20 @@ std::optional<std::string> unread_directives(std::string_view text, const std::s
   if (!same.empty() && !lost.empty()) warning += format(" (this leaves out {})", join(lost, ", "));
   if (text.find("SLURM_ARRAY_TASK_ID") != text.npos) warning += ". The index is in $GALAXY_ARRAY_INDEX";
   return warning;
+}
+
+Words script_warnings(std::string_view text, const std::string& path, const std::string& directory) {
+  Words warnings;
+  if (const auto warning = unread_directives(text, path)) warnings.push_back(*warning);
+  const Words interpreter = interpreter_of(text, path);
+  if (!interpreter.empty() && !is_program(interpreter[0], directory))
+    warnings.push_back(format("{} needs {}, which is not found here", path, interpreter[0]));
+  if (interpreter.empty() && is_among(file_extension(path), not_for_bash)) {
+    warnings.push_back(format(
+        "{0} has no #! line, so bash reads it; for another program, write: galaxy submit -- PROGRAM {0}",
+        path));
+  }
+  return warnings;
 }
 
 std::string name_of_line(const std::string& line) {

@@ -17,6 +17,9 @@ NewCommand command_of(const Words& words, const std::string& directory, bool sta
 // A warning if the script has #SBATCH lines or the like, with the options that say the same here.
 std::optional<std::string> unread_directives(std::string_view text, const std::string& path);
 
+// That warning, and one if the script's interpreter is missing or is unlikely to be the one that is meant.
+Words script_warnings(std::string_view text, const std::string& path, const std::string& directory);
+
 // Whether the kernel would run it, from `directory` and with this process's PATH.
 bool is_program(const std::string& name, const std::string& directory);
 

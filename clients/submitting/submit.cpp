@@ -7,7 +7,9 @@
 #include "base/text_reader.h"
 #include "batcon/script.h"
 #include "clients/commands.h"
+#include "clients/common/meaning.h"
 #include "clients/common/options.h"
+#include "clients/common/table.h"
 #include "clients/submitting/grid.h"
 #include "clients/submitting/habits.h"
 #include "clients/submitting/job_file.h"
@@ -93,10 +95,7 @@ std::string read_file_job(const Arguments& arguments, bool dec_form, Submit& sub
   job.form = control ? JobForm::control_file : JobForm::script;
   if (!control) {
     std::string text = script_text(bytes, path);
-    if (const auto warning = unread_directives(text, path)) warn("{}", *warning);
-    if (const Words interpreter = interpreter_of(text, path);
-        !interpreter.empty() && !is_program(interpreter[0], job.directory))
-      warn("{} needs {}, which is not found here", path, interpreter[0]);
+    for (const std::string& warning : script_warnings(text, path, job.directory)) warn("{}", warning);
     return text;
   }
   job.dialect = read_dialect(arguments);
@@ -167,11 +166,16 @@ ExitStatus submit(const Words& words, bool dec_form) {
   if (!arguments.has("wait") && !arguments.has("follow"))
     arguments.refuse({"exit-code"}, "needs --wait or --follow");
   if (arguments.has("follow")) arguments.refuse({"json"}, "cannot share the output with --follow");
-  Submit submit{.switches = read_switches(arguments), .key = arguments.value("key").value_or("")};
+  Submit submit{.switches = read_switches(arguments, prerequisites_meant),
+                .key = arguments.value("key").value_or("")};
   if (submit.switches.depend_change) fail_usage("only modify adds to or takes from a dependency count");
   if (arguments.has("key") && submit.key.empty()) fail_usage("--key cannot be empty");
   if (submit.switches.every || submit.switches.cron)
     arguments.refuse({"wait"}, "would never return, as a recurring job runs until it is cancelled");
+  // To sbatch, it is minutes of elapsed time.
+  if (const std::string time = arguments.value("time").value_or("");
+      !dec_form && parse_integer(time) > 0 && is_users_terminal(2))
+    warn("--time {0} is {0} seconds of CPU time; {0}m is minutes, and --wall limits the elapsed time", time);
   if (submit.switches.log) submit.switches.log = absolute_path(*submit.switches.log);
   place_job(submit.job,
             arguments.has("directory") ? absolute_path(*arguments.value("directory")) : current_folder());
@@ -193,7 +197,8 @@ ExitStatus submit(const Words& words, bool dec_form) {
     read_list(*list, submit);
   } else if (arguments.operands().empty()) {
     fail_usage(
-        "QUEFRI Filename required for input queue: give a control file, a script, or -- and a command");
+        "QUEFRI Filename required for input queue: give a script, a control file, -- and a command, -c and a "
+        "shell line, or - for standard input");
   } else if (arguments.operands_before_dashes() == 0U) {
     const Switches& given = submit.switches;
     const bool starts_later = given.hold || given.after || given.depend || given.on == Venue::slurm ||

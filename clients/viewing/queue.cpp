@@ -14,7 +14,7 @@ void list_queue(Connection& connection, const std::vector<Selection>& selections
                 bool directories) {
   JsonList list;
   QueueTable table;
-  for (const Selection& selection : with_ranges_opened(connection, selections)) {
+  for (const Selection& selection : selections) {
     if (json)
       connection.for_each(selection, [&](const Request& request) { list.add(request_json(request)); });
     List page{.selection = selection, .fold = selection.ids.empty() && !selection.state};
@@ -45,7 +45,9 @@ ExitStatus queue_command(const Words& words) {
        "line, unless its id is given.",
        own + selection_options(), "galaxy queue\ngalaxy queue --state failed\ngalaxy queue --all --json"},
       words);
-  std::vector<Selection> selections = read_selections(arguments);
+  Connection connection;
+  std::vector<Selection> selections =
+      read_selections(arguments, with_ranges_opened(connection, arguments, arguments.operands()));
   for (Selection& selection : selections) {
     if (const auto state = arguments.choice("state", split_words(names_of(State()))))
       selection.state = static_cast<State>(*state);
@@ -55,7 +57,6 @@ ExitStatus queue_command(const Words& words) {
     selection.finished = arguments.has("all") || selection.state >= State::succeeded;
     selection.mine = false;
   }
-  Connection connection;
   const bool json = arguments.has("json");
   for (Selection& selection : selections) {
     // Scripts take an empty list to mean that all of that name have ended.

@@ -24,19 +24,8 @@ class ProgressBar {
   bool wanted() const { return wanted_; }
 
   void draw(Connection& connection, const Verdict& verdict) {
-    const int64_t total = verdict.total, done = total - verdict.unfinished;
-    // The pace is that since this wait began, as what ended before may have done so long ago.
-    if (!unfinished_at_first_)
-      std::tie(unfinished_at_first_, first_look_) = std::pair(verdict.unfinished, uptime());
-    if (std::exchange(unfinished_, verdict.unfinished) != verdict.unfinished) last_end_ = uptime();
-    std::string line = format("[{:#<{}}{:.<{}}] {} of {} finished", "", done * 20 / total, "",
-                              20 - done * 20 / total, done, total);
-    if (verdict.unsuccessful > 0) line += format(", {} failed", verdict.unsuccessful);
-    if (const int64_t ended = *unfinished_at_first_ - verdict.unfinished; ended > 0) {
-      const Duration left = (last_end_ - first_look_) * verdict.unfinished / ended - (uptime() - last_end_);
-      line += format(", about {} left", format_duration(std::max(left, seconds(1))));
-    }
-    if (total == 1) {
+    std::string line = meter_.line(verdict, uptime());
+    if (verdict.total == 1) {
       for (const Request& request : connection.list({.ids = verdict.ids, .unless_pruned = true}))
         line = printable(outcome_line(request));
     }
@@ -50,9 +39,8 @@ class ProgressBar {
   static void write_to_terminal(std::string_view text) { std::ignore = write(2, text.data(), text.size()); }
   bool wanted_ = is_users_terminal(2);
   bool drawn_ = false;
-  Duration began_ = uptime(), first_look_, last_end_;
-  std::optional<int64_t> unfinished_at_first_;
-  int64_t unfinished_ = 0;
+  Duration began_ = uptime();
+  ProgressMeter meter_;
 };
 
 // The verdict when all have ended, or at the deadline.
@@ -135,6 +123,22 @@ ExitStatus first_failures_status(Connection& connection, const Verdict& verdict)
 
 }  // namespace
 
+std::string ProgressMeter::line(const Verdict& verdict, Duration time) {
+  constexpr int64_t bar_width = 20;
+  const int64_t total = verdict.total, done = total - verdict.unfinished, filled = done * bar_width / total;
+  if (!unfinished_at_first_)
+    std::tie(unfinished_at_first_, first_look_) = std::pair(verdict.unfinished, time);
+  if (std::exchange(unfinished_, verdict.unfinished) != verdict.unfinished) last_end_ = time;
+  std::string text =
+      format("[{:#<{}}{:.<{}}] {} of {} finished", "", filled, "", bar_width - filled, done, total);
+  if (verdict.unsuccessful > 0) text += format(", {} failed", verdict.unsuccessful);
+  if (const int64_t ended = *unfinished_at_first_ - verdict.unfinished; ended > 0) {
+    const Duration left = (last_end_ - first_look_) * verdict.unfinished / ended - (time - last_end_);
+    text += format(", about {} left", format_duration(std::max(left, seconds(1))));
+  }
+  return text;
+}
+
 ExitStatus await_requests(Connection& connection, const std::vector<Selection>& selections,
                           std::optional<Duration> timeout, bool json, bool single, bool exit_code) {
   const auto deadline = timeout ? std::optional(uptime() + *timeout) : std::nullopt;
@@ -161,12 +165,13 @@ ExitStatus wait_command(const Words& words) {
            selection_options(),
        "galaxy wait\ngalaxy wait 12 13 --timeout 10m\ngalaxy wait --exit-code 12"},
       words);
-  std::vector<Selection> selections = read_selections(arguments);
-  for (Selection& selection : selections) selection.mine = selection.ids.empty();
   const auto timeout = read_duration(arguments, "timeout");
   Connection connection;
-  return await_requests(connection, with_ranges_opened(connection, selections, true), timeout,
-                        arguments.has("json"), false, arguments.has("exit-code"));
+  std::vector<Selection> selections =
+      read_selections(arguments, with_ranges_opened(connection, arguments, arguments.operands(), true));
+  for (Selection& selection : selections) selection.mine = selection.ids.empty();
+  return await_requests(connection, selections, timeout, arguments.has("json"), false,
+                        arguments.has("exit-code"));
 }
 
 }  // namespace galaxy

@@ -34,6 +34,16 @@ def test_a_grid_runs_every_combination_and_keeps_it_through_a_rerun(galaxy):
     assert "-c" in galaxy.run("submit", "--hold", "--grid", "A=1", "--", "echo", "$A").stderr
 
 
+def test_a_sweep_that_was_stopped_is_taken_up_again(galaxy):
+    galaxy.run("submit", "--wait", "--name", "sweep", "--array", "1-4", "--limit", 1, "--stop-after", 1,
+               "-c", "[ $GALAXY_ARRAY_INDEX = 1 ]", status=1)
+    assert "before the --" in galaxy.run("rerun", "--failed", "--", "./mended", status=1).stderr
+    assert "2 cancelled members too; --cancelled" in galaxy.run("rerun", "--wait", "--failed", "sweep", status=1).stderr
+    again = galaxy.json("rerun", "--wait", "--failed", "--cancelled", "--name", "sweep", "--limit", 3, "--", "true")
+    assert [(each["array_index"], each["array_limit"]) for each in again] == [(2, 3), (3, 3), (4, 3)]
+    galaxy.run("wait", "sweep")
+
+
 def test_a_pause_outlasts_a_restart_and_stops_the_clock(galaxy):
     job, pid = started(galaxy, "--wall", 1000, "-c", TRAPPING)
     assert galaxy.json("pause", job)[0]["paused"]

@@ -1,6 +1,7 @@
 """What users of other queues type works, or draws the right line. Names, ranges and times mean one thing."""
 
 import pytest
+from harness import Terminal
 
 
 def said(galaxy, *words, status=0):
@@ -17,7 +18,8 @@ def said(galaxy, *words, status=0):
     (["echo a | cat", "--name", "x"], ["echo a | cat"], "shell line"),
     (["--", "cd /; pwd"], ["cd /; pwd"], "shell line"),
     (["--", "echo", "a", "|", "cat"], ["echo", "a", "|", "cat"], "-c 'echo a | cat'"),
-    (["--", "A=1", "env"], ["A=1", "env"], "-c 'A=1 env'"),
+    (["--", "A=1", "env"], ["A=1 env"], "-c 'A=1 env'"),
+    (["main.c"], [], "galaxy submit -- PROGRAM main.c"),
     (["--", "job.py", "x"], ["python3", "job.py", "x"], "run with python3"),
     (["--after", "1800", "--", "true"], ["true"], "18:00"),
     (["--after", "3", "--", "true"], ["true"], "--needs 3"),
@@ -27,6 +29,7 @@ def said(galaxy, *words, status=0):
 def test_a_habit_is_understood(galaxy, words, command, warning):
     galaxy.write("job.sh", "true\n")
     galaxy.write("job.py", "pass\n")
+    galaxy.write("main.c", "int main() {}\n")
     galaxy.write("slurm.sh", "#!/bin/sh\n#SBATCH --array=1-3%2 -t 10\n#SBATCH --mem 500 # each\n#SBATCH --gres=gpu:2 --qos=low\n")
     warnings = said(galaxy, *words)
     assert warning in warnings and bool(warning) == bool(warnings) and galaxy.show(1)["command"] == command
@@ -44,7 +47,10 @@ def test_a_habit_is_understood(galaxy, words, command, warning):
     (["submit", "--grid", "A=1,,2", "job.sh"], "RATE=0.1,0.2"),
     (["submit", "--grid", "A=1", "--grid", "A=2", "job.sh"], "twice"),
     (["log", "--tial", "3"], "--tail"),
-    (["clean", "--older", "7"], "7d"),
+    (["submit", "--after", "build", "job.sh"], "--needs build"),
+    (["submit", "--begin", "18:00", "job.sh"], "--after"),
+    (["stop", "3"], "cancel"),
+    (["cancel", "one", "--name", "other"], "'one' has no place"),
     (["add", "true"], "submit"),
     (["kill", "3"], "cancel"),
     (["puase", "3"], "pause"),
@@ -52,6 +58,13 @@ def test_a_habit_is_understood(galaxy, words, command, warning):
 def test_a_refusal_names_the_right_form(galaxy, words, hint):
     galaxy.write("job.sh", "true\n")
     assert hint in galaxy.run(*words, status=2).stderr and not (galaxy.home / "state").exists()
+
+
+def test_a_bare_number_is_questioned_where_it_means_more_elsewhere(galaxy):
+    for words, hint in ((["submit", "--time", 90, "true"], "90m is minutes"), (["clean", "--older", 7], "needs a unit, as in 7d")):
+        with Terminal(galaxy, *words) as terminal:
+            terminal.expect(hint)
+    assert "7 seconds" in galaxy.run("clean", "--older", 7).stderr
 
 
 def test_help_begins_with_examples_and_the_common_options(galaxy):
@@ -71,6 +84,23 @@ def test_a_name_means_the_same_in_every_command(galaxy):
     assert [each["id"] for each in galaxy.json("cancel", "sweep")] == ids
     assert [each["id"] for each in galaxy.json("clean", "sweep")] == ids
     assert galaxy.show("sweep")["id"] == old and galaxy.show(old)["attempts"] == 1
+
+
+def test_force_and_prerequisites_take_names_and_ranges(galaxy):
+    galaxy.configure("streams: 1\n")
+    galaxy.run("streams", 0)
+    build, _, _ = (galaxy.submit("--name", name, "true") for name in ("build", "two", "three"))
+    held = galaxy.submit("--hold", "--name", "later", "--needs", "BUILD", "--follows", "2-3", "true")
+    assert (galaxy.show(held)["needs"], galaxy.show(held)["follows"]) == ([build], [2, 3])
+    assert galaxy.json("modify", "later", "--drop", "two")[0]["follows"] == [3]
+    for words, refusal in ((["force", "build", "nothing"], "no request named nothing"), (["force", "build", "later"], "it is held"),
+                           (["submit", "--needs", "nothing", "true"], "no request named nothing"),
+                           (["cancel", "--named", "1-3"], "no request named 1-3")):
+        assert refusal in galaxy.run(*words, status=1).stderr
+    assert galaxy.show(build)["state"] == "waiting"
+    assert [each["id"] for each in galaxy.json("force", "2-3", "build")] == [1, 2, 3]
+    galaxy.run("wait", "1-3")
+    assert "but succeeded" in galaxy.run("force", "build", status=1).stderr
 
 
 def test_a_range_is_ids_unless_it_is_a_name(galaxy):

@@ -59,6 +59,24 @@ def test_python_keeps_its_main_module(galaxy):
     assert output(galaxy, "--exit-code", "pool.py", status=4) == "[9] Doc.\n"
 
 
+@pytest.mark.parametrize("name, program, text", [
+    ("fails.py", "python3", "def half(x):\n    return x / 0\nhalf(1)\n"),
+    ("typo.py", "python3", "print(\n"),
+    ("trap.sh", "bash", "trap 'echo trapped' ERR\nno-such-program\n"),
+])
+def test_a_failure_reads_as_at_the_prompt(galaxy, name, program, text):
+    script = galaxy.write(name, text)
+    typed = galaxy.command("sh", "-c", f'{program} "$0" 2>&1', script, status=None)
+    assert output(galaxy, "--exit-code", script, status=typed.returncode) == typed.stdout != ""
+
+
+def test_a_control_file_that_has_changed_is_named_too(galaxy):
+    job = galaxy.submit("--hold", "--output", "nolog", galaxy.write("job.ctl", "@echo old\n"))
+    galaxy.write("job.ctl", "@echo new\n")
+    galaxy.run("release", job)
+    assert "job.ctl has changed" in galaxy.run("log", "--follow", job).stdout and galaxy.finish(job)["state"] == "succeeded"
+
+
 def test_an_edit_does_not_reach_a_running_script(galaxy):
     job = galaxy.submit(galaxy.write("job.sh", "touch up\nuntil [ -e go ]; do sleep 0.02; done\necho old\n"))
     until((galaxy.work / "up").exists)
@@ -89,10 +107,18 @@ def test_only_the_chosen_members_get_the_new_text(galaxy):
     assert [galaxy.log(each["id"]).split()[-1] for each in (first, second)] == ["old", "new"]
 
 
-def test_pythons_output_shows_at_once_and_silence_is_explained(galaxy):
-    job = galaxy.submit(galaxy.write("job.py", "import time\nprint('epoch 1')\ntime.sleep(100)\n"))
+@pytest.mark.parametrize("name, program, text", [
+    ("job.py", "python3", "import sys, time\nprint('epoch', sys.argv[1])\ntime.sleep(100)\n"),
+    ("job.pl", "perl", '#!/usr/bin/perl -w\nprint "epoch @ARGV\\n";\nsleep 100;\n'),
+    ("job.rb", "ruby", 'puts "epoch #{ARGV[0]}" if __FILE__ == $0\nsleep 100\n'),
+])
+def test_a_scripts_output_shows_at_once(galaxy, name, program, text):
+    require_programs(program)
+    job = galaxy.submit(galaxy.write(name, text), 1)
     until(lambda: galaxy.log(job) == "epoch 1\n")
-    galaxy.run("cancel", job)
+
+
+def test_silence_is_explained(galaxy):
     silent = galaxy.submit(*galaxy.blocker())
     until(lambda: "stdbuf" in galaxy.run("log", silent).stderr)
 

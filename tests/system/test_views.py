@@ -2,7 +2,8 @@
 
 import re
 
-from harness import Terminal, until
+import pytest
+from harness import BIN, ROOT, Terminal, until
 
 
 def test_the_tail_is_that_of_the_jobs_own_part(galaxy):
@@ -72,3 +73,28 @@ def test_top_picks_shows_and_changes_a_job(galaxy):
         top.type("q")
         top.expect("\x1b[?1049l")
         assert top.process.wait(60) == 0
+
+
+@pytest.mark.parametrize("shell, script", [
+    ("bash", 'source "$0/galaxy.bash"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _galaxy; echo "${COMPREPLY[@]}"'),
+    ("zsh", 'words=("$@"); CURRENT=$# PREFIX=$@[-1]; _describe() { print -r -- ${(M)${choices%%:*}:#$PREFIX*} }; _files() { }\n'
+            "f() { source $1 }; f $0/_galaxy"),
+], ids=["bash", "zsh"])
+def test_completion_offers_commands_options_and_requests(galaxy, shell, script):
+    def offered(line):
+        return galaxy.command(shell, "-c", script, ROOT / "etc/completion", "galaxy", *line.split(" ")).stdout.split()
+
+    assert offered("cancel ") == [] and not (galaxy.home / "state").exists()
+    galaxy.submit("--wait", "--name", "done", "true")
+    galaxy.runner(galaxy.submit("--name", "busy", *galaxy.blocker()))
+    galaxy.submit("--hold", "--name", "later", "true")
+    expected = {"pau": ["pause"], "clean --ol": ["--older"], "signal US": ["USR1", "USR2"], "pause ": ["2", "busy"],
+                "force l": ["later"], "rerun d": ["done"], "submit --needs b": ["busy"], "modify 3 --log ": []}
+    assert {line: sorted(offered(line)) for line in expected} == expected
+
+
+def test_each_command_has_a_man_page_with_its_options(galaxy):
+    galaxy.command(ROOT / "scripts/man-pages", BIN, "pages")
+    for name in ("pause", "resume", "signal", "force", "streams", "clean", "modify", "rerun"):
+        page = galaxy.command("man", "-l", f"pages/galaxy-{name}.1").stdout
+        assert all(part in page for part in (f"galaxy {name}", "EXAMPLES", "--json")), page
