@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "quasar/running_jobs.h"
 #include "quasar/sequel.h"
 
 namespace galaxy {
@@ -63,6 +64,25 @@ TEST(Sequel, ALostJobRunsAgainOnlyIfItIsRestartableOrHasACheckpoint) {
   EXPECT_EQ(sequel_of(job, {Ending::lost}).state, State::waiting);
   job.progress.losses = 19;
   EXPECT_EQ(sequel_of(job, {Ending::lost}).state, State::failed);
+}
+
+TEST(RunningJob, SaysWhatCannotApply) {
+  const auto hindrance = [](const ChangeAll& call, const Attempt& attempt) {
+    Request job;
+    job.progress.attempt = attempt;
+    return hindrance_to(call, job).value_or("none");
+  };
+  const ChangeAll pause{Verb::pause}, signal{Verb::signal}, wall{Verb::modify, {}, {.wall = hours(1)}};
+  const Attempt here{.runner = 7, .takes_signals = true}, pending{.on_slurm = true},
+      of_first_release{.runner = 7};
+  const Attempt on_node{.on_slurm = true, .runner = 7, .takes_signals = true};
+  for (const ChangeAll& call : {pause, signal, wall}) EXPECT_EQ(hindrance(call, here), "none");
+  EXPECT_EQ(hindrance(pause, on_node), "none");
+  EXPECT_EQ(hindrance(pause, of_first_release), "none");
+  EXPECT_EQ(hindrance({Verb::resume}, here), "it is not paused");
+  EXPECT_TRUE(hindrance(pause, pending).starts_with("it is still waiting in Slurm"));
+  EXPECT_TRUE(hindrance(wall, on_node).starts_with("it is in Slurm"));
+  EXPECT_TRUE(hindrance(signal, of_first_release).starts_with("it began before GALAXY was upgraded"));
 }
 
 }  // namespace

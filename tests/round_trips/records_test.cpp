@@ -81,12 +81,13 @@ void check_messages() {
 
 TEST(RoundTrip, MessagesOfClients) {
   check_messages<Upload, Submit, List, Wait, Await, Acknowledge, Change, ChangeAll, Fetch, Steer, Listen,
-                 Tell, Respond, Inspect, ReadLedger, Force, SetStreams>();
+                 Tell, Respond, Inspect, ReadLedger, Force, SetStreams, Resolve, RequireRecent, Clean,
+                 TypeLine>();
 }
 
 TEST(RoundTrip, MessagesOfDaemons) {
   check_messages<Hello, Assignment, Stations, StationOrder, StationNews, Orders, Report, Settled, Errand,
-                 ErrandTaken, GpuSurvey>();
+                 ErrandTaken, SurveyGpus, GpuSurvey>();
 }
 
 TEST(RoundTrip, Journals) {

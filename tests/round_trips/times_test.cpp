@@ -40,6 +40,17 @@ TEST(RoundTrip, LocalTimes) {
   });
 }
 
+// QUASAR writes a time in its own zone, and a command reads it in the user's.
+TEST(RoundTrip, TimesBetweenZones) {
+  for_all([] {
+    const Time time = any_time();
+    const std::string reason = format("from {0} to {0}.", format_for_any_zone(time));
+    any_time();
+    require_equal(in_local_zone(reason),
+                  format("from {0} to {0}.", format_time(time, "%Y-%m-%d %H:%M:%S %Z")));
+  });
+}
+
 TEST(RoundTrip, Spans) {
   for_all([] {
     const int64_t total = any_number(0, any_flag() ? 4000 : 300'000'000);

@@ -23,7 +23,12 @@ void World::check_states() {
     require(!request.cancel_ordered || !connected_.contains(daemon_for(request.kind)) ||
                 told_to_cancel_.contains(id),
             "control: cancel", "the daemon has not been told to cancel request {}", number_of(id));
+    require(request.state != State::running || !connected_.contains(daemon_for(request.kind)) ||
+                request.paused == told_to_pause_.contains(id),
+            "control: pause", "the daemon is wrong about whether request {} is paused", number_of(id));
   }
+  require(queues.config.streams == model_.config.streams, "control: streams", "there are {} streams",
+          queues.config.streams);
   require(queues.last_id == model_.last_id(), "rights: a refusal changes nothing", "an id has been used up");
   for (const auto& [id, array] : model_.arrays) {
     const Array* stored = queues.store.requests.find_array(id);

@@ -75,21 +75,24 @@ bool Model::can_ever_fit(const ModelRequest& request) const {
          });
 }
 
+// The simulation's /link is another name for /work.
+bool Model::is_beside_unique(const ModelRequest& request) const {
+  return count([&](const ModelRequest& other) {
+           return is_running_job(other) && other.uid == request.uid && (other.unique || request.unique) &&
+                  (other.directory == "/other") == (request.directory == "/other");
+         }) > 0;
+}
+
 bool Model::is_limited(const ModelRequest& request) const {
   const auto running = [&](auto&& test) {
     return count([&](const ModelRequest& other) {
       return is_running_job(other) && other.uid == request.uid && test(other);
     });
   };
-  // The simulation's /link is another name for /work.
-  const auto shares_directory = [&](const ModelRequest& other) {
-    return (other.unique || request.unique) &&
-           (other.directory == "/other") == (request.directory == "/other");
-  };
   return (config.limits.running > 0 && running([](auto&) { return true; }) >= config.limits.running) ||
          (request.array_limit > 0 &&
           running([&](auto& other) { return other.array == request.array; }) >= request.array_limit) ||
-         running(shares_directory) > 0;
+         is_beside_unique(request);
 }
 
 int64_t Model::free_streams() const {
@@ -99,12 +102,16 @@ int64_t Model::free_streams() const {
 }
 
 bool Model::has_room(const ModelRequest& request) const {
-  return request.cores <= free_streams() && std::ranges::all_of(request.resources, [&](const Demand& demand) {
-           int64_t taken = demand.count;
-           for (const auto& [id, other] : requests)
-             taken += is_running_job(other) ? demand_for(other, demand.name) : 0;
-           return taken <= total_of(demand.name);
-         });
+  return request.cores <= free_streams() && has_resources(request);
+}
+
+bool Model::has_resources(const ModelRequest& request) const {
+  return std::ranges::all_of(request.resources, [&](const Demand& demand) {
+    int64_t taken = demand.count;
+    for (const auto& [id, other] : requests)
+      taken += is_running_job(other) ? demand_for(other, demand.name) : 0;
+    return taken <= total_of(demand.name);
+  });
 }
 
 std::pair<int64_t, int64_t> Model::load_of(uid_t uid) const {
@@ -130,6 +137,8 @@ void Model::apply(const Switches& switches, ModelRequest& request) {
   request.unique = switches.unique.value_or(request.unique);
   request.supersede = switches.supersede.value_or(request.supersede);
   request.resources = switches.resources.value_or(request.resources);
+  if (switches.directory) request.directory = *switches.directory;
+  if (!switches.variables.empty()) request.variables = switches.variables;
   if (switches.hold) request.state = *switches.hold ? State::held : State::waiting;
   if (switches.after) request.arrival = *switches.after;
   if (switches.cron) request.arrival = next_quarter_hour(std::max(time, switches.after.value_or(time)));
@@ -208,6 +217,7 @@ void Model::submit(uid_t uid, const Submit& call, int64_t bytes) {
                                             "",
                                             call.job.directory,
                                             call.context.environment,
+                                            {},
                                             bytes,
                                             call.array_limit};
     request.arrival = time;
@@ -220,13 +230,28 @@ void Model::submit(uid_t uid, const Submit& call, int64_t bytes) {
   for (const RequestId id : ids) fail_if_needs_failed(requests.at(id), call.switches.needs);
 }
 
-void Model::change(uid_t uid, const Change& call, const RequestIds& changed) {
-  const Switches switches =
-      call.verb == Verb::modify ? call.switches : Switches{.hold = call.verb == Verb::hold};
+void Model::revise_whole(const Switches& switches, RequestId whole) {
+  bool& notifies = arrays.contains(whole) ? arrays.at(whole).notify : requests.at(whole).notify;
+  notifies = switches.notify.value_or(notifies);
+  for (const RequestId id : members_of(whole)) {
+    ModelRequest& request = requests.at(id);
+    request.array_limit = switches.array_limit.value_or(request.array_limit);
+    request.prerequisites.add({switches.needs, switches.follows});
+    for (const RequestId dropped : switches.dropped) {
+      std::erase(request.prerequisites.needs, dropped);
+      std::erase(request.prerequisites.follows, dropped);
+      request.pending.erase(dropped);
+    }
+  }
+}
+
+void Model::change(uid_t uid, const ChangeAll& call, const RequestIds& changed) {
+  const bool revises = call.verb == Verb::modify || call.verb == Verb::rerun;
+  const Switches switches = revises ? call.switches : Switches{.hold = call.verb == Verb::hold};
   std::set<RequestId> wholes;
   for (const RequestId id : changed) {
     ModelRequest& request = requests.at(id);
-    wholes.insert(std::ranges::count(call.selection.ids, id) > 0 ? id : request.array);
+    wholes.insert(std::ranges::count(call.selections.at(0).ids, id) > 0 ? id : request.array);
     if (call.verb == Verb::cancel) {
       if (!request.cancel_ordered) request.withdrawn = request.uid == uid;
       request.cancel_ordered = request.state == State::running;
@@ -238,17 +263,16 @@ void Model::change(uid_t uid, const Change& call, const RequestIds& changed) {
       request.failures = 0;
       request.checkpointed = request.has_run = request.withdrawn = false;
       if (!has_failure(request.submission)) untold.erase(request.submission);
-    } else {
+      apply(switches, request);
+    } else if (call.verb == Verb::pause || call.verb == Verb::resume) {
+      request.paused = call.verb == Verb::pause;
+      request.paused_by_operator = request.paused && (request.paused_by_operator || request.uid != uid);
+    } else if (request.is_unstarted()) {
       apply(switches, request);
     }
   }
-  for (const RequestId whole : call.verb == Verb::modify ? wholes : std::set<RequestId>()) {
-    bool& notifies = arrays.contains(whole) ? arrays.at(whole).notify : requests.at(whole).notify;
-    notifies = switches.notify.value_or(notifies);
-    for (const RequestId id : members_of(whole))
-      requests.at(id).prerequisites.add({switches.needs, switches.follows});
-  }
-  if (call.verb == Verb::rerun || call.verb == Verb::modify) wait_for_unfinished();
+  for (const RequestId whole : revises ? wholes : std::set<RequestId>()) revise_whole(switches, whole);
+  if (revises) wait_for_unfinished();
   for (const RequestId id : changed) {
     ModelRequest& request = requests.at(id);
     if (call.verb == Verb::cancel && request.is_unstarted()) finish(request, State::cancelled);
@@ -270,6 +294,7 @@ void Model::end_attempt(ModelRequest& request, const Outcome& outcome) {
   const Ending ending = outcome.ending;
   const bool cancelled = std::exchange(request.cancel_ordered, false);
   const bool aborted = std::exchange(request.aborted, false);
+  request.paused = request.paused_by_operator = false;
   if (ending == Ending::cancelled || (cancelled && (ending != Ending::succeeded || request.recurs()))) {
     finish(request, State::cancelled);
   } else if (ending == Ending::requeued) {
@@ -340,15 +365,18 @@ void Model::start(const Request& assigned) {
           name_of(request.state));
   require(request.pending.empty(), "verdicts: prerequisites",
           "request {} starts before what it waits for has ended", id);
-  require(is_ready(request), "options: not too early", "request {} starts before its time", id);
+  const bool forced = std::exchange(request.forced, false);
+  require(forced ? request.depend == 0 : is_ready(request), "options: not too early",
+          "request {} starts before its time", id);
   if (request.kind == Kind::batch) {
     require(assigned.begins_run() == !request.has_run ||
                 (request.recurs() && assigned.progress.first_attempt == 0),
             "options: --supersede", "request {} is wrong about beginning a run", id);
-    require(has_room(request), "reservations: room", "request {} starts without room for it", id);
-    require(!is_limited(request), "options: limits on running",
+    require(forced ? has_resources(request) : has_room(request), "reservations: room",
+            "request {} starts without room for it", id);
+    require(forced ? !is_beside_unique(request) : !is_limited(request), "options: limits on running",
             "request {} starts past a limit, or beside a unique job", id);
-    check_turn(request);
+    forced ? void(last_served_[request.uid] = time) : check_turn(request);
   }
   request.state = State::running;
   request.token = assigned.progress.attempt.value().token;

@@ -27,7 +27,7 @@ struct ModelRequest {
   uid_t uid;
   Kind kind;
   std::string name, directory;
-  Words environment;
+  Words environment, variables;
   int64_t bytes = 0, array_limit = 0;
 
   int64_t priority = 10, depend = 0, cores = 1, retries = 0;
@@ -44,6 +44,8 @@ struct ModelRequest {
   std::string token;
   bool cancel_ordered = false, aborted = false, checkpointed = false, pruned = false;
   bool withdrawn = false;
+  bool forced = false;  // Until it starts.
+  bool paused = false, paused_by_operator = false;
   bool has_run = false;  // Since it was queued, or since its last recurring run.
 
   bool recurs() const { return by_cron || every > Duration(); }
@@ -58,7 +60,7 @@ struct ModelArray {
 
 class Model {
  public:
-  Config config;
+  Config config;  // With the number of streams that is in force.
   Time time;
   std::map<RequestId, ModelRequest> requests;
   std::map<RequestId, ModelArray> arrays;
@@ -68,7 +70,8 @@ class Model {
 
   // These follow what QUASAR has acknowledged.
   void submit(uid_t uid, const Submit& call, int64_t bytes);
-  void change(uid_t uid, const Change& call, const RequestIds& changed);
+  void change(uid_t uid, const ChangeAll& call, const RequestIds& changed);
+
   void end_attempt(ModelRequest& request, const Outcome& outcome);
   void start(const Request& assigned);
   // At the end of each step.
@@ -89,7 +92,9 @@ class Model {
   bool can_ever_fit(const ModelRequest& request) const;
   // A limit on its owner or its array, or a job in its directory, keeps it back.
   bool is_limited(const ModelRequest& request) const;
+  bool is_beside_unique(const ModelRequest& request) const;
   bool has_room(const ModelRequest& request) const;
+  bool has_resources(const ModelRequest& request) const;
   int64_t free_streams() const;
   // Unfinished requests, and the bytes of their files.
   std::pair<int64_t, int64_t> load_of(uid_t uid) const;
@@ -101,6 +106,7 @@ class Model {
 
  private:
   void apply(const Switches& switches, ModelRequest& request);
+  void revise_whole(const Switches& switches, RequestId whole);
   void wait_for_unfinished();
   void fail_if_needs_failed(ModelRequest& request, const RequestIds& needs);
   void settle_waits(const ModelRequest& ended, State state);

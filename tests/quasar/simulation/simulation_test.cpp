@@ -66,8 +66,9 @@ TEST(Simulation, EveryHistoryKeepsThePromises) {
   for (const auto& [promise, count] : broken) print("  {} break \"{}\"\n", count, promise);
   for (const auto& [what, count] : player.coverage) print("  {}: {}\n", what, count);
   if (histories < 1000) return;
-  for (const char* what : {"starts", "succeeded", "failed", "lost", "cancel", "rerun", "modify", "pruned",
-                           "restarts", "verdicts", "notices", "deadlocks"})
+  for (const char* what :
+       {"starts", "succeeded", "failed", "lost", "cancel", "rerun", "modify", "pruned", "restarts",
+        "verdicts", "notices", "deadlocks", "pause", "resume", "signal", "cleaned", "forced", "drops"})
     EXPECT_GT(player.coverage[what], histories / 100) << what;
 }
 

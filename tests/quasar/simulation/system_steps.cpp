@@ -93,10 +93,17 @@ void World::toggle_daemon() {
   if (daemon == "sprint") send_as(daemon, StationNews{StationKind::reader, "cr0", "Idle", "news"});
 }
 
+// As the file has it.
+Config World::configuration() const {
+  Config config = model_.config;
+  config.streams = configured_streams_;
+  return config;
+}
+
 void World::restart() {
   note("QUASAR is killed, and starts again");
   ++coverage_["restarts"];
-  service_.emplace(database_, model_.config, machine_);
+  service_.emplace(database_, configuration(), machine_);
   model_.forget_turns();
   for (const std::string& daemon : std::set(connected_)) connect(daemon);
 }
@@ -104,10 +111,11 @@ void World::restart() {
 void World::reconfigure() {
   Config& config = model_.config;
   if (one_in(2)) config.resources[0].devices = one_in(2) ? Words{"0"} : Words{"0", "1"};
-  if (one_in(2)) config.streams = 1 + below(3);
-  note(format("the configuration now has {} streams and {} gpus", config.streams,
+  if (const int64_t streams = 1 + below(3); one_in(2) && streams != configured_streams_)
+    config.streams = configured_streams_ = streams;
+  note(format("the configuration now has {} streams and {} gpus", configured_streams_,
               config.resources[0].devices.size()));
-  service_->reconfigure(config);
+  service_->reconfigure(configuration());
   model_.forget_turns();
 }
 

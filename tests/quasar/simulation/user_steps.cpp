@@ -1,4 +1,6 @@
 // What users do.
+#include <csignal>
+
 #include "tests/quasar/simulation/world.h"
 
 namespace galaxy::simulation {
@@ -10,9 +12,10 @@ bool is_refusal(const Value& reply) {
   return !reply["error"].is_null();
 }
 
-bool suits(Verb verb, const ModelRequest& request) {
-  if (verb == Verb::rerun) return is_finished(request.state) && !request.pruned;
-  return verb == Verb::cancel ? !is_finished(request.state) : request.is_unstarted();
+bool suits(const ChangeAll& call, const ModelRequest& request) {
+  if (call.verb == Verb::rerun) return is_finished(request.state) && !request.pruned;
+  const bool for_running = call.verb == Verb::cancel || call.switches.array_limit;
+  return for_running ? !is_finished(request.state) : request.is_unstarted();
 }
 
 }  // namespace
@@ -102,27 +105,28 @@ void World::submit() {
           "a repeated call got another reply");
 }
 
-void World::check_change(uid_t uid, const Change& call, const Changed& result) {
+void World::check_change(uid_t uid, const ChangeAll& call, const Changed& result) {
   const Switches& given = call.switches;
   for (const RequestId id : result.ids) {
     const ModelRequest& request = model_.requests.at(id);
-    require(suits(call.verb, request), "changes what it may", "request {} is {}", number_of(id),
+    require(suits(call, request), "changes what it may", "request {} is {}", number_of(id),
             name_of(request.state));
     if (request.uid == uid) continue;
     require(uid == Machine::operator_user, "rights: only one's own", "a stranger changed request {}",
             number_of(id));
     require(call.verb != Verb::rerun && !given.restart && !given.retries && !given.every && !given.cron &&
-                !given.notify && !given.supersede,
+                !given.notify && !given.supersede && !given.directory && given.variables.empty() &&
+                given.dropped.empty(),
             "rights: an operator adds no run", "an operator did that to request {}", number_of(id));
   }
-  for (const RequestId named : call.selection.ids) {
+  for (const RequestId named : call.selections[0].ids) {
     for (const RequestId id : model_.members_of(named)) {
       const ModelRequest& request = model_.requests.at(id);
       const bool forbidden = request.uid != uid && uid != Machine::operator_user && !request.pruned;
       require(!forbidden || result.ids.empty(), "rights: a refusal changes nothing",
               "request {} was refused, but others were changed", number_of(id));
-      if (call.verb == Verb::cancel && call.selection.ids.size() == 1 && !forbidden &&
-          suits(call.verb, request)) {
+      if (call.verb == Verb::cancel && call.selections[0].ids.size() == 1 && !forbidden &&
+          suits(call, request)) {
         require(std::ranges::count(result.ids, id) == 1, "control: cancel", "request {} was not cancelled",
                 number_of(id));
       }
@@ -130,19 +134,42 @@ void World::check_change(uid_t uid, const Change& call, const Changed& result) {
   }
 }
 
-void World::change() {
+ChangeAll World::any_change() {
   const Verb verbs[] = {Verb::cancel, Verb::hold,   Verb::release, Verb::rerun,
                         Verb::rerun,  Verb::modify, Verb::modify};
-  Change call{verbs[below(std::size(verbs))], {{any_id()}}};
-  const uid_t uid = mostly_owner_of(call.selection.ids[0]);
-  while (one_in(call.verb == Verb::rerun ? 2 : 4)) call.selection.ids.push_back(any_id());
-  if (call.verb == Verb::modify) call.switches = any_switches(3);
+  ChangeAll call{verbs[below(std::size(verbs))], {Selection{{any_id()}}}};
+  RequestIds& ids = call.selections[0].ids;
+  while (one_in(call.verb == Verb::rerun ? 2 : 4)) ids.push_back(any_id());
+  if (call.verb != Verb::modify && (call.verb != Verb::rerun || one_in(2))) return call;
+  Switches& switches = call.switches;
+  // The model does not tell a member's own prerequisites from its array's.
+  const auto first = model_.requests.find(model_.members_of(ids[0])[0]);
+  if (first != model_.requests.end() && first->second.submission == ids[0] && one_in(2)) {
+    const Prerequisites& present = first->second.prerequisites;
+    if (!present.empty()) switches.dropped = {present.needs.empty() ? present.follows[0] : present.needs[0]};
+    if (model_.arrays.contains(ids[0]) && one_in(2)) switches.array_limit = 1 + below(2);
+    if (!changes_nothing(switches)) {
+      ids.resize(1);
+      return call;
+    }
+  }
+  switches = any_switches(3);
+  if (one_in(6)) switches.variables = {format("MODE=secret{}", below(2))};
+  if (one_in(8)) switches.directory = one_in(2) ? "/work" : "/other";
+  return call;
+}
+
+void World::change() {
+  const ChangeAll call = any_change();
+  const uid_t uid = mostly_owner_of(call.selections[0].ids[0]);
   std::map<RequestId, Time> next_runs;
   for (const auto& [id, request] : model_.requests) {
     if (call.switches.after && request.uid != uid && request.recurs() && request.is_unstarted())
       next_runs[id] = service_->queues()->get(id).earliest_start().value_or(Time());
   }
-  const Value reply = this->call(uid, call);
+  const Value reply = is_new_since_release(call.switches) || one_in(2)
+                          ? this->call(uid, call)
+                          : this->call(uid, Change{call.verb, call.selections[0], call.switches});
   if (is_refusal(reply)) return;
   const auto result = from_value<Changed>(reply["body"]);
   check_change(uid, call, result);
@@ -153,6 +180,7 @@ void World::change() {
   }
   model_.change(uid, call, result.ids);
   coverage_[name_of(call.verb)] += std::ssize(result.ids);
+  coverage_["drops"] += call.switches.dropped.empty() ? 0 : std::ssize(result.ids);
   if (call.verb == Verb::rerun && !result.ids.empty()) check_limits(uid);
   if (!call.switches.every || call.switches.after) return;
   // The old interval no longer holds it back. When it does run is checked with its reason.
@@ -162,6 +190,88 @@ void World::change() {
     require(stored->earliest_start().value_or(model_.time) <= model_.time + *call.switches.every,
             "options: --every", "request {} still waits out its old interval", number_of(id));
   }
+}
+
+void World::change_running_job() {
+  const ModelRequest* job = any_running();
+  if (job == nullptr) return submit();
+  const Verb verbs[] = {Verb::pause, job->paused ? Verb::resume : Verb::pause, Verb::resume, Verb::signal};
+  const ChangeAll change{
+      .verb = verbs[below(std::size(verbs))], .selections = {Selection{{job->id}}}, .signal = SIGUSR1};
+  const uid_t uid = mostly_owner_of(job->id);
+  const bool own = uid == job->uid, is_operator = uid == Machine::operator_user;
+  const bool allowed =
+      job->kind == Kind::batch &&
+      (change.verb == Verb::signal  ? own
+       : change.verb == Verb::pause ? (own || is_operator) && !job->cancel_ordered
+                                    : job->paused && (is_operator || (own && !job->paused_by_operator)));
+  const RequestIds changed = from_value<Changed>(call(uid, change)["body"]).ids;
+  require(changed.empty() != allowed, "control: running jobs", "request {} is wrongly changed, or not",
+          number_of(job->id));
+  model_.change(uid, change, changed);
+  coverage_[name_of(change.verb)] += std::ssize(changed);
+}
+
+void World::clean() {
+  const RequestId id = any_id();
+  if (id > model_.last_id()) return;
+  const uid_t uid = mostly_owner_of(id);
+  const bool by_id = one_in(2);
+  const Selection selection{.ids = by_id ? RequestIds{id} : RequestIds(),
+                            .state = one_in(2) ? std::optional(State::succeeded) : std::nullopt,
+                            .unless_pruned = true};
+  std::set<RequestId> expected;
+  bool forbidden = false;
+  for (const auto& [each, request] : model_.requests) {
+    if (request.pruned || (by_id ? each != id && request.array != id : request.uid != uid) ||
+        request.state != selection.state.value_or(request.state))
+      continue;
+    forbidden = forbidden || (request.uid != uid && uid != Machine::operator_user);
+    if (is_finished(request.state)) expected.insert(each);
+  }
+  const Value reply = call(uid, Clean{{selection}});
+  require(is_refusal(reply) == forbidden, "rights: only one's own", "a clean is wrongly refused, or not");
+  if (forbidden) return;
+  const auto removed = from_value<Cleaned>(reply["body"]).removed;
+  require(removed.size() == expected.size(), "cleans what is chosen", "{} are removed", removed.size());
+  for (const RequestId each : expected) model_.requests.at(each).pruned = true;
+  coverage_["cleaned"] += std::ssize(expected);
+  // Whoever names the last failure of their own request or array knows of it.
+  const ModelRequest& first = model_.requests.at(model_.members_of(id)[0]);
+  const auto failed = [&](RequestId each) { return is_unsuccessful(model_.requests.at(each).state); };
+  const auto is_kept_failure = [&](RequestId each) {
+    return failed(each) && !model_.requests.at(each).pruned;
+  };
+  if (by_id && first.uid == uid && std::ranges::any_of(expected, failed) &&
+      std::ranges::none_of(model_.members_of(first.submission), is_kept_failure))
+    model_.untold.erase(first.submission);
+}
+
+void World::force() {
+  const RequestId id = any_id();
+  if (!model_.requests.contains(id)) return;
+  ModelRequest& job = model_.requests.at(id);
+  const uid_t uid = one_in(5) ? job.uid : Machine::operator_user;
+  const bool plainly_allowed = uid == Machine::operator_user && job.kind == Kind::batch &&
+                               model_.is_ready(job) && !job.recurs() && model_.can_ever_fit(job) &&
+                               model_.has_resources(job) && !model_.is_beside_unique(job) &&
+                               connected_.contains("batcon");
+  const bool refused = is_refusal(call(uid, Force{{Selection{{id}}}}));
+  require(refused ? !plainly_allowed : uid == Machine::operator_user, "control: force",
+          "request {} is wrongly forced, or not", number_of(id));
+  job.forced = !refused;
+  coverage_["forced"] += refused ? 0 : 1;
+}
+
+void World::set_streams() {
+  const uid_t uid = users[one_in(4) ? 0 : 2];
+  const int64_t count = 1 + below(3);
+  const bool refused = is_refusal(call(uid, SetStreams{count}));
+  require(refused == (uid != Machine::operator_user), "rights: only operators",
+          "the streams are wrongly set, or not");
+  if (refused) return;
+  model_.config.streams = count;
+  model_.forget_turns();
 }
 
 // As `galaxy wait` does it: by id, by name, or bare.
@@ -302,7 +412,10 @@ void World::steer() {
             "an order was refused, but given");
   }
   for (const Station& station : before) {
-    if (!refused && order.names(station)) model_.requests.at(station.running).aborted = true;
+    if (refused || !order.names(station)) continue;
+    ModelRequest& job = model_.requests.at(station.running);
+    job.aborted = true;
+    job.paused = job.paused_by_operator = false;
   }
 }
 

@@ -1,5 +1,7 @@
 #include "tests/quasar/simulation/world.h"
 
+#include <numeric>
+
 #include "base/process.h"
 
 namespace galaxy::simulation {
@@ -43,7 +45,7 @@ World::World(Database& database, uint32_t setting_seed, Coverage& coverage, Word
   Config& config = model_.config = base;
   config.service_account = "galaxy";
   config.operators = "operators";
-  config.streams = 1 + below(3);
+  config.streams = configured_streams_ = 1 + below(3);
   config.resources = {{"gpu", {"0", "1"}}, {"seat", {"0"}}};
   if (one_in(3)) config.most_finished = below(4);
   if (one_in(4)) config.limits.waiting = 3 + below(4);
@@ -94,9 +96,13 @@ void World::take_assignment(const Assignment& assignment) {
   require(model_.requests.contains(assigned.id), "runs once", "request {} was never acknowledged", id);
   const ModelRequest& request = model_.requests.at(assigned.id);
   const Attempt& attempt = assigned.progress.attempt.value();
-  require(assigned.is_print() || assignment.context.environment == request.environment,
-          "inheritance: environment", "request {} is given another's environment", id);
+  Words environment = request.environment;
+  environment.insert(environment.end(), request.variables.begin(), request.variables.end());
+  require(assigned.is_print() || assignment.context.environment == environment, "inheritance: environment",
+          "request {} is given another's environment", id);
   if (attempt.find_order(OrderKind::cancel) != nullptr) told_to_cancel_.insert(assigned.id);
+  attempt.pause() != nullptr ? void(told_to_pause_.insert(assigned.id))
+                             : void(told_to_pause_.erase(assigned.id));
   if (assignment.resumed) {
     return require(request.state == State::running && attempt.token == request.token, "runs once",
                    "request {} is resumed as an attempt that is not under way", id);
@@ -130,8 +136,10 @@ void World::take_letters() {
     if (op == Errand::op) take_errand(from_value<Errand>(message["body"]));
     if (op != Orders::op) continue;
     const auto orders = from_value<Orders>(message["body"]);
-    if (Attempt{.orders = orders.orders}.find_order(OrderKind::cancel) != nullptr)
-      told_to_cancel_.insert(orders.id);
+    const Attempt attempt{.orders = orders.orders};
+    if (attempt.find_order(OrderKind::cancel) != nullptr) told_to_cancel_.insert(orders.id);
+    attempt.pause() != nullptr ? void(told_to_pause_.insert(orders.id))
+                               : void(told_to_pause_.erase(orders.id));
   }
 }
 
@@ -156,11 +164,16 @@ void World::step(uint32_t seed) {
                                        {1, &World::pose_as_daemon},
                                        {1, &World::tell},
                                        {2, &World::steer},
-                                       {1, &World::fail_commit}};
+                                       {1, &World::fail_commit},
+                                       {4, &World::change_running_job},
+                                       {3, &World::clean},
+                                       {3, &World::force},
+                                       {1, &World::set_streams}};
   random_.seed(seed);
   machine_.pass(seconds(1));
   model_.time = machine_.now();
-  int64_t left = below(100);
+  int64_t left = below(std::accumulate(std::begin(choices), std::end(choices), int64_t{0},
+                                       [](int64_t sum, const Choice& each) { return sum + each.weight; }));
   const Choice* choice = choices;
   for (; left >= choice->weight; ++choice) left -= choice->weight;
   (this->*choice->take)();

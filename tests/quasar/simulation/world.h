@@ -57,8 +57,13 @@ class World {
   Switches any_switches(int64_t rarity);
   Submit any_submit();
   void submit();
+  ChangeAll any_change();
   void change();
-  void check_change(uid_t uid, const Change& call, const Changed& result);
+  void check_change(uid_t uid, const ChangeAll& call, const Changed& result);
+  void change_running_job();
+  void clean();
+  void force();
+  void set_streams();
   void wait();
   void wait_inside_job();
   void look();
@@ -74,6 +79,7 @@ class World {
   void take_errands();
   void pass_time();
   void toggle_daemon();
+  Config configuration() const;
   void restart();
   void reconfigure();
   void fail_commit();
@@ -93,10 +99,10 @@ class World {
   Machine machine_;
   Model model_;
   std::optional<Service> service_;
-  int64_t tokens_ = 0;
+  int64_t tokens_ = 0, configured_streams_ = 0;
   std::vector<Envelope> letters_;
   std::set<std::string> connected_;
-  std::set<RequestId> told_to_cancel_;
+  std::set<RequestId> told_to_cancel_, told_to_pause_;
   std::set<int64_t> errands_seen_, errands_open_;
   std::map<RequestId, int64_t> notices_given_;
 };
