@@ -1,4 +1,5 @@
 // DEC's devices and file clauses, and the verbs and names of COBOL-68, as GnuCOBOL takes them.
+#include <map>
 #include <set>
 
 #include "base/error.h"
@@ -11,8 +12,11 @@ namespace {
 
 struct FileDescription {
   Words records;
-  std::string disk_name;  // From VALUE OF IDENTIFICATION.
+  // From VALUE OF IDENTIFICATION: the name itself, or else the data item that has it when the file is opened.
+  std::string disk_name, name_item;
+  std::string path_item;  // Made up, for the path that is put together from `name_item`.
   size_t name_clause = 0, name_clause_end = 0;
+  bool is_for_sorting = false;
   bool has_binary_fields = false;
 };
 
@@ -34,7 +38,7 @@ class CobolTranslator {
   Translation translate() {
     for (size_t at = 0; at < size_; ++at) note_declaration(at);
     for (size_t at = 0; at < size_; ++at) {
-      if (source_[at] == "FD") describe_file(at);
+      if (is(at, "FD SD")) describe_file(at);
     }
     for (size_t at = 0; at < size_; ++at) rewrite(at);
     Translation made = source_.translation();
@@ -90,24 +94,30 @@ class CobolTranslator {
                               ". FILLER PIC PICTURE VALUE VALUES USAGE OCCURS REDEFINES COMP BINARY DISPLAY "
                               "TYPE LINE COLUMN COL NEXT BLANK SOURCE SUM GROUP POINTER");
     if (is_paragraph) names_.emplace(source_[at]);
-    if (is_entry && !is_clause && !name.empty()) names_.emplace(name);
+    if (!is_entry || is_clause || name.empty()) return;
+    names_.emplace(name);
+    for (size_t clause = at + 2, end = end_of_sentence(at); clause < end; ++clause) {
+      if (is(clause, "PIC PICTURE") && is_digits(past(clause + 1, "IS"))) numbers_.emplace(name);
+    }
   }
 
-  // The literal that a data item starts with, unless the program moves another to it.
-  std::string_view constant_value_of(std::string_view name) const {
-    std::string_view value;
-    for (size_t at = 0; at < size_; ++at) {
-      if (source_[at] != name) continue;
-      if (is(at - 1, "TO ACCEPT INTO")) return {};
-      for (size_t clause = at; parse_integer(source_[at - 1]) && clause < end_of_sentence(at); ++clause) {
-        if (source_[clause] == "VALUE") value = source_[past(clause + 1, "IS")];
-      }
+  // Whether the picture that starts here is of digits alone, such as 9(4)V99.
+  bool is_digits(size_t at) const {
+    for (; source_[at].find_first_not_of("9V") == std::string::npos && !source_[at].empty(); at += 4) {
+      if (source_[at + 1] != "(" || !starts_just_after(at + 4)) return true;
     }
-    return value;
+    return false;
+  }
+
+  bool starts_just_after(size_t at) const {
+    if (at >= size_ || source_[at] == ".") return false;
+    const CobolWord &word = source_.words()[at], &before = source_.words()[at - 1];
+    return word.line == before.line && word.column == before.column + before.text.size();
   }
 
   void describe_file(size_t start) {
     FileDescription& file = files_[std::string(source_[start + 1])];
+    file.is_for_sorting = source_[start] == "SD";
     for (size_t at = start + 2; at < size_ && !is(at, "FD SD") && !is(at + 1, "SECTION DIVISION"); ++at) {
       if (source_[at - 1] == "." && parse_integer(source_[at]) == 1)
         file.records.emplace_back(source_[at + 1]);
@@ -115,16 +125,21 @@ class CobolTranslator {
                                 source_[at].starts_with("COMPUTATIONAL-");
       const size_t subject = past(at + 1, "OF"), value = past(subject + 1, "IS");
       if (source_[at] != "VALUE" || !is(subject, "ID IDENTIFICATION") || value >= size_) continue;
-      const std::string_view literal =
-          source_.words()[value].is_literal() ? source_[value] : constant_value_of(source_[value]);
-      file.disk_name = literal.size() > 2 ? disk_name_in(literal) : "";
+      const bool is_literal = source_.words()[value].is_literal() && source_[value].size() > 2;
+      (is_literal ? file.disk_name : file.name_item) = is_literal ? disk_name_in(source_[value]) : source_[value];
       std::tie(file.name_clause, file.name_clause_end) = std::pair(at, value + 1);
     }
   }
 
   void rewrite(size_t at) {
-    const bool is_own_name = names_.contains(std::string(source_[at]));
-    if (is_own_name) return;
+    if (is(at, "IF UNTIL WHEN COMPUTE")) in_condition_ = is(at, "IF UNTIL");
+    if (in_condition_ && has_devices_) compare_as_numbers(at);
+    if (names_.contains(std::string(source_[at]))) return;
+    if (is(at, "OPEN SORT MERGE")) name_files(at);
+    if (source_[at] == "POSITIONING" && parse_integer(source_[at + 1])) positioning(at);
+    if (source_[at] == "SEEK") source_.replace(at, past(at + 2, "RECORD"), "CONTINUE");
+    if (const size_t mode = past(at + 1, "MODE IS"); source_[at] == "RECORDING" && is(mode, "ASCII SIXBIT BINARY"))
+      source_.replace(at, mode + 1, "");
     if (source_[at] == "SELECT") select(at);
     if (source_[at] == "EXAMINE") examine(at);
     if (source_[at] == "WRITE") write(at);
@@ -135,13 +150,13 @@ class CobolTranslator {
       source_.replace(at, at + 4, format("C{:0>2}", source_[at + 2]));
   }
 
-  // CDR, LPT or DSK for the word at `at`, if it is one of their names and no data item's.
+  // CDR, LPT, TTY or DSK for the word at `at`, if it is one of their names and no data item's.
   std::string device_at(size_t at) const {
     std::string name = to_upper(source_[at]);
     std::erase_if(name, [](char c) { return c == '"' || c == '\'' || c == ':'; });
     if (names_.contains(name) && !files_.contains(name)) return {};
     if (name.size() > 3 && parse_integer(name.substr(3))) name.resize(3);
-    if (is_among(name, "CDR LPT DSK")) return name;
+    if (is_among(name, "CDR LPT TTY DSK")) return name;
     // GnuCOBOL's own devices may have a file's name after them.
     if (at + 1 >= size_ || source_.words()[at].is_literal() || source_.words()[at + 1].is_literal() ||
         names_.contains(std::string(source_[at + 1])))
@@ -154,8 +169,8 @@ class CobolTranslator {
     if (source_[name + 1] != "ASSIGN") return;
     const size_t place = past(name + 2, "TO");
     const std::string device = device_at(place);
-    const FileDescription& file = files_[std::string(source_[name])];
-    bool as_lines = device != "DSK" || !file.has_binary_fields, organised = false;
+    FileDescription& file = files_[std::string(source_[name])];
+    bool as_lines = device != "DSK" || !file.has_binary_fields, organised = file.is_for_sorting;
     for (size_t at = place + 1; at < end; ++at) {
       const size_t value = past(at + 1, "MODE IS");
       if (source_[at] == "RESERVE") {
@@ -178,20 +193,57 @@ class CobolTranslator {
       target = format("\"{}\"", printer_variable(++printers_));
       printed_records_.insert(file.records.begin(), file.records.end());
     }
-    if (device == "DSK" && file.name_clause == 0) target = format("\"./{}\"", source_[name]);
-    if (device == "DSK" && !file.disk_name.empty()) target = format("\"./{}\"", file.disk_name);
-    if (target.empty() && !device.empty()) {
-      fail("line {}: {}", source_.words()[start].line + 1,
-           device == "LPT" ? format("at most {} files can be on LPT", most_cobol_printers)
-                           : format("the VALUE OF IDENTIFICATION of {} must not change as the program runs",
-                                    source_[name]));
+    if (device == "TTY") target = is_opened_for_input(source_[name]) ? "KEYBOARD" : "DISPLAY";
+    if (device == "DSK" && file.name_item.empty()) {
+      target = format("\"./{}\"", file.disk_name.empty() ? source_[name] : file.disk_name);
+    } else if (device == "DSK") {
+      target = file.path_item = format("GALAXY-PATH-{}", start);
     }
-    if (target.empty()) return;
+    if (device.empty()) return;
+    if (target.empty())
+      fail("line {}: at most {} files can be on LPT", source_.words()[start].line + 1, most_cobol_printers);
+    has_devices_ = true;
     size_t place_end = place + 1;
     while (!device_at(place_end).empty()) ++place_end;
     source_.replace(place, place_end,
                     target + (as_lines && !organised ? "\nORGANIZATION LINE SEQUENTIAL" : ""));
     if (file.name_clause != 0) source_.replace(file.name_clause, file.name_clause_end, "");
+  }
+
+  bool is_opened_for_input(std::string_view file) const {
+    for (size_t at = 0; at < size_; ++at) {
+      if (source_[at] != "INPUT") continue;
+      for (size_t name = at + 1; files_.contains(std::string(source_[name])); ++name) {
+        if (source_[name] == file) return true;
+      }
+    }
+    return false;
+  }
+
+  // Before a statement that opens files, the path of each is made of its nine characters.
+  void name_files(size_t start) {
+    for (size_t at = start + 1, end = end_of_sentence(start); at < end && !is(at, "OPEN SORT MERGE"); ++at) {
+      const auto file = files_.find(std::string(source_[at]));
+      if (file == files_.end() || file->second.path_item.empty()) continue;
+      source_.replace(start, start,
+                      format("MOVE {0} TO {1}\nMOVE FUNCTION CONCATENATE (\"./\"\nFUNCTION TRIM ({1} (1:6)) \".\"\n"
+                             "{1} (7:)) TO {1}\nINSPECT {1} REPLACING ALL \". \" BY \"  \"\n",
+                             file->second.name_item + "\n", file->second.path_item));
+    }
+  }
+
+  // GnuCOBOL compares two fields of one picture as text, in which a blank is no zero.
+  void compare_as_numbers(size_t start) {
+    const size_t relation = past_identifier(start);
+    const size_t other = past(relation, "IS NOT = < > <= >= EQUAL EQUALS GREATER LESS TO THAN");
+    if (other > relation && numbers_.contains(std::string(source_[start])) && numbers_.contains(std::string(source_[other])) &&
+        !is(relation, "TO"))
+      source_.replace(relation, relation, "+ 0");
+  }
+
+  void positioning(size_t at) {
+    const bool turns_page = parse_integer(source_[at + 1]) == 0;
+    source_.replace(at, past(at + 2, "LINE LINES"), format("ADVANCING {}", turns_page ? "PAGE" : source_[at + 1]));
   }
 
   // Past a name with its qualifiers and subscripts.
@@ -239,8 +291,8 @@ class CobolTranslator {
 
   CobolSource source_;
   size_t size_;
-  bool in_procedures_ = false;
-  std::set<std::string> names_;  // That the program declares.
+  bool in_procedures_ = false, in_condition_ = false, has_devices_ = false;
+  std::set<std::string> names_, numbers_;  // That the program declares; and those of them that are only digits.
   std::map<std::string, FileDescription> files_;
   std::set<std::string> printed_records_;
   size_t printers_ = 0;

@@ -41,11 +41,11 @@ bool is_on_cards_for(const Program& program, std::string_view compiler) {
                       [&](const std::string& form) { return switches.find(form) != switches.npos; });
 }
 
-Translation translation_of(const Program& program, WordSize size) {
-  if (!program.is_dec_fortran() && !is_on_cards_for(program, "cobc")) return {};
+Translation translation_of(const Program& program, const FortranSetting& setting) {
+  if (!program.is_dec_fortran() && !program.is_dec_cobol()) return {};
   const std::string text = decode_text(read_file(program.source), program.shown());
   if (program.is_dec_fortran()) {
-    Translation made = translate_fortran(text, program.shown(), size);
+    Translation made = translate_fortran(text, program.shown(), setting);
     append(made.switches, {"-I" + parent_path(program.source), "-I."});
     return made;
   }
@@ -75,6 +75,10 @@ bool Program::is_dec_fortran() const {
          (!has_type_of(source, *language) || is_among(file_extension(source), ".for .f .ftn"));
 }
 
+bool Program::is_dec_cobol() const {
+  return is_on_cards_for(*this, "cobc");
+}
+
 bool Program::is_private() const {
   return parent_path(source) == environment_value(job_files_variable);
 }
@@ -92,7 +96,7 @@ bool compile(const Program& program, const Compilation& how, const ScratchFolder
   std::string messages;
   if (!language.compile.empty()) {
     require_installed(language.compile.front(), language.package);
-    const Translation translation = translation_of(program, how.word_size);
+    const Translation translation = translation_of(program, how.fortran);
     std::string source = operand(program.source);
     if (!translation.text.empty() || !has_type_of(source, language)) {
       source = join_path(scratch.path(), file_stem(source) + language.types.front());

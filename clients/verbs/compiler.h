@@ -21,6 +21,7 @@ struct Program {
   bool is_interpreted() const { return language != nullptr && !language->run.empty(); }
   // Whether it is in card columns, for gfortran, and so is taken as DEC's FORTRAN.
   bool is_dec_fortran() const;
+  bool is_dec_cobol() const;
   // Whether it was made of a deck's cards, and lies in the job's private folder.
   bool is_private() const;
   // Its name in messages.
@@ -29,7 +30,7 @@ struct Program {
 
 struct Compilation {
   std::string object;
-  WordSize word_size = WordSize::host;
+  FortranSetting fortran;
   Words main;           // The language's words for a main program, if it is to be one.
   bool repeat = false;  // It has been compiled and listed, so only a failure is shown.
 };

@@ -2,6 +2,8 @@
 // rewritten. Nothing here touches a file.
 #pragma once
 
+#include <set>
+
 #include "base/format.h"
 #include "base/program.h"
 
@@ -19,16 +21,29 @@ struct Translation {
   std::vector<size_t> source_lines;
 };
 
-// The 36-bit word held five characters. A program that counts on that gets words of eight bytes.
+// The 36-bit word held five characters, and larger numbers. Here that takes eight bytes.
 enum class WordSize { host, wide };
 inline constexpr std::string_view wide_switch = "-fdefault-integer-8";
 // An object file records its switches, and this one shows that it was made from such a translation.
 inline constexpr std::string_view dec_fortran_switch = "-fd-lines-as-comments";
 
-WordSize word_size_for(std::string_view fortran);
+// What one source means for the others that it is loaded with.
+struct FortranSurvey {
+  bool needs_wide_words = false;
+  bool prefers_wide_words = false;  // It was written for DEC's machine, so its sums may pass 32 bits.
+  // The routines that it defines, and that the compiler has too.
+  std::set<std::string> own_routines;
+};
+FortranSurvey survey_fortran(std::string_view source);
+
+// What all the sources of a load are compiled with.
+struct FortranSetting {
+  WordSize word_size = WordSize::host;
+  std::set<std::string> own_routines;
+};
 // The compiler's messages call the source `name`.
-Translation translate_fortran(std::string_view source, const std::string& name, WordSize size);
-// Throws an Error, which names the line, for a file that it cannot assign.
+Translation translate_fortran(std::string_view source, const std::string& name, const FortranSetting& setting);
+// Throws an Error, which names the line, if there are too many printers.
 Translation translate_cobol(std::string_view source);
 
 // `messages` about the translation in `path`, with the `name` and the lines of the source.

@@ -128,10 +128,11 @@ ExitStatus delete_verb(const Words& words) {
 ExitStatus directory_verb(const Words& words) {
   print("   {}\n", printable(current_folder()));
   int64_t count = 0;
-  for (const FileArgument& file : read_file_arguments(words.empty() ? Words{"*"} : words)) {
+  const std::vector<FileArgument> named = read_file_arguments(words);
+  for (const FileArgument& file : named.empty() ? std::vector<FileArgument>{{"*"}} : named) {
     const Words paths =
         find_files(words.size() == 1 && is_folder(file.name) ? join_path(file.name, "*") : file.name);
-    if (paths.empty() && !words.empty()) warn("File not found: {}", file.name);
+    if (paths.empty() && !named.empty()) warn("File not found: {}", file.name);
     for (const std::string& path : paths) {
       const auto status = file_status(path);
       if (!status) continue;
@@ -152,9 +153,10 @@ ExitStatus daytime_verb(const Words& words) {
 
 ExitStatus run_verb(const Words& words) {
   if (words.empty()) fail_usage("a program's name is required");
-  std::optional<std::string> program = find_file(words[0] + ".EXE");
-  if (!program) program = find_file(words[0]);
-  if (!program) fail("File not found: {0}.EXE or {0}", words[0]);
+  const std::string name = words[0].substr(to_upper(words[0]).starts_with("DSK:") ? 4 : 0);
+  std::optional<std::string> program = find_file(name + ".EXE");
+  if (!program) program = find_file(name);
+  if (!program) fail("File not found: {0}.EXE or {0}", name);
   Words command = words;
   command[0] = absolute_path(*program);
   run_with_printer(command);

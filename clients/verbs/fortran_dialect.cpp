@@ -1,75 +1,57 @@
 // gfortran's -fdec takes TYPE and much else. What it lacks is rewritten here, a statement at a time.
 #include <map>
-#include <set>
 
-#include "base/format.h"
 #include "base/strings.h"
-#include "clients/verbs/dialects.h"
 #include "clients/verbs/fortran_runtime.h"
-#include "clients/verbs/fortran_source.h"
+#include "clients/verbs/fortran_unit.h"
 
 namespace galaxy {
 namespace {
 
-constexpr size_t characters_in_word = 5, wide_word_bytes = 8;
+constexpr size_t wide_word_bytes = 8;
 
 bool contains(std::string_view text, std::string_view part) {
   return text.find(part) != text.npos;
 }
 
-bool starts_with_any(std::string_view code, std::string_view words) {
-  const Words starts = split_words(words);
-  return std::any_of(starts.begin(), starts.end(),
-                     [&](const std::string& word) { return code.starts_with(word); });
-}
-
-// Where the statement that a logical IF governs begins, or 0.
-size_t start_of_action(std::string_view code) {
-  const size_t close = code.starts_with("IF(") ? closing_parenthesis(code, 2) : code.npos;
-  return close != code.npos && close + 1 < code.size() && is_letter(code[close + 1]) ? close + 1 : 0;
-}
-
-bool is_assignment(std::string_view code) {
-  return split_outside_parentheses(code, '=').size() > 1;
-}
-
-bool is_format(const FortranStatement& statement) {
-  return !statement.label.empty() && statement.code.starts_with("FORMAT(") && !is_assignment(statement.code);
-}
-
-// Such as (I) or (2F,G), which read numbers in free form.
-bool is_free_format(std::string_view code) {
-  const Words fields = split(code.substr(7, code.size() - 8), ',');
-  return std::all_of(fields.begin(), fields.end(), [](std::string_view field) {
-    take_while(field, is_digit);
-    return is_among(field, "I F E D G");
-  });
-}
-
 // What the whole source shows.
 struct Traits {
   bool has_characters = false;  // So its literals are text, and not the contents of numbers.
-  bool has_doubles = false;
-  bool has_own_ran = false;
+  bool is_modern = false;       // It has Fortran 90's scopes or types, which are not followed here.
   bool reads_cards = false;
   bool packs_five = false;
   bool has_large_number = false;
+  bool uses_terminal = false, uses_reader_or_printer = false, opens_files = false;
+  bool counts_on_32_bits = false;  // By their overflow, or by unformatted files that others may read.
 
-  void note(const FortranStatement& statement) {
-    const std::string_view code = statement.code, action = code.substr(start_of_action(code));
-    const bool declares = !is_assignment(action) || contains(action, "::");
-    has_large_number |= statement.has_large_number;
-    has_characters |= declares && (contains(code, "CHARACTER") || code.starts_with("USE"));
-    has_doubles |= declares && (contains(code, "DOUBLEPRECISION") || contains(code, "REAL*8"));
-    has_own_ran |= code.starts_with("RAN(") || contains(code, "FUNCTIONRAN(") ||
-                   (declares && starts_with_any(code, "DIMENSION REAL COMMON INTEGER") &&
-                    (contains(code, "RAN(") || code.ends_with("RAN")));
-    reads_cards |= declares && action.starts_with("READ") &&
-                   (action.starts_with("READ(2,") || !action.starts_with("READ("));
-    for (const char* field : {"A5", "A10"}) {
-      for (size_t at = is_format(statement) ? code.find(field) : code.npos; at != code.npos;
+  explicit Traits(const std::vector<FortranStatement>& statements) {
+    for (const FortranStatement& statement : statements) {
+      note_words(statement);
+      note_literals(statement);
+      if (const auto transfer = read_transfer(statement.action())) note_transfer(*transfer);
+    }
+  }
+
+ private:
+  void note_words(const FortranStatement& statement) {
+    const std::string& code = statement.code;
+    has_large_number |= statement.has_large_number();
+    counts_on_32_bits |= contains(code, "2147483647");
+    if (is_assignment(statement.action()) && !contains(code, "::")) return;
+    has_characters |= contains(code, "CHARACTER") || code.starts_with("USE");
+    opens_files |= statement.action().starts_with("OPEN(");
+    is_modern |= contains(code, "::") ||
+                 starts_with_any(code,
+                                 "USE MODULE CONTAINS INTERFACE RECURSIVE PURE ELEMENTAL STRUCTURE ENDTYPE "
+                                 "ENDPROGRAM ENDSUBROUTINE ENDFUNCTION ENDBLOCK");
+  }
+
+  void note_literals(const FortranStatement& statement) {
+    const std::string& code = statement.code;
+    for (const std::string_view field : {"A5", "A10"}) {
+      for (size_t at = statement.is_format() ? code.find(field) : code.npos; at != code.npos;
            at = code.find(field, at + 1))
-        packs_five |= !is_digit(statement.code[at + std::string_view(field).size()]);
+        packs_five |= !is_digit(code[at + field.size()]);
     }
     for (size_t at = 0; at < statement.literals.size(); ++at) {
       const bool as_number = code.starts_with("DATA") || code.ends_with(format("=@{}@", at)) ||
@@ -77,21 +59,36 @@ struct Traits {
       packs_five |= as_number && statement.literals[at].size() == characters_in_word;
     }
   }
+
+  void note_transfer(const FortranTransfer& transfer) {
+    const std::string& unit = transfer.control[0];
+    reads_cards |= transfer.verb == "READ" && unit != "5";
+    uses_terminal |= is_among(transfer.verb, "TYPE ACCEPT");
+    uses_reader_or_printer |= unit == (transfer.reads() ? "2" : "3");
+    counts_on_32_bits |= transfer.format_name().empty();
+  }
 };
 
-Traits traits_of(const std::vector<FortranStatement>& statements) {
-  Traits traits;
-  for (const FortranStatement& statement : statements) traits.note(statement);
-  return traits;
+// FORTRAN IV allows parentheses around any part of a list.
+std::string without_grouping(std::string_view list) {
+  Words items = split_outside_parentheses(list, ',');
+  for (std::string& item : items) {
+    if (!item.starts_with('(') || closing_parenthesis(item, 0) + 1 != item.size()) continue;
+    const std::string inside = item.substr(1, item.size() - 2);
+    const Words parts = split_outside_parentheses(inside, ',');
+    const bool is_constant = parts.size() == 2 && !is_letter(parts[0][0]) && !parts[0].starts_with('(');
+    if (parts.size() < 2 || is_constant || inside.starts_with('/')) continue;
+    item = is_assignment(inside) ? format("({})", without_grouping(inside)) : without_grouping(inside);
+  }
+  return join(items, ",");
 }
 
 class Rewriter {
  public:
-  // `free_formats` are the labels of such FORMAT statements in this program unit.
-  Rewriter(FortranStatement& statement, const Traits& traits, WordSize size,
-           const std::set<std::string>& free_formats)
-      : statement_(statement), traits_(traits), wide_(size == WordSize::wide), free_formats_(free_formats) {}
+  Rewriter(FortranStatement& statement, const FortranUnit& unit, const Traits& traits, const FortranSetting& setting)
+      : statement_(statement), unit_(unit), traits_(traits), setting_(setting) {}
 
+  // Several statements that come of one are parted by semicolons.
   std::string rewrite(const std::string& original) {
     const std::string code = with_random_numbers(with_words_compared(original));
     const size_t start = start_of_action(code);
@@ -103,62 +100,87 @@ class Rewriter {
 
  private:
   std::string rewrite_action(const std::string& code) {
-    if (code.starts_with("ACCEPT"))
-      return transfer("READ", traits_.reads_cards ? terminal_unit : 5, code.substr(6));
-    if (code.starts_with("REREAD")) return transfer("READ", reread_unit, code.substr(6));
-    if (code.starts_with("PUNCH")) return transfer("WRITE", 7, code.substr(5));
-    if (code.starts_with("READ")) return with_free_format(code);
-    if (code.starts_with("ENCODE(") || code.starts_with("DECODE(")) return conversion(code);
+    if (const auto given = read_transfer(code)) return transfer(*given).value_or(code);
+    if (code.starts_with("IF(")) return two_way_if(code);
     if (code.starts_with("OPEN(")) return open(code);
     if (code.starts_with("CLOSE(")) return close(code);
     if (code.starts_with("CALL")) return call(code);
-    return code.starts_with("DATA") ? data(code) : code;
-  }
-
-  static Words arguments_of(std::string_view code) {
-    const size_t open = code.find('('), close = closing_parenthesis(code, open);
-    return close == code.npos ? Words()
-                              : split_outside_parentheses(code.substr(open + 1, close - open - 1), ',');
+    if (code.starts_with("PAUSE")) return pause(code.substr(5));
+    return code.starts_with("INCLUDE") ? include(code) : code;
   }
 
   static std::string after_arguments(std::string_view code) {
-    return std::string(code.substr(closing_parenthesis(code, code.find('(')) + 1));
+    const size_t close = closing_parenthesis(code, code.find('('));
+    return std::string(close == code.npos ? "" : code.substr(close + 1));
   }
 
-  std::string format_or_free(const std::string& label) const {
-    return free_formats_.contains(label) ? "*" : label;
+  static std::string two_way_if(const std::string& code) {
+    const std::string after = after_arguments(code);
+    const Words labels = split(after, ',');
+    if (labels.size() != 2 || !parse_integer(labels[0]) || !parse_integer(labels[1])) return code;
+    return format("{}GOTO{};GOTO{}", code.substr(0, code.size() - after.size()), labels[0], labels[1]);
   }
 
-  std::string transfer(std::string_view verb, int unit, const std::string& rest) const {
-    const std::string label = split_outside_parentheses(rest, ',')[0];
-    return format("{}({},{}){}", verb, unit, verb == "READ" ? format_or_free(label) : label,
-                  rest.substr(std::min(label.size() + 1, rest.size())));
+  // gfortran's would take a card for its answer, and end the program as if all were well.
+  std::string pause(const std::string& text) const {
+    return format("CALL GALAXY_PAUSE({})", statement_.literal(text) != nullptr ? text : format("'{}'", text));
   }
 
-  std::string with_free_format(const std::string& code) const {
-    if (!code.starts_with("READ("))
-      return free_formats_.contains(split(code.substr(4), ',')[0]) ? transfer("READ", 5, code.substr(4))
-                                                                   : code;
-    Words arguments = arguments_of(code);
-    if (arguments.size() < 2) return code;
-    arguments[1] = format_or_free(arguments[1]);
-    return format("READ({}){}", join(arguments, ","), after_arguments(code));
+  std::string include(const std::string& code) {
+    const std::string* name = statement_.literal(code.substr(7));
+    for (const std::string_view choice : {"/LIST", "/NOLIST"}) {
+      if (name != nullptr && to_upper(*name).ends_with(choice))
+        return "INCLUDE" + statement_.add_literal(name->substr(0, name->size() - choice.size()));
+    }
+    return code;
+  }
+
+  // Nothing if the compiler takes it as it is.
+  std::optional<std::string> transfer(const FortranTransfer& given) const {
+    if (given.verb == "TYPE" && traits_.is_modern) return std::nullopt;
+    FortranTransfer made = given;
+    const std::string label = made.format_name();
+    made.list = without_grouping(made.list);
+    const int64_t free_fields = made.reads() && made.control.size() > 1 && made.control[1] == label ? unit_.free_fields(label) : 0;
+    if (const std::string texts = unit_.texts_of_format(label); !texts.empty())
+      made.list = made.list.empty() ? texts : format("{},{}", texts, made.list);
+    if (free_fields > 0) made.control[1] = "*";
+    if (made.verb.ends_with("CODE")) return conversion(made);
+    if (made.verb == "ACCEPT" && traits_.reads_cards) made.control[0] = std::to_string(terminal_unit);
+    if (made.verb == "REREAD") made.control[0] = std::to_string(reread_unit);
+    if (made.verb == "PUNCH") made.control[0] = "7";
+    // The compiler would take TYPE and the name of a format for the start of a type.
+    const bool is_known = is_among(made.verb, "READ WRITE PRINT") || (made.verb == "TYPE" && !is_letter(label[0]));
+    if (is_known && made == given) return std::nullopt;
+    if (const auto count = unit_.count_of(made.list); free_fields > 0 && count && *count <= free_fields)
+      return read_of_one_record(made);
+    return text_of(made);
+  }
+
+  static std::string text_of(const FortranTransfer& transfer) {
+    return format("{}({}){}", transfer.reads() ? "READ" : "WRITE", join(transfer.control, ","), transfer.list);
+  }
+
+  // The numbers that the record lacks are zero, and are not sought in the next one.
+  static std::string read_of_one_record(FortranTransfer transfer) {
+    FortranTransfer record{"READ", transfer.control, "GALAXY_TEXT(:200)"};
+    record.control[1] = "'(A)'";
+    transfer.control[0] = "GALAXY_TEXT";
+    return format("BLOCK;CHARACTER(220)GALAXY_TEXT;{};GALAXY_TEXT(201:)=' 9999*0';{};ENDBLOCK", text_of(record),
+                  text_of(transfer));
   }
 
   // ENCODE (count, format, array) and DECODE go through a character variable.
-  std::string conversion(const std::string& code) const {
-    Words arguments = arguments_of(code);
-    if (arguments.size() < 3) return code;
-    const bool encodes = code[0] == 'E';
-    const std::string count = std::exchange(arguments[0], "GALAXY_TEXT");
-    const std::string move = format("CALL GALAXY_{0}PACK(GALAXY_TEXT,LOC({1}),INT(STORAGE_SIZE({1})/8,4))",
-                                    encodes ? "" : "UN", arguments[2]);
-    arguments.erase(arguments.begin() + 2);
-    if (!encodes) arguments[1] = format_or_free(arguments[1]);
-    const std::string io =
-        format("{}({}){}", encodes ? "WRITE" : "READ", join(arguments, ","), after_arguments(code));
-    return format("BLOCK;CHARACTER(LEN={})GALAXY_TEXT;{};{};ENDBLOCK", count, encodes ? io : move,
-                  encodes ? move : io);
+  static std::optional<std::string> conversion(FortranTransfer transfer) {
+    if (transfer.control.size() < 3) return std::nullopt;
+    const std::string count = std::exchange(transfer.control[0], "GALAXY_TEXT");
+    // LOC is the name of many a program's own variable.
+    const std::string move = format("BLOCK;INTRINSICLOC;CALL GALAXY_{0}PACK(GALAXY_TEXT,LOC({1}),STORAGE_SIZE({1})/8);ENDBLOCK",
+                                    transfer.reads() ? "UN" : "", transfer.control[2]);
+    transfer.control.erase(transfer.control.begin() + 2);
+    Words steps = {text_of(transfer), move};
+    if (transfer.reads()) std::swap(steps[0], steps[1]);
+    return format("BLOCK;CHARACTER(LEN={})GALAXY_TEXT;{};ENDBLOCK", count, join(steps, ";"));
   }
 
   static std::map<std::string, std::string> keywords_of(std::string_view code) {
@@ -198,7 +220,7 @@ class Rewriter {
         !(device.empty() || is_among(device, "DSK LPT CDR TTY")) ||
         !(given["DISPOSE"].empty() || word_in(given["DISPOSE"]) == "SAVE"))
       return code;
-    return format("CALL GALAXY_OPEN(INT({},4),'{}','{}',{},INT({},4),.{}._4{})", given["UNIT"], device,
+    return format("CALL GALAXY_OPEN(0+({}),'{}','{}',{},0+({}),.{}.{})", given["UNIT"], device,
                   access, given["FILE"].empty() ? "''" : name_in(given["FILE"]),
                   given["RECORDSIZE"].empty() ? "0" : given["RECORDSIZE"],
                   given["ERR"].empty() ? "FALSE" : "TRUE", given["ERR"].empty() ? "" : ",*" + given["ERR"]);
@@ -220,121 +242,107 @@ class Rewriter {
                : format("CLOSE({})", join(kept, ","));
   }
 
-  Words words_of(const std::string& text) const {
-    Words words;
-    for (size_t at = 0; at < text.size(); at += characters_in_word)
-      words.push_back(text.substr(at, characters_in_word));
-    return words;
-  }
-
   // $10 and &10 are places to return to. A literal is laid out as the words that the subroutine takes it for.
   std::string call(const std::string& code) {
     Words arguments = arguments_of(code);
     const std::string head = code.substr(0, code.find('('));
-    if (arguments.size() == 2 && is_among(head, "CALLIFILE CALLOFILE")) {
-      return format("CALL GALAXY_OPEN(INT({},4),'DSK','SEQ{}',{},0_4,.FALSE._4)", arguments[0],
+    if (arguments.size() == 2 && is_among(head, "CALLIFILE CALLOFILE") && !setting_.own_routines.contains(head.substr(4))) {
+      return format("CALL GALAXY_OPEN(0+({}),'DSK','SEQ{}',{},0,.FALSE.)", arguments[0],
                     head == "CALLIFILE" ? "IN" : "OUT", name_in(arguments[1]));
     }
+    const bool spreads = !traits_.has_characters && setting_.word_size == WordSize::wide && head != "CALLSYSTEM";
     for (std::string& argument : arguments) {
       if (argument.starts_with('$') || argument.starts_with('&')) argument[0] = '*';
       const std::string* text = statement_.literal(argument);
-      if (text == nullptr || traits_.has_characters || !wide_ || head == "CALLSYSTEM") continue;
+      if (text == nullptr || !spreads) continue;
       std::string spread;
-      for (const std::string& word : words_of(*text)) spread += format("{:{}}", word, wide_word_bytes);
+      for (size_t at = 0; at < text->size(); at += characters_in_word)
+        spread += format("{:{}}", text->substr(at, characters_in_word), wide_word_bytes);
       argument = statement_.add_literal(spread);
     }
     return arguments.empty() ? code : format("{}({}){}", head, join(arguments, ","), after_arguments(code));
   }
 
-  // Gives each literal of `code` to `replace`, with the code before and after it.
-  std::string with_literals(const std::string& code, auto&& replace) {
-    Words pieces = split(code, '@');
-    if (pieces.size() % 2 == 0 || traits_.has_characters) return code;
-    for (size_t at = 1; at < pieces.size(); at += 2)
-      pieces[at] = replace(pieces[at - 1], format("@{}@", pieces[at]), pieces[at + 1]);
-    return join(pieces, "");
-  }
-
-  // A long literal runs on into the next elements of an array.
-  std::string data(const std::string& code) {
-    return with_literals(code, [&](std::string_view before, const std::string& word, std::string_view) {
-      const std::string* text = statement_.literal(word);
-      const size_t room = characters_in_word * (traits_.has_doubles ? 2 : 1);
-      if (!wide_ || text == nullptr || text->size() <= room || before.ends_with('*')) return word;
-      Words words = words_of(*text);
-      for (std::string& each : words) each = statement_.add_literal(each);
-      return join(words, ",");
-    });
-  }
-
   // The compiler compares a number with a Hollerith constant, but not with a quoted one.
-  std::string with_words_compared(const std::string& code) {
-    if (contains(code, "CHAR(")) return code;
-    return with_literals(code, [](std::string_view before, const std::string& word, std::string_view after) {
-      for (const std::string& relation : split_words(".EQ. .NE. .LT. .LE. .GT. .GE. == /=")) {
-        if ((before.ends_with(relation) && before != relation) ||
-            (after.starts_with(relation) && after != relation))
-          return "`" + word;
-      }
-      return word;
-    });
+  std::string with_words_compared(const std::string& code) const {
+    Words pieces = split(code, '@');
+    if (pieces.size() % 2 == 0 || traits_.has_characters || contains(code, "CHAR(")) return code;
+    const Words relations = split_words(".EQ. .NE. .LT. .LE. .GT. .GE. == /=");
+    for (size_t at = 1; at < pieces.size(); at += 2) {
+      const std::string &before = pieces[at - 1], &after = pieces[at + 1];
+      const bool compared = std::any_of(relations.begin(), relations.end(), [&](const std::string& relation) {
+        return (before.ends_with(relation) && before != relation) || (after.starts_with(relation) && after != relation);
+      });
+      if (compared) pieces[at - 1] += '`';
+    }
+    return join(pieces, "@");
   }
 
   // DEC's RAN ignores its argument, which gfortran's takes as a new seed.
   std::string with_random_numbers(std::string code) const {
-    for (size_t at = 0; !traits_.has_own_ran && (at = code.find("RAN(", at + 1)) != code.npos;) {
+    if (traits_.is_modern || setting_.own_routines.contains("RAN") || unit_.has_own("RAN") || is_declaration(code))
+      return code;
+    constexpr std::string_view next_number = "(1.*RAN(0_4))";
+    for (size_t at = 1; (at = code.find("RAN(", at)) != code.npos; ++at) {
       const size_t close = closing_parenthesis(code, at + 3);
-      if (!is_alphanumeric(code[at - 1]) && code[at - 1] != '_' && close != code.npos)
-        code.replace(at, close + 1 - at, "RAND(0_4)");
+      if (is_alphanumeric(code[at - 1]) || code[at - 1] == '_' || close == code.npos) continue;
+      code.replace(at, close + 1 - at, next_number);
+      at += next_number.size() - 1;
     }
     return code;
   }
 
   FortranStatement& statement_;
+  const FortranUnit& unit_;
   const Traits& traits_;
-  bool wide_;
-  const std::set<std::string>& free_formats_;
+  const FortranSetting& setting_;
 };
 
-std::set<std::string> free_formats_from(const std::vector<FortranStatement>& statements, size_t at) {
-  std::set<std::string> labels;
-  for (; at < statements.size() && statements[at].code != "END"; ++at) {
-    if (is_format(statements[at]) && is_free_format(statements[at].code)) labels.insert(statements[at].label);
-  }
-  return labels;
+// Each card follows a marker, which gives the compiler its line in the source.
+std::string cards_of(const FortranStatement& statement, const Words& lines, const std::string& name) {
+  const auto marker = [&](size_t line) { return format("# {} \"{}\"\n", line + 1, name); };
+  std::string text = marker(statement.comment_line);
+  const size_t end = statement.rewritten ? statement.first_line : statement.end_line;
+  for (size_t line = statement.comment_line; line < end; ++line) text += lines[line] + "\n";
+  for (const std::string& card : statement.rewritten ? statement.lines() : Words())
+    text += format("{}{}\n", marker(statement.first_line), card);
+  return text;
 }
 
 }  // namespace
 
-WordSize word_size_for(std::string_view fortran) {
-  Words lines = split(fortran, '\n');
-  const Traits traits = traits_of(read_fortran(lines));
-  return (traits.packs_five && !traits.has_characters) || traits.has_large_number ? WordSize::wide
-                                                                                  : WordSize::host;
+FortranSurvey survey_fortran(std::string_view source) {
+  Words lines = split(source, '\n');
+  const std::vector<FortranStatement> statements = read_fortran(lines);
+  const Traits traits(statements);
+  if (traits.is_modern) return {};
+  const bool is_decs = traits.uses_terminal || (traits.uses_reader_or_printer && !traits.opens_files);
+  return {(traits.packs_five && !traits.has_characters) || traits.has_large_number,
+          is_decs && !traits.counts_on_32_bits, routines_named_as_the_compilers(statements)};
 }
 
-Translation translate_fortran(std::string_view source, const std::string& name, WordSize size) {
+Translation translate_fortran(std::string_view source, const std::string& name, const FortranSetting& setting) {
   Words lines = split(source, '\n');
-  std::vector<FortranStatement> statements = read_fortran(lines);
-  const Traits traits = traits_of(statements);
-  const auto marker = [&](size_t line) { return format("# {} \"{}\"", line + 1, name); };
-  std::set<std::string> free_formats;
-  for (size_t at = 0; at < statements.size(); ++at) {
-    if (at == 0 || statements[at - 1].code == "END") free_formats = free_formats_from(statements, at);
-    FortranStatement& statement = statements[at];
-    if (is_format(statement)) continue;
-    Words parts = split(statement.code, ';');
-    for (std::string& part : parts) part = Rewriter(statement, traits, size, free_formats).rewrite(part);
-    if (std::exchange(statement.code, join(parts, ";")) == statement.code && !statement.respelt) continue;
-    for (size_t line = statement.first_line; line < statement.end_line; ++line) lines[line].clear();
-    lines[statement.first_line] =
-        format("{}\n{}", join(statement.lines(), format("\n{}\n", marker(statement.first_line))),
-               marker(statement.first_line + 1));
+  const std::vector<FortranStatement> statements = read_fortran(lines);
+  const Traits traits(statements);
+  Translation made{format("# 1 \"{}\"\n", name),
+                   split_words("-fdec -fno-automatic -finit-local-zero -fno-backtrace -frecord-gcc-switches "
+                               "-ffpe-summary=invalid,zero,overflow")};
+  for (FortranUnit& unit : split_into_units(statements)) {
+    if (!traits.is_modern) unit.rewrite_declarations(setting, traits.has_characters);
+    for (FortranStatement& statement : unit.statements()) {
+      if (statement.is_format()) continue;
+      Words parts = split(statement.code, ';');
+      for (std::string& part : parts) part = Rewriter(statement, unit, traits, setting).rewrite(part);
+      statement.set_code(join(parts, ";"));
+    }
+    unit.mend_ends_of_loops();
+    for (const FortranStatement& statement : unit.statements()) made.text += cards_of(statement, lines, name);
   }
-  Words switches = split_words("-fdec -fno-automatic -finit-local-zero -fno-backtrace -frecord-gcc-switches");
-  switches.emplace_back(dec_fortran_switch);
-  if (size == WordSize::wide) switches.insert(switches.end(), {std::string(wide_switch), "-fdefault-real-8"});
-  return {format("{}\n{}", marker(0), join(lines, "\n")), switches};
+  made.switches.emplace_back(dec_fortran_switch);
+  if (setting.word_size == WordSize::wide)
+    made.switches.insert(made.switches.end(), {std::string(wide_switch), "-fdefault-real-8"});
+  return made;
 }
 
 }  // namespace galaxy

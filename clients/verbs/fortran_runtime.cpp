@@ -169,7 +169,8 @@ contains
 
   ! Where character number `at`, from 0, lies in an array whose elements have `bytes`.
   integer function place_of(at, bytes)
-    integer, intent(in) :: at, bytes
+    integer, intent(in) :: at
+    integer(word_bytes), intent(in) :: bytes
     integer :: held
     held = bytes
     if (word_bytes == 8 .and. mod(bytes, 8) == 0) held = bytes / 8 * 5
@@ -180,13 +181,15 @@ end module
 
 constexpr std::string_view routines = R"(
 ! DEC's OPEN leaves it to the first transfer to say whether the file is formatted.
-subroutine galaxy_open(unit, device, access, name, record_size, has_handler, *)
+subroutine galaxy_open(number, device, access, name, record_size, has_handler, *)
   use galaxy_units
   implicit none
-  integer :: unit, record_size, at
+  integer(word_bytes) :: number, record_size
+  integer :: unit, at
   character(*) :: device, access, name
-  logical :: has_handler
+  logical(word_bytes) :: has_handler
   character(:), allocatable :: given, small
+  unit = int(number)
   if (unit < 1 .or. unit > last_unit) error stop 'OPEN: the unit must be from 1 to 99'
   if (name == '' .and. device /= 'DSK' .and. (unit == 5 .or. unit == 6)) return
   close (unit)
@@ -202,7 +205,7 @@ subroutine galaxy_open(unit, device, access, name, record_size, has_handler, *)
     small = small // '.dat'
   end if
   if (given /= '' .and. .not. exists(given) .and. exists(small)) given = small
-  plans(unit) = plan(device, access, given, record_size)
+  plans(unit) = plan(device, access, given, int(record_size))
   if (device == '' .and. given /= '') plans(unit)%device = 'DSK'
   if (plans(unit)%device /= 'DSK' .or. (access /= 'SEQIN' .and. access /= 'RANDIN')) return
   if (exists(file_of(unit))) return
@@ -216,7 +219,8 @@ subroutine galaxy_pack(text, address, bytes)
   implicit none
   character(*) :: text
   integer(c_intptr_t) :: address
-  integer :: bytes, at, filled
+  integer(word_bytes) :: bytes
+  integer :: at, filled
   character, pointer :: array(:)
   filled = (place_of(len(text) - 1, bytes) + bytes - 1) / bytes * bytes
   call c_f_pointer(transfer(address, c_null_ptr), array, [filled])
@@ -231,7 +235,8 @@ subroutine galaxy_unpack(text, address, bytes)
   implicit none
   character(*) :: text
   integer(c_intptr_t) :: address
-  integer :: bytes, at
+  integer(word_bytes) :: bytes
+  integer :: at
   character, pointer :: array(:)
   call c_f_pointer(transfer(address, c_null_ptr), array, [place_of(len(text) - 1, bytes)])
   do at = 1, len(text)
@@ -246,8 +251,7 @@ subroutine galaxy_date(words)
   character(30) :: now
   call fdate(now)
   now = now(9:10) // '-' // now(5:7) // '-' // now(23:24)
-  if (word_bytes == 8) call galaxy_pack(now(1:9), loc(words), 8)
-  if (word_bytes /= 8) call galaxy_pack(now(1:9), loc(words), 1)
+  call galaxy_pack(now(1:9), loc(words), int(merge(8, 1, word_bytes == 8), word_bytes))
 end
 
 subroutine galaxy_time(word)
@@ -256,7 +260,7 @@ subroutine galaxy_time(word)
   character :: word(*)
   character(30) :: now
   call fdate(now)
-  call galaxy_pack(now(12:11 + min(5, word_bytes)), loc(word), word_bytes)
+  call galaxy_pack(now(12:11 + min(5, word_bytes)), loc(word), int(word_bytes, word_bytes))
 end
 
 subroutine galaxy_setran(seed)
@@ -264,6 +268,26 @@ subroutine galaxy_setran(seed)
   implicit none
   integer(word_bytes) :: seed
   call srand(int(iand(seed, 2147483647_word_bytes)))
+end
+
+subroutine galaxy_releas(unit)
+  use galaxy_units
+  implicit none
+  integer(word_bytes) :: unit
+  if (unit /= 5 .and. unit /= 6) close (unit)
+end
+
+! Only a terminal can answer. Where the input is cards, the program goes on.
+subroutine galaxy_pause(text)
+  implicit none
+  character(*) :: text
+  character :: answer
+  integer :: fault
+  write (0, '(2a)') 'PAUSE ', text
+  if (.not. isatty(5)) return
+  write (0, '(a)') 'Type G to continue, or X to exit.'
+  read (5, '(a)', iostat=fault) answer
+  if (fault == 0 .and. scan(answer, 'Xx') > 0) stop
 end
 
 ! It limits the number of warnings of arithmetic faults, and there are none.
@@ -293,7 +317,8 @@ std::string fortran_runtime_source(WordSize size, bool dec_file_names) {
 
 std::string_view fortran_runtime_linker_script() {
   return "PROVIDE(date_ = galaxy_date_); PROVIDE(time_ = galaxy_time_);\n"
-         "PROVIDE(setran_ = galaxy_setran_); PROVIDE(errset_ = galaxy_errset_);\n";
+         "PROVIDE(setran_ = galaxy_setran_); PROVIDE(errset_ = galaxy_errset_);\n"
+         "PROVIDE(releas_ = galaxy_releas_);\n";
 }
 
 Words fortran_runtime_linker_options() {

@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/strings.h"
+#include "clients/verbs/dialects.h"
 
 namespace galaxy {
 namespace {
@@ -58,7 +59,6 @@ class StatementScanner {
         code_ += to_upper({&c, 1});
       }
     }
-    note_large_numbers();
   }
 
  private:
@@ -66,7 +66,7 @@ class StatementScanner {
 
   void respell(std::string_view text) {
     code_ += text;
-    statement_.respelt = true;
+    statement_.rewritten = true;
   }
 
   // As in READ (1'N).
@@ -116,15 +116,6 @@ class StatementScanner {
     return true;
   }
 
-  void note_large_numbers() {
-    for (std::string_view rest = code_; !rest.empty();) {
-      const std::string_view word =
-          take_while(rest, [](char c) { return is_alphanumeric(c) || is_one_of(c, "._"); });
-      statement_.has_large_number |= parse_integer(word).value_or(0) > INT32_MAX;
-      rest.remove_prefix(rest.empty() ? 0 : 1);
-    }
-  }
-
   std::string_view text_;
   size_t at_ = 0;
   FortranStatement& statement_;
@@ -132,6 +123,27 @@ class StatementScanner {
 };
 
 }  // namespace
+
+bool FortranStatement::is_format() const {
+  return !label.empty() && code.starts_with("FORMAT(") && !is_assignment(code);
+}
+
+std::string_view FortranStatement::action() const {
+  return std::string_view(code).substr(start_of_action(code));
+}
+
+bool FortranStatement::has_large_number() const {
+  std::string text = code;
+  for (const std::string& name : split_words(".EQ. .NE. .LT. .LE. .GT. .GE. .AND. .OR. .XOR. .NOT.")) {
+    for (size_t at; (at = text.find(name)) != text.npos;) text.replace(at, name.size(), ",");
+  }
+  for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(rest.empty() ? 0 : 1)) {
+    const std::string_view word = take_while(rest, [](char c) { return is_alphanumeric(c) || is_one_of(c, "._"); });
+    const bool is_power = word == "2" && rest.starts_with("**3") && rest.size() > 3 && is_one_of(rest[3], "12345");
+    if (is_power || parse_integer(word).value_or(0) > int64_t{INT32_MAX} + 1) return true;
+  }
+  return false;
+}
 
 const std::string* FortranStatement::literal(std::string_view word) const {
   if (word.size() < 3 || !word.starts_with('@') || !word.ends_with('@')) return nullptr;
@@ -155,6 +167,8 @@ Words FortranStatement::lines() const {
       text.pop_back();
       text += format("{}H{}", quoted->size(), *quoted);
     } else {
+      // A FORMAT needs no comma between two of them, but two quotation marks would make one.
+      if (at > 1 && pieces[at - 1].empty()) text += ',';
       text += format("'{}'", join(split(*quoted, '\''), "''"));
     }
   }
@@ -174,7 +188,9 @@ std::vector<FortranStatement> read_fortran(Words& lines) {
     const std::optional<SourceCard> card = read_card(line);
     if (!card) continue;
     if (!card->continues || statements.empty()) {
-      statements.push_back({.first_line = at, .label = card->label});
+      std::string label = join(split_words(card->label), "");
+      label.erase(0, label.find_first_not_of('0'));
+      statements.push_back({statements.empty() ? 0 : statements.back().end_line, at, at, label});
       texts.emplace_back();
     }
     statements.back().end_line = at + 1;
@@ -182,6 +198,49 @@ std::vector<FortranStatement> read_fortran(Words& lines) {
   }
   for (size_t at = 0; at < texts.size(); ++at) StatementScanner(texts[at], statements[at]).scan();
   return statements;
+}
+
+std::string FortranTransfer::format_name() const {
+  for (const std::string& entry : control) {
+    if (entry.starts_with("FMT=") || entry.starts_with("NML=")) return entry.substr(4);
+  }
+  return control.size() > 1 && !is_assignment(control[1]) ? control[1] : "";
+}
+
+std::optional<FortranTransfer> read_transfer(std::string_view action) {
+  if (is_assignment(action)) return std::nullopt;
+  for (const std::string& verb : split_words("READ WRITE PRINT TYPE ACCEPT REREAD PUNCH ENCODE DECODE")) {
+    if (!action.starts_with(verb) || action == verb) continue;
+    std::string_view rest = action.substr(verb.size());
+    FortranTransfer transfer{verb};
+    if (rest.starts_with('(')) {
+      const size_t close = closing_parenthesis(rest, 0);
+      if (close == rest.npos || !is_among(verb, "READ WRITE ENCODE DECODE")) return std::nullopt;
+      transfer.control = arguments_of(rest);
+      rest.remove_prefix(close + 1);
+    } else {
+      if (is_among(verb, "WRITE ENCODE DECODE")) return std::nullopt;
+      transfer.control = {"*", split_outside_parentheses(rest, ',')[0]};
+      rest.remove_prefix(transfer.control[1].size());
+    }
+    transfer.list = rest.substr(rest.starts_with(',') ? 1 : 0);
+    return transfer;
+  }
+  return std::nullopt;
+}
+
+size_t start_of_action(std::string_view code) {
+  const size_t close = code.starts_with("IF(") ? closing_parenthesis(code, 2) : code.npos;
+  return close != code.npos && close + 1 < code.size() && is_letter(code[close + 1]) ? close + 1 : 0;
+}
+
+bool is_assignment(std::string_view code) {
+  return split_outside_parentheses(code, '=').size() > 1;
+}
+
+Words arguments_of(std::string_view code) {
+  const size_t open = code.find('('), close = closing_parenthesis(code, open);
+  return close == code.npos ? Words() : split_outside_parentheses(code.substr(open + 1, close - open - 1), ',');
 }
 
 size_t closing_parenthesis(std::string_view code, size_t open) {

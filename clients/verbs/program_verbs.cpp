@@ -2,12 +2,14 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "base/files.h"
 #include "base/path.h"
 #include "base/process.h"
 #include "base/strings.h"
 #include "base/text_reader.h"
+#include "clients/verbs/cobol_runtime.h"
 #include "clients/verbs/compiler.h"
 #include "clients/verbs/fortran_runtime.h"
 #include "clients/verbs/line_printer.h"
@@ -51,14 +53,8 @@ class Loader {
     for (const FileArgument& given : read_file_arguments(words, switches))
       programs_.push_back(identify(given));
     if (programs_.empty()) fail_usage("a file name is required");
-    for (const Program& program : programs_) {
-      if (program.is_private()) search_current_folder();
-      if (word_size_ == WordSize::host && needs_wide_words(program)) {
-        print("[{} counts on the 36-bit word, so INTEGER and REAL have 8 bytes]\n",
-              printable(program.shown()));
-        word_size_ = WordSize::wide;
-      }
-    }
+    if (std::any_of(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_private))) search_current_folder();
+    choose_fortran_setting();
   }
 
   // Every source is tried, so that one run shows all the errors.
@@ -67,10 +63,10 @@ class Loader {
     for (const Program& program : programs_) {
       if (program.language == nullptr) continue;
       const bool wanted = program.has("COMPILE") || program.has("LIST") || program.has("CREF") ||
-                          (program.is_dec_fortran() && !has_word_size_of_load(program.object));
+                          (program.is_dec_fortran() && !has_setting_of_load(program.object));
       if (!wanted && (program.is_interpreted() || is_newer(program.object, program.source))) continue;
       print("{}: {}\n", program.language->name, printable(file_stem(program.source)));
-      if (!compile(program, {program.object, word_size_}, scratch_)) failed.push_back(program.shown());
+      if (!compile(program, {program.object, fortran_}, scratch_)) failed.push_back(program.shown());
     }
     if (!failed.empty()) fail("{} did not compile", join(failed, ", "));
   }
@@ -94,14 +90,45 @@ class Loader {
   }
 
  private:
-  static bool needs_wide_words(const Program& program) {
-    if (program.language == nullptr) return was_compiled_with(program.object, wide_switch);
-    return program.is_dec_fortran() &&
-           word_size_for(decode_text(read_file(program.source), program.shown())) == WordSize::wide;
+  void choose_fortran_setting() {
+    const Program *needs = nullptr, *prefers = nullptr;
+    for (const Program& program : programs_) {
+      FortranSurvey survey = survey_of(program);
+      if (needs == nullptr && survey.needs_wide_words) needs = &program;
+      if (prefers == nullptr && survey.prefers_wide_words) prefers = &program;
+      fortran_.own_routines.merge(survey.own_routines);
+    }
+    // Other languages, and objects that cannot be compiled again, have the host's words.
+    if (needs == nullptr && std::all_of(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_dec_fortran)))
+      needs = prefers;
+    if (needs != nullptr) {
+      print("[{} is taken to be for a 36-bit word, so INTEGER and REAL have 8 bytes]\n", printable(needs->shown()));
+      fortran_.word_size = WordSize::wide;
+    }
+    // A deck's sources are compiled one by one, before it says which are loaded together.
+    if (programs_.size() > 1 || !programs_[0].is_private() || !programs_[0].is_dec_fortran()) return;
+    const std::string folder = parent_path(programs_[0].source);
+    for (const std::string& name : list_folder(folder)) {
+      if (file_extension(name) == ".for")
+        fortran_.own_routines.merge(survey_fortran(read_file(join_path(folder, name))).own_routines);
+    }
+  }
+
+  static FortranSurvey survey_of(const Program& program) {
+    if (program.language == nullptr) return {.needs_wide_words = was_compiled_with(program.object, wide_switch)};
+    if (!program.is_dec_fortran()) return {};
+    FortranSurvey survey = survey_fortran(decode_text(read_file(program.source), program.shown()));
+    survey.needs_wide_words |= program.has("SWITCHES") && program.given.switches.at("SWITCHES").find(wide_switch) != std::string::npos;
+    return survey;
   }
 
   bool has_word_size_of_load(const std::string& object) const {
-    return was_compiled_with(object, wide_switch) == (word_size_ == WordSize::wide);
+    return was_compiled_with(object, wide_switch) == (fortran_.word_size == WordSize::wide);
+  }
+
+  // An object does not show which of the other sources' routines it was told of.
+  bool has_setting_of_load(const std::string& object) const {
+    return has_word_size_of_load(object) && (programs_.size() == 1 || fortran_.own_routines.empty());
   }
 
   const LanguageConfig* chosen_language(const FileArgument& given) const {
@@ -141,7 +168,21 @@ class Loader {
     if (program.language == nullptr && type != ".rel" && type != ".o" && type != ".a" && type != ".so") {
       fail("the language of {} is not known from its type; give /LANGUAGE:NAME", program.source);
     }
+    return type == ".rel" ? with_source(program) : program;
+  }
+
+  // A FORTRAN object whose source is beside it, and unchanged, can be compiled again to suit the others.
+  Program with_source(Program program) const {
+    const auto source = find_file(program.object.substr(0, program.object.size() - 4) + ".FOR");
+    if (!source || !is_newer(program.object, *source) || !was_compiled_with(program.object, dec_fortran_switch))
+      return program;
+    program.source = *source;
+    program.language = &fortran();
     return program;
+  }
+
+  const LanguageConfig& fortran() const {
+    return *std::find_if(languages_.begin(), languages_.end(), [](auto& each) { return each.name == "FORTRAN"; });
   }
 
   Words objects() const {
@@ -151,7 +192,7 @@ class Loader {
       std::string object = operand(program.object);
       if (&program == &programs_.front() && program.language != nullptr && !program.language->main.empty()) {
         object = join_path(scratch_.path(), file_name(object));
-        if (!compile(program, {object, word_size_, program.language->main, true}, scratch_))
+        if (!compile(program, {object, fortran_, program.language->main, true}, scratch_))
           fail("{} did not compile as a main program", program.shown());
       }
       const bool is_archive = try_read_file(object).value_or("").starts_with("!<arch>");
@@ -202,19 +243,30 @@ class Loader {
             "{0} has words of 4 bytes, and the other programs of 8: name its source, or compile it with them",
             program.object);
     }
-    const auto fortran =
-        std::find_if(languages_.begin(), languages_.end(), [](auto& each) { return each.name == "FORTRAN"; });
-    if (!wanted || fortran->compile.empty()) return {};
+    if (!wanted || fortran().compile.empty()) return {};
     const std::string stem = join_path(scratch_.path(), "galaxy-runtime");
     write_file(stem + ".f90",
-               fortran_runtime_source(word_size_, !is_among(file_extension(programs_[0].source), ".f .ftn")));
+               fortran_runtime_source(fortran_.word_size, !is_among(file_extension(programs_[0].source), ".f .ftn")));
     write_file(stem + ".ld", fortran_runtime_linker_script());
     const Captured made = capture(
-        {.words = {fortran->compile[0], "-c", "-J", scratch_.path(), stem + ".f90", "-o", stem + ".o"}},
+        {.words = {fortran().compile[0], "-c", "-J", scratch_.path(), stem + ".f90", "-o", stem + ".o"}},
         no_time_limit);
     if (made.exit_code != 0) fail("cannot compile FORTRAN's devices: {}", trim(made.errors));
     Words words = fortran_runtime_linker_options();
     append(words, {stem + ".o", stem + ".ld"});
+    return words;
+  }
+
+  // What to link for GnuCOBOL, if any source is for it.
+  Words cobol_runtime() const {
+    const auto cobol = std::find_if(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_dec_cobol));
+    if (cobol == programs_.end()) return {};
+    const std::string stem = join_path(scratch_.path(), "galaxy-numbers");
+    write_file(stem + ".c", cobol_runtime_source);
+    const Captured made = capture({.words = {cobol->language->compile[0], "-c", stem + ".c", "-o", stem + ".o"}}, no_time_limit);
+    if (made.exit_code != 0) fail("cannot compile COBOL's reading of numbers: {}", trim(made.errors));
+    Words words = {stem + ".o"};
+    for (const std::string& call : split_words(cobol_wrapped_calls)) words.push_back("-Wl,--wrap=cob_" + call);
     return words;
   }
 
@@ -229,6 +281,7 @@ class Loader {
     if (map) append(command, {"-Xlinker", "-Map=" + map_path});
     append(command, objects());
     append(command, fortran_runtime());
+    append(command, cobol_runtime());
     append(command, libraries());
     Captured result = capture({.words = command}, no_time_limit);
     if (result.exit_code != 0 && result.errors.find("_start") != std::string::npos) {
@@ -247,7 +300,7 @@ class Loader {
   std::vector<LanguageConfig> languages_;
   std::vector<Program> programs_;
   ScratchFolder scratch_;
-  WordSize word_size_ = WordSize::host;
+  FortranSetting fortran_;
 };
 
 }  // namespace

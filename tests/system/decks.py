@@ -61,7 +61,7 @@ def submit_control(galaxy, text, status=0):
 
 def said(log):
     """The lines that the job's programs wrote."""
-    return re.findall(r"^\d\d:\d\d:\d\d USER   (.*)$", log, re.M)
+    return re.findall(r"^\d\d:\d\d:\d\d USER\t(.*)$", log, re.M)
 
 
 def punched(*cards):

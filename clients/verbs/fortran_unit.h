@@ -1,0 +1,60 @@
+// One FORTRAN program unit, and the rewriting that needs its declarations, formats or labels.
+#pragma once
+
+#include <map>
+
+#include "clients/verbs/dialects.h"
+#include "clients/verbs/fortran_source.h"
+
+namespace galaxy {
+
+inline constexpr size_t characters_in_word = 5;
+
+class FortranUnit {
+ public:
+  explicit FortranUnit(std::vector<FortranStatement> statements) : statements_(std::move(statements)) {}
+
+  std::vector<FortranStatement>& statements() { return statements_; }
+
+  // Gives declarations, DATA and FORMAT the order and the form that gfortran wants. With `has_characters`,
+  // literals are text, and not the contents of numbers.
+  void rewrite_declarations(const FortranSetting& setting, bool has_characters);
+  // A loop that ends on what has become several statements gets a CONTINUE after them.
+  void mend_ends_of_loops();
+
+  // The rest know nothing until the declarations are rewritten.
+
+  // Whether it is an array or a statement function here.
+  bool has_own(const std::string& name) const;
+  // The number of values in a list of variables, if the declarations tell.
+  std::optional<int64_t> count_of(std::string_view list) const;
+  // The fields of a format such as (I) or (2F,G), which reads numbers in free form. 0 for any other.
+  int64_t free_fields(const std::string& label) const;
+  // The variables that hold the literals of a format that is read into. Each use of it must list them first.
+  std::string texts_of_format(const std::string& label) const;
+
+ private:
+  void put_declarations_first();
+  void note_arrays(FortranStatement& statement);
+  void rewrite_data(FortranStatement& statement, size_t word_length) const;
+  void rewrite_format(FortranStatement& statement, bool as_words, std::vector<FortranStatement>& additions);
+  void declare_routines(const std::set<std::string>& own, std::vector<FortranStatement>& additions);
+
+  std::vector<FortranStatement> statements_;
+  ptrdiff_t declarations_end_ = 0;
+  bool has_doubles_ = false, includes_ = false;
+  std::map<std::string, std::optional<int64_t>> array_sizes_;
+  std::set<std::string> assigned_functions_;  // Statement functions, and arrays whose elements are set.
+  std::set<std::string> input_formats_;
+  std::map<std::string, int64_t> free_fields_;
+  std::map<std::string, std::string> format_texts_;
+};
+
+std::vector<FortranUnit> split_into_units(const std::vector<FortranStatement>& statements);
+// The routines that are defined here, and that the compiler would pass over for its own.
+std::set<std::string> routines_named_as_the_compilers(const std::vector<FortranStatement>& statements);
+bool is_declaration(std::string_view code);
+// Whether `code` starts with one of the `words`, which blanks part.
+bool starts_with_any(std::string_view code, std::string_view words);
+
+}  // namespace galaxy
