@@ -1,5 +1,7 @@
 #include "media/listings.h"
 
+#include <bit>
+
 #include "base/strings.h"
 #include "media/recognition.h"
 
@@ -7,7 +9,7 @@ namespace galaxy::media {
 namespace {
 
 constexpr std::string_view asa_codes = " 01+-";
-constexpr size_t descriptor_size = 4;
+constexpr size_t descriptor_size = 4, padded_page_length = 66;
 
 // The three low bits are 1 to print and then move, or 3 only to move. The rest count lines, or name a
 // channel.
@@ -75,10 +77,11 @@ std::optional<ListingForm> with_control(ListingForm form, std::string_view start
       form.ebcdic ? usual_charset(Encoding::ebcdic).encode(asa_codes) : std::string(asa_codes);
   const bool is_text = !form.ebcdic && !form.descriptors && form.record_length == 0;
   const auto has_code = [&](std::string_view record) { return codes.find(record[0]) != codes.npos; };
-  // Blanks alone would also fit a wrong length, or cards.
+  // Blanks alone would also fit a wrong length, or cards. But little else has a printer's length.
+  const bool has_printers_length = form.record_length == 133 || form.record_length == 121;
   const auto turns_page = [&](std::string_view record) { return record[0] == codes[2]; };
   if (is_text || !std::all_of(records.begin(), records.end(), has_code) ||
-      std::none_of(records.begin(), records.end(), turns_page))
+      (!has_printers_length && std::none_of(records.begin(), records.end(), turns_page)))
     return std::nullopt;
   return form;
 }
@@ -87,6 +90,20 @@ std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(line.size() + 1, text.size()));
   return line;
+}
+
+// As pr and nroff make them: without form feeds, and each ending in a margin of blank lines.
+bool has_padded_pages(std::string_view text) {
+  if (text.find('\f') != text.npos) return false;
+  constexpr size_t margin = 3;
+  size_t lines = 0;
+  for (bool has_text = false; !text.empty(); ++lines) {
+    const bool is_blank_line = trim(take_line(text)).empty();
+    const size_t row = lines % padded_page_length;
+    has_text = (has_text && row > 0) || !is_blank_line;
+    if (row >= padded_page_length - margin && (!is_blank_line || !has_text)) return false;
+  }
+  return lines >= 2 * padded_page_length;
 }
 
 // Follows the paper, to find the last line that is printed on each page.
@@ -156,7 +173,7 @@ uint64_t convert_listing(ByteReader& input, const ListingForm& form, ByteWriter&
 }
 
 ColumnOne recognise_column_one(std::string_view start) {
-  size_t lines = 0, codes = 0, blanks = 0, pages = 0, letters = 0;
+  size_t lines = 0, codes = 0, blanks = 0, pages = 0, letters = 0, strangers = 0;
   while (!start.empty()) {
     const std::string_view line = trim_right(take_line(start));
     if (line.empty()) continue;
@@ -165,13 +182,24 @@ ColumnOne recognise_column_one(std::string_view start) {
     blanks += line[0] == ' ' ? 1 : 0;
     pages += line[0] == '1' && (line.size() == 1 || !is_digit(line[1])) ? 1 : 0;
     letters += is_letter(line[0]) ? 1 : 0;
+    strangers += std::string_view(" 0123+-/,.*$\f\x1a").find(line[0]) == line.npos ? 1 : 0;
   }
   if (letters * 2 > lines) return ColumnOne::text;
+  if (strangers > 0) return ColumnOne::partly_unknown;
   return lines >= 10 && codes == lines && pages > 0 && blanks * 3 > lines ? ColumnOne::carriage_control
                                                                           : ColumnOne::unclear;
 }
 
+bool has_parity_bits(std::string_view start) {
+  const auto is_marked = [](char c) { return static_cast<uint8_t>(c) >= 0x80; };
+  const auto is_even = [](char c) { return std::popcount(static_cast<uint8_t>(c)) % 2 == 0; };
+  // Both kinds make these of a blank and a carriage return.
+  return start.find('\xa0') != start.npos && start.find('\x8d') != start.npos && !is_utf8(start) &&
+         (std::all_of(start.begin(), start.end(), is_marked) || std::all_of(start.begin(), start.end(), is_even));
+}
+
 size_t longest_page(std::string_view start, bool asa) {
+  if (!asa && has_padded_pages(start)) return padded_page_length;
   PageMeter meter;
   for (bool first = true; !start.empty(); first = false) {
     std::string_view line = take_line(start);

@@ -33,8 +33,11 @@ std::optional<ListingForm> recognise_listing(std::string_view start, uint64_t si
 uint64_t convert_listing(ByteReader& input, const ListingForm& form, ByteWriter& output);
 
 // What column 1 of a text's first lines holds.
-enum class ColumnOne { unclear, carriage_control, text };
+enum class ColumnOne { unclear, carriage_control, partly_unknown, text };
 ColumnOne recognise_column_one(std::string_view start);
+
+// Whether it is ASCII with an eighth bit for parity, as on paper tape.
+bool has_parity_bits(std::string_view start);
 
 // The lines of the longest page, in a text that turns its own pages. 0 if the sample shows none. With `asa`,
 // column 1 is carriage control.

@@ -23,6 +23,7 @@ class PasswordFilter {
  public:
   // What to keep in place of a card that may hold a password, or a part of one.
   std::optional<std::string_view> replacement(std::string_view text) {
+    if (trim(text).empty()) return std::nullopt;
     const bool continuation = goes_on_ && !is_known_card(text);
     const bool secret = continuation || may_hold_password(text);
     goes_on_ = secret && is_continued(text);

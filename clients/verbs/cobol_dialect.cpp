@@ -12,6 +12,7 @@ namespace {
 
 struct FileDescription {
   Words records;
+  std::string report;  // The first that is written on it.
   // From VALUE OF IDENTIFICATION: the name itself, or else the data item that has it when the file is opened.
   std::string disk_name, name_item;
   std::string path_item;  // Made up, for the path that is put together from `name_item`.
@@ -83,6 +84,7 @@ class CobolTranslator {
 
   void note_declaration(size_t at) {
     if (source_[at + 1] == "DIVISION") in_procedures_ = source_[at] == "PROCEDURE";
+    if (source_[at - 4] == "CHANNEL" && source_[at] == "IS") names_.emplace(source_[at + 1]);
     if (source_[at - 1] != "." || source_.words()[at].is_literal()) return;
     const bool is_paragraph = in_procedures_ && source_.words()[at].is_in_area_a() &&
                               is(at + 1, ". SECTION") &&
@@ -121,6 +123,7 @@ class CobolTranslator {
     for (size_t at = start + 2; at < size_ && !is(at, "FD SD") && !is(at + 1, "SECTION DIVISION"); ++at) {
       if (source_[at - 1] == "." && parse_integer(source_[at]) == 1)
         file.records.emplace_back(source_[at + 1]);
+      if (is(at, "REPORT REPORTS")) file.report = source_[past(at + 1, "IS ARE")];
       file.has_binary_fields |= is(at, "COMP COMPUTATIONAL") || source_[at].starts_with("COMP-") ||
                                 source_[at].starts_with("COMPUTATIONAL-");
       const size_t subject = past(at + 1, "OF"), value = past(subject + 1, "IS");
@@ -143,6 +146,8 @@ class CobolTranslator {
     if (source_[at] == "SELECT") select(at);
     if (source_[at] == "EXAMINE") examine(at);
     if (source_[at] == "WRITE") write(at);
+    if (source_[at] == "EXCEEDS") source_.replace(at, at + 1, ">");
+    if (source_[at] == "UNEQUAL") source_.replace(at, at + 1, "NOT EQUAL");
     if (source_[at] == "OTHERWISE") source_.replace(at, at + 1, "ELSE");
     if (source_[at] == "TODAY") source_.replace(at, at + 1, "FUNCTION CURRENT-DATE (3:12)");
     if (is(at, "DISPLAY-6 DISPLAY-7 DISPLAY-9")) source_.replace(at, at + 1, "DISPLAY");
@@ -190,7 +195,7 @@ class CobolTranslator {
     std::string target;
     if (device == "CDR") target = "KEYBOARD";
     if (device == "LPT" && printers_ < most_cobol_printers) {
-      target = format("\"{}\"", printer_variable(++printers_));
+      target = format("\"{}_{}\"", printer_variable(++printers_), page_limit_of(file.report));
       printed_records_.insert(file.records.begin(), file.records.end());
     }
     if (device == "TTY") target = is_opened_for_input(source_[name]) ? "KEYBOARD" : "DISPLAY";
@@ -208,6 +213,17 @@ class CobolTranslator {
     source_.replace(place, place_end,
                     target + (as_lines && !organised ? "\nORGANIZATION LINE SEQUENTIAL" : ""));
     if (file.name_clause != 0) source_.replace(file.name_clause, file.name_clause_end, "");
+  }
+
+  // 0 if it has none.
+  int64_t page_limit_of(std::string_view report) const {
+    for (size_t start = 0; start < size_; ++start) {
+      if (source_[start] != "RD" || source_[start + 1] != report) continue;
+      for (size_t at = start, end = end_of_sentence(start); at < end; ++at) {
+        if (source_[at] == "PAGE") return parse_integer(source_[past(at + 1, "LIMIT LIMITS IS ARE")]).value_or(0);
+      }
+    }
+    return 0;
   }
 
   bool is_opened_for_input(std::string_view file) const {

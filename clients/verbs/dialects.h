@@ -31,6 +31,7 @@ inline constexpr std::string_view dec_fortran_switch = "-fd-lines-as-comments";
 struct FortranSurvey {
   bool needs_wide_words = false;
   bool prefers_wide_words = false;  // It was written for DEC's machine, so its sums may pass 32 bits.
+  bool has_characters = false;  // So a literal that is passed to it may be text.
   // The routines that it defines, and that the compiler has too.
   std::set<std::string> own_routines;
 };
@@ -39,6 +40,7 @@ FortranSurvey survey_fortran(std::string_view source);
 // What all the sources of a load are compiled with.
 struct FortranSetting {
   WordSize word_size = WordSize::host;
+  bool has_characters = false;
   std::set<std::string> own_routines;
 };
 // The compiler's messages call the source `name`.

@@ -8,7 +8,7 @@
 namespace galaxy {
 namespace {
 
-constexpr size_t wide_word_bytes = 8;
+constexpr int longest_text = 32767;  // Of ENCODE and DECODE.
 
 bool contains(std::string_view text, std::string_view part) {
   return text.find(part) != text.npos;
@@ -18,6 +18,7 @@ bool contains(std::string_view text, std::string_view part) {
 struct Traits {
   bool has_characters = false;  // So its literals are text, and not the contents of numbers.
   bool is_modern = false;       // It has Fortran 90's scopes or types, which are not followed here.
+  bool has_routines = false;
   bool reads_cards = false;
   bool packs_five = false;
   bool has_large_number = false;
@@ -39,6 +40,7 @@ struct Traits {
     counts_on_32_bits |= contains(code, "2147483647");
     if (is_assignment(statement.action()) && !contains(code, "::")) return;
     has_characters |= contains(code, "CHARACTER") || code.starts_with("USE");
+    has_routines |= code.starts_with("SUBROUTINE") || contains(code, "FUNCTION");
     opens_files |= statement.action().starts_with("OPEN(");
     is_modern |= contains(code, "::") ||
                  starts_with_any(code,
@@ -69,6 +71,15 @@ struct Traits {
   }
 };
 
+std::string in_words(std::string_view text, size_t characters, size_t bytes) {
+  std::string words;
+  for (size_t at = 0; at < text.size(); at += characters) {
+    words += text.substr(at, characters);
+    words.resize((at / characters + 1) * bytes, ' ');
+  }
+  return words;
+}
+
 // FORTRAN IV allows parentheses around any part of a list.
 std::string without_grouping(std::string_view list) {
   Words items = split_outside_parentheses(list, ',');
@@ -90,18 +101,18 @@ class Rewriter {
 
   // Several statements that come of one are parted by semicolons.
   std::string rewrite(const std::string& original) {
-    const std::string code = with_random_numbers(with_words_compared(original));
+    const std::string code = with_random_numbers(original);
     const size_t start = start_of_action(code);
-    const std::string action = code.substr(start);
-    const std::string rewritten = is_assignment(action) ? action : rewrite_action(action);
-    if (start == 0 || !contains(rewritten, ";")) return code.substr(0, start) + rewritten;
-    return format("{}THEN;{};ENDIF", code.substr(0, start), rewritten);
+    const std::string condition = with_literals_as_words(code.substr(0, start)), action = code.substr(start);
+    const std::string rewritten = is_assignment(action) ? with_literals_as_words(action) : rewrite_action(action);
+    if (start == 0 || !contains(rewritten, ";")) return condition + rewritten;
+    return format("{}THEN;{};ENDIF", condition, rewritten);
   }
 
  private:
   std::string rewrite_action(const std::string& code) {
     if (const auto given = read_transfer(code)) return transfer(*given).value_or(code);
-    if (code.starts_with("IF(")) return two_way_if(code);
+    if (starts_with_any(code, "IF( ELSEIF( DOWHILE(")) return two_way_if(with_literals_as_words(code));
     if (code.starts_with("OPEN(")) return open(code);
     if (code.starts_with("CLOSE(")) return close(code);
     if (code.starts_with("CALL")) return call(code);
@@ -137,7 +148,7 @@ class Rewriter {
 
   // Nothing if the compiler takes it as it is.
   std::optional<std::string> transfer(const FortranTransfer& given) const {
-    if (given.verb == "TYPE" && traits_.is_modern) return std::nullopt;
+    if (traits_.is_modern && is_among(given.verb, "TYPE ENCODE DECODE")) return std::nullopt;
     FortranTransfer made = given;
     const std::string label = made.format_name();
     made.list = without_grouping(made.list);
@@ -165,22 +176,20 @@ class Rewriter {
   static std::string read_of_one_record(FortranTransfer transfer) {
     FortranTransfer record{"READ", transfer.control, "GALAXY_TEXT(:200)"};
     record.control[1] = "'(A)'";
-    transfer.control[0] = "GALAXY_TEXT";
-    return format("BLOCK;CHARACTER(220)GALAXY_TEXT;{};GALAXY_TEXT(201:)=' 9999*0';{};ENDBLOCK", text_of(record),
-                  text_of(transfer));
+    transfer.control[0] = "GALAXY_TEXT(:210)";
+    return format("{};GALAXY_TEXT(201:210)=' 9999*0';{}", text_of(record), text_of(transfer));
   }
 
   // ENCODE (count, format, array) and DECODE go through a character variable.
   static std::optional<std::string> conversion(FortranTransfer transfer) {
     if (transfer.control.size() < 3) return std::nullopt;
-    const std::string count = std::exchange(transfer.control[0], "GALAXY_TEXT");
-    // LOC is the name of many a program's own variable.
-    const std::string move = format("BLOCK;INTRINSICLOC;CALL GALAXY_{0}PACK(GALAXY_TEXT,LOC({1}),STORAGE_SIZE({1})/8);ENDBLOCK",
-                                    transfer.reads() ? "UN" : "", transfer.control[2]);
+    transfer.control[0] = format("GALAXY_TEXT(:MIN0({},0+({})))", longest_text, transfer.control[0]);
+    // LOC is the name of many a program's own variable. One that first appeared in the block would end with it.
+    const std::string move = format(
+        "GALAXY_BYTES=STORAGE_SIZE({2})/8;BLOCK;INTRINSICLOC;CALL GALAXY_{0}PACK({1},LOC({2}),GALAXY_BYTES);ENDBLOCK",
+        transfer.reads() ? "UN" : "", transfer.control[0], transfer.control[2]);
     transfer.control.erase(transfer.control.begin() + 2);
-    Words steps = {text_of(transfer), move};
-    if (transfer.reads()) std::swap(steps[0], steps[1]);
-    return format("BLOCK;CHARACTER(LEN={})GALAXY_TEXT;{};ENDBLOCK", count, join(steps, ";"));
+    return transfer.reads() ? format("{};{}", move, text_of(transfer)) : format("{};{}", text_of(transfer), move);
   }
 
   static std::map<std::string, std::string> keywords_of(std::string_view code) {
@@ -242,52 +251,49 @@ class Rewriter {
                : format("CLOSE({})", join(kept, ","));
   }
 
-  // $10 and &10 are places to return to. A literal is laid out as the words that the subroutine takes it for.
+  // $10 and &10 are places to return to.
   std::string call(const std::string& code) {
     Words arguments = arguments_of(code);
-    const std::string head = code.substr(0, code.find('('));
-    if (arguments.size() == 2 && is_among(head, "CALLIFILE CALLOFILE") && !setting_.own_routines.contains(head.substr(4))) {
-      return format("CALL GALAXY_OPEN(0+({}),'DSK','SEQ{}',{},0,.FALSE.)", arguments[0],
-                    head == "CALLIFILE" ? "IN" : "OUT", name_in(arguments[1]));
+    const std::string name = code.substr(4, code.find('(') - 4);
+    if (arguments.size() == 2 && is_among(name, "IFILE OFILE") && !setting_.own_routines.contains(name)) {
+      return format("CALL GALAXY_OPEN(0+({}),'DSK','SEQ{}',{},0,.FALSE.)", arguments[0], name == "IFILE" ? "IN" : "OUT",
+                    name_in(arguments[1]));
     }
-    const bool spreads = !traits_.has_characters && setting_.word_size == WordSize::wide && head != "CALLSYSTEM";
+    if (arguments.empty() || is_among(name, "CHDIR GETENV RENAME SYSTEM UNLINK")) return code;
     for (std::string& argument : arguments) {
       if (argument.starts_with('$') || argument.starts_with('&')) argument[0] = '*';
-      const std::string* text = statement_.literal(argument);
-      if (text == nullptr || !spreads) continue;
-      std::string spread;
-      for (size_t at = 0; at < text->size(); at += characters_in_word)
-        spread += format("{:{}}", text->substr(at, characters_in_word), wide_word_bytes);
-      argument = statement_.add_literal(spread);
     }
-    return arguments.empty() ? code : format("{}({}){}", head, join(arguments, ","), after_arguments(code));
+    return with_literals_as_words(format("CALL{}({}){}", name, join(arguments, ","), after_arguments(code)));
   }
 
-  // The compiler compares a number with a Hollerith constant, but not with a quoted one.
-  std::string with_words_compared(const std::string& code) const {
+  // The compiler compares a number with a Hollerith constant, but not with a quoted one; and it passes either
+  // without the blanks that fill its words.
+  std::string with_literals_as_words(const std::string& code) {
     Words pieces = split(code, '@');
     if (pieces.size() % 2 == 0 || traits_.has_characters || contains(code, "CHAR(")) return code;
+    const bool wide = setting_.word_size == WordSize::wide;
     const Words relations = split_words(".EQ. .NE. .LT. .LE. .GT. .GE. == /=");
     for (size_t at = 1; at < pieces.size(); at += 2) {
       const std::string &before = pieces[at - 1], &after = pieces[at + 1];
+      const std::string* text = statement_.literal(format("@{}@", pieces[at]));
       const bool compared = std::any_of(relations.begin(), relations.end(), [&](const std::string& relation) {
         return (before.ends_with(relation) && before != relation) || (after.starts_with(relation) && after != relation);
       });
-      if (compared) pieces[at - 1] += '`';
+      const bool passed = (before.ends_with('(') || before.ends_with(',')) && starts_with_any(after, ", )") &&
+                          !setting_.has_characters && (wide || traits_.has_routines);
+      if (text == nullptr || text->empty() || (!compared && !passed)) continue;
+      if (passed) pieces[at] = split(statement_.add_literal(wide ? in_words(*text, characters_in_word, 8) : in_words(*text, 4, 4)), '@')[1];
+      pieces[at - 1] += '`';
     }
     return join(pieces, "@");
   }
 
   // DEC's RAN ignores its argument, which gfortran's takes as a new seed.
   std::string with_random_numbers(std::string code) const {
-    if (traits_.is_modern || setting_.own_routines.contains("RAN") || unit_.has_own("RAN") || is_declaration(code))
-      return code;
-    constexpr std::string_view next_number = "(1.*RAN(0_4))";
-    for (size_t at = 1; (at = code.find("RAN(", at)) != code.npos; ++at) {
+    for (size_t at = 1; unit_.uses_decs_ran() && !is_declaration(code) && (at = code.find("RAN(", at)) != code.npos; ++at) {
       const size_t close = closing_parenthesis(code, at + 3);
-      if (is_alphanumeric(code[at - 1]) || code[at - 1] == '_' || close == code.npos) continue;
-      code.replace(at, close + 1 - at, next_number);
-      at += next_number.size() - 1;
+      if (!is_alphanumeric(code[at - 1]) && code[at - 1] != '_' && close != code.npos)
+        code.replace(at, close + 1 - at, "GALAXY_RAN()");
     }
     return code;
   }
@@ -315,10 +321,10 @@ FortranSurvey survey_fortran(std::string_view source) {
   Words lines = split(source, '\n');
   const std::vector<FortranStatement> statements = read_fortran(lines);
   const Traits traits(statements);
-  if (traits.is_modern) return {};
+  if (traits.is_modern) return {.has_characters = true};
   const bool is_decs = traits.uses_terminal || (traits.uses_reader_or_printer && !traits.opens_files);
   return {(traits.packs_five && !traits.has_characters) || traits.has_large_number,
-          is_decs && !traits.counts_on_32_bits, routines_named_as_the_compilers(statements)};
+          is_decs && !traits.counts_on_32_bits, traits.has_characters, routines_named_as_the_compilers(statements)};
 }
 
 Translation translate_fortran(std::string_view source, const std::string& name, const FortranSetting& setting) {
@@ -337,6 +343,9 @@ Translation translate_fortran(std::string_view source, const std::string& name, 
       statement.set_code(join(parts, ";"));
     }
     unit.mend_ends_of_loops();
+    unit.declare_if_used("GALAXY_TEXT", format("CHARACTER*{}", longest_text));
+    unit.declare_if_used("GALAXY_BYTES", "INTEGER");
+    unit.declare_if_used("GALAXY_RAN", "REAL");
     for (const FortranStatement& statement : unit.statements()) made.text += cards_of(statement, lines, name);
   }
   made.switches.emplace_back(dec_fortran_switch);

@@ -263,6 +263,17 @@ subroutine galaxy_time(word)
   call galaxy_pack(now(12:11 + min(5, word_bytes)), loc(word), int(word_bytes, word_bytes))
 end
 
+function galaxy_ran()
+  use galaxy_units
+  implicit none
+  real(word_bytes) :: galaxy_ran
+  logical, save :: started = .false.
+  ! The generator's first number is all but zero.
+  if (.not. started) galaxy_ran = rand(0)
+  started = .true.
+  galaxy_ran = rand(0)
+end
+
 subroutine galaxy_setran(seed)
   use galaxy_units
   implicit none

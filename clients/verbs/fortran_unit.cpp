@@ -252,12 +252,15 @@ void FortranUnit::declare_routines(const std::set<std::string>& own, std::vector
     }
     if (is_external && changed) statement.set_code(join(parts, ";"));
   }
+  const auto calls = [&](const std::string& name) {
+    return !has_own(name) && std::any_of(statements_.begin(), statements_.end(), [&](const FortranStatement& statement) {
+      return refers_to(statement, name);
+    });
+  };
   for (const std::string& name : own) {
-    const auto use = std::find_if(statements_.begin(), statements_.end(),
-                                  [&](const FortranStatement& statement) { return refers_to(statement, name); });
-    if (use != statements_.end() && !declared.contains(name) && !has_own(name))
-      additions.push_back(statement_for(*use, "EXTERNAL" + name));
+    if (!declared.contains(name) && calls(name)) additions.push_back(statement_for(statements_[0], "EXTERNAL" + name));
   }
+  uses_decs_ran_ = !own.contains("RAN") && !declared.contains("RAN") && calls("RAN");
 }
 
 void FortranUnit::rewrite_declarations(const FortranSetting& setting, bool has_characters) {
@@ -307,6 +310,12 @@ void FortranUnit::mend_ends_of_loops() {
     labels.insert(last.label);
     statements_.insert(statements_.begin() + static_cast<ptrdiff_t>(end) + 1, last);
   }
+}
+
+void FortranUnit::declare_if_used(std::string_view name, std::string_view type) {
+  const auto uses = [&](const FortranStatement& statement) { return statement.code.find(name) != name.npos; };
+  if (std::any_of(statements_.begin(), statements_.end(), uses))
+    statements_.insert(statements_.begin() + declarations_end_, statement_for(statements_[0], format("{}{}", type, name)));
 }
 
 bool FortranUnit::has_own(const std::string& name) const {

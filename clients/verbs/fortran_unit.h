@@ -22,10 +22,11 @@ class FortranUnit {
   // A loop that ends on what has become several statements gets a CONTINUE after them.
   void mend_ends_of_loops();
 
-  // The rest know nothing until the declarations are rewritten.
+  // The rest are of use only once the declarations are rewritten.
 
-  // Whether it is an array or a statement function here.
-  bool has_own(const std::string& name) const;
+  void declare_if_used(std::string_view name, std::string_view type);
+  // Whether it calls RAN, and has none of its own.
+  bool uses_decs_ran() const { return uses_decs_ran_; }
   // The number of values in a list of variables, if the declarations tell.
   std::optional<int64_t> count_of(std::string_view list) const;
   // The fields of a format such as (I) or (2F,G), which reads numbers in free form. 0 for any other.
@@ -34,6 +35,8 @@ class FortranUnit {
   std::string texts_of_format(const std::string& label) const;
 
  private:
+  // Whether it is an array or a statement function here.
+  bool has_own(const std::string& name) const;
   void put_declarations_first();
   void note_arrays(FortranStatement& statement);
   void rewrite_data(FortranStatement& statement, size_t word_length) const;
@@ -42,7 +45,7 @@ class FortranUnit {
 
   std::vector<FortranStatement> statements_;
   ptrdiff_t declarations_end_ = 0;
-  bool has_doubles_ = false, includes_ = false;
+  bool has_doubles_ = false, includes_ = false, uses_decs_ran_ = false;
   std::map<std::string, std::optional<int64_t>> array_sizes_;
   std::set<std::string> assigned_functions_;  // Statement functions, and arrays whose elements are set.
   std::set<std::string> input_formats_;

@@ -10,6 +10,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "base/process.h"
+#include "base/signal_reader.h"
 #include "base/staged_file.h"
 #include "base/strings.h"
 #include "clients/verbs/verbs.h"
@@ -44,14 +45,15 @@ struct Stream {
 };
 
 // Returns the child's wait status. What it has left running may keep the pipes open.
-int pass_on_until_end(pid_t child, std::vector<Stream>& streams) {
+int pass_on_until_end(pid_t child, const SignalReader& child_signals, std::vector<Stream>& streams) {
   for (int status = 0;;) {
-    std::vector<pollfd> open;
+    std::vector<pollfd> open = {{child_signals.descriptor(), POLLIN}};
     for (const Stream& stream : streams) {
       if (stream.pipe) open.push_back({stream.pipe.get(), POLLIN});
     }
-    if (!open.empty()) poll(open.data(), open.size(), 200);
-    const bool ended = waitpid(child, &status, open.empty() ? 0 : WNOHANG) == child;
+    poll(open.data(), open.size(), -1);
+    child_signals.next();
+    const bool ended = waitpid(child, &status, WNOHANG) == child;
     for (Stream& stream : streams) {
       for (int reads = 0; reads < 16 && stream.pass_on();) ++reads;
     }
@@ -96,6 +98,9 @@ bool print_spooled_file(const std::string& path) {
   if (cut) report('?', format("{} is cut after {}", title, format_size(largest_printout)));
   // A number that is printed as characters must not make the whole listing binary.
   std::replace(text.begin(), text.end(), '\0', ' ');
+  // COBOL's kind is followed by the printer's number, and its page limit.
+  if (const std::string type = file_extension(path); kind == cobol_kind && type.size() > 3)
+    text = with_form_feeds(text, parse_integer(type.substr(3)).value_or(0));
   // The log has all that went to the terminal.
   return (print_as(title, text, kind != cobol_kind) || kind == terminal_kind ||
           keep_unprinted(title, text)) &&
@@ -106,6 +111,22 @@ bool print_spooled_file(const std::string& path) {
 
 std::string printer_variable(size_t number) {
   return format("GALAXY_LPT{}", number);
+}
+
+std::string with_form_feeds(std::string_view text, int64_t page_limit) {
+  std::string paged;
+  int64_t lines = 0;
+  for (const char c : text) {
+    lines = c == '\f' ? 0 : lines + (c == '\n' ? 1 : 0);
+    if (page_limit <= 0 || lines < page_limit) {
+      paged += c;
+      continue;
+    }
+    while (paged.ends_with('\n')) paged.pop_back();
+    paged += '\f';
+    lines = 0;
+  }
+  return paged;
 }
 
 bool is_report(std::string_view output) {
@@ -170,15 +191,19 @@ void run_with_printer(const Words& command) {
     child.descriptors[2] = add_stream("", 2);
   }
   for (size_t number = 1; number <= most_cobol_printers && uses(number); ++number) {
-    set_environment_value(*child.environment, printer_variable(number),
-                          format("/dev/fd/{}", child.descriptors.size()));
-    child.descriptors.push_back(add_stream(format("{}{}", cobol_kind, number), -1));
+    const std::string variable = printer_variable(number) + "_";
+    std::string_view rest = std::string_view(program).substr(program.find(printer_variable(number)) + variable.size());
+    const std::string page_limit(take_while(rest, is_digit));
+    set_environment_value(*child.environment, variable + page_limit, format("/dev/fd/{}", child.descriptors.size()));
+    child.descriptors.push_back(add_stream(format("{}{}{}", cobol_kind, number, page_limit), -1));
   }
   flush_output();
   for (const int ignored : {SIGINT, SIGQUIT}) signal(ignored, SIG_IGN);
+  signal(SIGCHLD, SIG_DFL);
+  const SignalReader child_signals{SIGCHLD};
   const pid_t process = spawn(child);
   write_ends.clear();
-  const int status = pass_on_until_end(process, streams);
+  const int status = pass_on_until_end(process, child_signals, streams);
   const bool printed = print_spooled(folder, start + ".");
   scratch.reset();
   end_like(status, printed);

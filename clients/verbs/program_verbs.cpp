@@ -96,6 +96,7 @@ class Loader {
       FortranSurvey survey = survey_of(program);
       if (needs == nullptr && survey.needs_wide_words) needs = &program;
       if (prefers == nullptr && survey.prefers_wide_words) prefers = &program;
+      fortran_.has_characters |= survey.has_characters;
       fortran_.own_routines.merge(survey.own_routines);
     }
     // Other languages, and objects that cannot be compiled again, have the host's words.
@@ -126,9 +127,10 @@ class Loader {
     return was_compiled_with(object, wide_switch) == (fortran_.word_size == WordSize::wide);
   }
 
-  // An object does not show which of the other sources' routines it was told of.
+  // An object does not show what it was told of the other sources.
   bool has_setting_of_load(const std::string& object) const {
-    return has_word_size_of_load(object) && (programs_.size() == 1 || fortran_.own_routines.empty());
+    const bool others_matter = !fortran_.own_routines.empty() || (fortran_.has_characters && fortran_.word_size == WordSize::wide);
+    return has_word_size_of_load(object) && (programs_.size() == 1 || !others_matter);
   }
 
   const LanguageConfig* chosen_language(const FileArgument& given) const {

@@ -1,6 +1,7 @@
 #include "protocol/dec_syntax.h"
 
 #include "base/strings.h"
+#include "protocol/dec_line.h"
 #include "protocol/moment.h"
 #include "tests/support/expect.h"
 
@@ -42,6 +43,28 @@ TEST(DecSyntax, ATimeWithoutAColonIsAGuessThatIsSpoken) {
     EXPECT_EQ(moment.time, parse_moment(meant, present)) << typed;
     EXPECT_EQ(!moment.guess.empty(), guessed) << typed;
   }
+}
+
+// The name, and each file with its switches.
+std::string parsed(std::string_view text) {
+  const DecLine line = parse_dec_line(split_words(text), split_words("AFTER COPIES CORE UNIT=PRINTER"),
+                                      [](const std::string& path) { return path == "a,b" || path == "dir/CORE"; });
+  const auto shown = [](const std::vector<DecSwitch>& switches) {
+    std::string all;
+    for (const DecSwitch& each : switches) all += format("<{} {}>", each.name, each.value.value_or(""));
+    return all;
+  };
+  std::string all = line.name.value_or("") + shown(line.switches);
+  for (const DecFile& file : line.files) all += format("|{}{}", file.path, shown(file.switches));
+  return all;
+}
+
+TEST(DecSyntax, ALineHasANameFilesAndSwitches) {
+  EXPECT_EQ(parsed("N = /COP:2 dsk:A.DAT/UN:1, B"), "N<COPIES 2>|A.DAT<PRINTER 1>|B");
+  EXPECT_EQ(parsed("A/AFTER:17-OCT 18:00/CORE:64K"), "|A<AFTER 17-OCT 18:00><CORE 64K>");
+  EXPECT_EQ(parsed("a,b dir/CORE /tmp/x.ctl"), "|a,b|dir/CORE|/tmp/x.ctl");
+  EXPECT_TRUE(testing::refuses([] { parsed("A/CO:1"); }, "could be /COPIES or /CORE"));
+  EXPECT_TRUE(testing::refuses([] { parsed("A,B=C"); }, "QUESJN"));
 }
 
 }  // namespace

@@ -151,6 +151,23 @@ TEST(Deck, IsKnownByItsFirstAndLastCards) {
   EXPECT_FALSE(ends_with_eoj("$EOJ\n$JOB A\n"));
 }
 
+TEST(Deck, SequenceNumbersAreNoPartOfACardOrACommand) {
+  std::string cards;
+  for (const char* card : {"$JOB U/ACCOUNT:1-", "/JOBNAME:N", "$TOPS20", "@echo 1", "$CREATE A", "DATA", "$EOJ"})
+    cards += format("{:72}DECK0010\n", card);
+  const DeckJob job = translate(cards).at(0);
+  EXPECT_TRUE(job.problems.empty());
+  EXPECT_EQ(job.card.name, "N");
+  EXPECT_EQ(job.control, "@echo 1\n%FIN::\n");
+  EXPECT_EQ(job.files.at(0).content, format("{:72}DECK0010\n", "DATA"));
+}
+
+TEST(Deck, APasswordMayBeContinuedOrEndInAHyphen) {
+  EXPECT_EQ(translate(deck("$PASSWORD OPEN- ! more\nSESAME\n")).at(0).password, "OPENSESAME");
+  EXPECT_EQ(translate(deck("$PASSWORD OPEN-\n")).at(0).password, "OPEN-");
+  EXPECT_EQ(without_passwords("$PASSWORD A-\n\nB-\n$C1\n$EOJ\n"), "$PASSWORD\n\n\n\n$EOJ\n");
+}
+
 TEST(Deck, IsKeptWithoutItsPasswords) {
   EXPECT_EQ(without_passwords("$JOB A\n$PASSWORD x\n $pasword y\n"), "$JOB A\n$PASSWORD\n$PASSWORD\n");
   EXPECT_EQ(without_passwords("$JOB A\r\n$EOJ"), "$JOB A\r\n$EOJ");

@@ -60,8 +60,8 @@ def submit_control(galaxy, text, status=0):
 
 
 def said(log):
-    """The lines that the job's programs wrote."""
-    return re.findall(r"^\d\d:\d\d:\d\d USER\t(.*)$", log, re.M)
+    """The lines that the job's programs wrote, but for the notices of their printouts."""
+    return re.findall(r"^\d\d:\d\d:\d\d USER\t(?!\[Printer job)(.*)$", log, re.M)
 
 
 def punched(*cards):

@@ -129,7 +129,7 @@ def test_4_4_please_with_escape_goes_on_and_operator_takes_a_character(galaxy):
 
 def test_4_6_2_a_requeue_has_its_message(galaxy):
     job = galaxy.submit(galaxy.write("j.ctl", "@REQUEUE\n"))
-    until(lambda: "\n\nBTNJRQ JOB REQUEUED\n\n" in galaxy.run("log", job, status=None).stdout, "the message")
+    until(lambda: re.search(r"\n\s*\n\s*BTNJRQ JOB REQUEUED\n\s*\n", galaxy.run("log", job, status=None).stdout), "the message")
 
 
 def test_5_the_page_limit_has_its_message(galaxy):

@@ -22,7 +22,7 @@ def test_the_examples_run(galaxy, path):
     assert galaxy.json("check", path)["problems"] == [] and not (galaxy.home / "state").exists()
     read(galaxy, path.read_text(), "--wait")
     # 10,000 at 0.5% a month for 24 months, by the annuity formula; 35 hours at 15.75.
-    expected = {"loan": "443.2", "payroll": "551.25", "recover": "2:thirty"}[path.stem]
+    expected = {"loan": "443.2", "payroll": "551.25", "recover": "2:thirty", "rainfall": "3 GAUGES REPORTED", "stock": "ALL STORES"}[path.stem]
     assert expected in " ".join(all_printed(galaxy).values())
 
 
@@ -41,7 +41,7 @@ def test_the_log_and_the_control_file(galaxy):
     assert "STMSG  LN001B.PY Created - 1 Card read - 1 Page written" in lines
     assert lines[-4:-2] == ["STSUM  End of Job Encountered", "STSUM  6 Cards Read"]
     assert lines[-1] == "STSUM  Batch Input Request Created" and "hello" in log
-    assert (folder(galaxy) / "T.CTL").read_text().endswith("%FIN::\n@DELETE LN001B.*\n")
+    assert (folder(galaxy) / "T.CTL").read_text().endswith("@EXECUTE LN001B.PY\n%FIN::\n")
     assert sorted(path.name for path in folder(galaxy).iterdir()) == ["T.CTL", "T.LOG"]
 
 
@@ -148,7 +148,7 @@ def test_installation_defaults(galaxy):
 def test_another_makers_deck_goes_to_its_worker(galaxy, first, worker):
     galaxy.opr("STOP BATCH-STREAM 0:99")
     (request,) = read(galaxy, first + "\n$JOB is data here\n")
-    assert f"@galaxy {worker} --cards WK001B.CRD --library {galaxy.home}/tapes\n" in (folder(galaxy) / f"{request['name']}.CTL").read_text()
+    assert f'@galaxy {worker} --cards "$GALAXY_JOB_FILES"/WK001B.CRD --library {galaxy.home}/tapes\n' in (folder(galaxy) / f"{request['name']}.CTL").read_text()
     assert (folder(galaxy) / "WK001B.CRD").read_text() == first + "\n$JOB is data here\n"
 
 

@@ -1,5 +1,6 @@
 """DEC's FORTRAN and COBOL-68, and the card reader and line printer that their programs find."""
 
+import math
 import re
 
 import pytest
@@ -42,7 +43,7 @@ def test_the_fortran_example_reports_each_gauge_on_its_page(galaxy):
     for number, page in enumerate(pages):
         name, *years = cards[7 * number : 7 * number + 7]
         mean = sum(int(month) for year in years for month in year.split()[1:]) / 600
-        assert re.search(rf"RAINFALL AT {name[:20]} {{92}}PAGE   {number + 1}$", page, re.M) and "_" * 32 + "\r" in page
+        assert re.search(rf"\rRAINFALL_AT_{name[:20].replace(' ', '_')} {{92}}PAGE   {number + 1}$", page, re.M)
         assert float(re.search(r"^MEAN .* (\S+)$", page, re.M)[1]) == pytest.approx(mean, abs=0.006)
 
 
@@ -113,7 +114,7 @@ def test_statements_and_routines_of_fortran_20(galaxy):
     source = (
         "$\tA COMMENT\nD\tSTOP 'DEBUG'\n\tDIMENSION D(3)\n\tACCEPT 1, I, X ! FREE FORM\n1\tFORMAT (I,F)\n"
         "\tCALL COUNT ($2)\n\tSTOP 'NO RETURN'\n2\tCALL COUNT (&3)\n3\tIF (RAN(1.) .EQ. RAN(1.)) STOP 'SAME'\n"
-        "\tCALL DATE (D); CALL ERRSET (0)\n\tIF (I > 0) TYPE 4, I,\n\t1 X, D\n4\tFORMAT (I3, F5.1, 1X, 2A4, A1)\n\tEND\n"
+        "\tCALL DATE (D); CALL ERRSET (0)\n\tIF (I > 0) TYPE 4, I,\n\t1 X, D\n4\tFORMAT (I3, F5.1, 1X, 2A5)\n\tEND\n"
         "\tSUBROUTINE COUNT (*)\n\tN = N + 1\n\tTYPE *, N\n\tRETURN 1\n\tEND\n"
     )
     galaxy.write("P.FOR", source)
@@ -138,8 +139,36 @@ def test_files_are_opened_in_decs_ways(galaxy):
 def test_run_has_the_printer_and_objects_keep_their_word_size(galaxy):
     galaxy.write("P.FOR", fortran(" CALL S ('WORDS')", "1 FORMAT (A5)", " END"))
     galaxy.write("S.FOR", fortran(" SUBROUTINE S (K)", " WRITE (3,'(1X,A)') K", " END"))
-    log = submit_control(galaxy, "@COMPILE S\n@LOAD P, S.REL\n@IF (ERROR) @LOAD P, S\n@RUN P\n")
-    assert "S.REL has words of 4 bytes" in log and reports(galaxy) == [["WORDS\n"]]
+    log = submit_control(galaxy, "@COMPILE S\n@RENAME S.FOR T\n@LOAD P, S.REL\n@IF (ERROR) @RENAME T S.FOR\n@LOAD P, S.REL\n@RUN DSK:P\n")
+    assert log.count("S.REL has words of 4 bytes") == 1 and reports(galaxy) == [["WORDS\n"]]
+
+
+def test_sums_have_36_bits_and_fields_have_decs_widths(galaxy):
+    lines = run_fortran(galaxy, " K = 1", " DO 1 I = 1, 13", "1 K = K * I", " TYPE 2, K, 0.5", "2 FORMAT (I, F)", " END")
+    assert lines[-1] == f"{math.factorial(13):15}{0.5:15.7f}"
+
+
+def test_a_main_program_in_decs_dialect_still_calls_c_with_the_hosts_words(galaxy):
+    routine = "$C/NOLIST\nfloat half_(int *n) { return *n / 2.0; }\n"
+    assert run_fortran(galaxy, " TYPE 1, HALF(-7)", "1 FORMAT (F5.1)", " END", then=routine + "$EXECUTE\n")[-1] == " -3.5"
+
+
+def test_a_programs_own_routines_beat_the_compilers(galaxy):
+    routines = fortran(" FUNCTION GAMMA (F, X)", " GAMMA = F(X) + 7.", " END", " SUBROUTINE MERGE (I)", " PRINT 1, I", "1 FORMAT (I2)", " END")
+    lines = run_fortran(galaxy, " EXTERNAL SQRT", " CALL MERGE (IFIX(GAMMA(SQRT, 4.)))", " END", then=f"$FORTRAN/NOLIST\n{routines}$EXECUTE\n")
+    assert lines[-1] == " 9"
+
+
+def test_habits_of_fortran_iv(galaxy):
+    lines = run_fortran(
+        galaxy,
+        " DATA K /7/, T /'A LONG TITLE'/", " INTEGER K(0/2), B(2)", " DIMENSION T(4)", " READ (2,1) N", " PAUSE 1",
+        "1 FORMAT (6H      , I2)", " READ (2,2) LOC, J", "2 FORMAT (2I)", " DO 3 I = 1, 2", "3 ENCODE (5,6,B(I)) I",
+        " DECODE (10,4,B) M, L", " IF (M .LT. L) 5, 7", "5 TYPE 1, N", " TYPE 8, T, (K(0), K(2)), LOC, J, L",
+        "4 FORMAT (2I5)", "6 FORMAT (I5)", "8 FORMAT (1X, 4A5, 5I2)", "7 END",
+        then="$DATA\n TITLE12\n3,\n9\n",
+    )  # fmt: skip
+    assert lines[-3:] == ["PAUSE 1", " TITLE12", " A LONG TITLE         7 0 3 0 2"]
 
 
 def test_messages_name_the_users_line(galaxy):
@@ -174,3 +203,29 @@ def test_cobol_68_verbs_and_disk_files(galaxy, margin):
     source = "".join(line[margin:] for line in source.splitlines(keepends=True))
     lines = said(run(galaxy, deck(f"$CREATE RATES.DAT\nAB,C,D\n$COBOL/NOLIST\n{source}$EXECUTE\n")))
     assert lines[-3:-1] == ["00,C,D 00002", "00.C,D"] and re.fullmatch(r"\d{12}", lines[-1])
+
+
+def test_a_cards_blanks_are_zeros_and_its_signs_are_punched_over_a_digit(galaxy):
+    source = cobol(
+        "    SELECT C ASSIGN TO CDR.",
+        "FD  C. 01 R. 02 A PIC 999. 02 B PIC S99V9.\nWORKING-STORAGE SECTION.\n77  M PIC 999 VALUE 4. 77 K PIC 999 COMP. 77 F PIC -Z9.9.",
+        "S.  OPEN INPUT C.\nL.  READ C AT END CLOSE C STOP RUN.\n    MOVE A TO K. COMPUTE F = A * 2 + B. DISPLAY R K F.\n"
+        "    IF A > M AND A = 5 AND B IS NOT NEGATIVE DISPLAY 'YES'.\n    GO TO L.",
+    )
+    lines = said(run(galaxy, deck(f"$COBOL/NOLIST\n{source}$DATA\n  5 12\n00501J\n\n  3 7}}\n")))
+    assert lines[-5:] == ["  5 12005 11.2", "YES", "00501J005  8.9", "      000  0.0", "  3 7}003- 1.0"]
+
+
+def test_cards_are_sorted_into_a_file_of_a_computed_name_and_reported(galaxy):
+    source = cobol(
+        "    SELECT C ASSIGN TO CDR. SELECT P ASSIGN TO LPT.\n    SELECT S ASSIGN TO DSK, DSK, DSK. SELECT D ASSIGN TO DSK.",
+        "FD  C. 01 CR PIC XXX.\nSD  S. 01 SR PIC XXX.\nFD  D VALUE OF ID IS N. 01 DR. 02 G PIC X. 02 V PIC 99.\nFD  P REPORT IS RP.\n"
+        "WORKING-STORAGE SECTION.\n01  N. 02 N1 PIC X(6). 02 N2 PIC XXX VALUE 'DAT'.\nREPORT SECTION.\n"
+        "RD  RP CONTROL IS G PAGE LIMIT IS 20 LAST DETAIL 15.\n01  L TYPE DETAIL LINE PLUS 1. 02 COLUMN 1 PIC Z9 SOURCE V.\n"
+        "01  TYPE CF G LINE PLUS 1 NEXT GROUP NEXT PAGE.\n    02 COLUMN 1 PIC ZZ9 SUM V.",
+        "A.  MOVE 'OUT' TO N1. SORT S ON ASCENDING KEY SR USING C\n    GIVING D. OPEN INPUT D OUTPUT P. INITIATE RP.\n"
+        "B.  READ D AT END TERMINATE RP CLOSE D P STOP RUN.\n    GENERATE L. GO TO B.",
+    )
+    run(galaxy, deck(f"$COBOL/NOLIST\n{source}$DATA\nB05\nA02\nA01\n"))
+    assert (folder(galaxy) / "OUT.DAT").read_text() == "A01\nA02\nB05\n"
+    assert [[page.split() for page in pages] for pages in reports(galaxy)] == [[["1", "2", "3"], ["5", "5"]]]

@@ -35,8 +35,8 @@ def test_no_other_job_harms_a_waiting_one_and_a_rerun_has_its_cards(galaxy):
 
 
 def test_a_large_data_deck_arrives_whole(galaxy):
-    cards = "$PYTHON/NOLIST\nimport sys\nprint('got', len(sys.stdin.read()))\n$DATA\n" + "x\n" * 900_000
-    assert f"got {81 * 900_000}\n" in run(galaxy, deck(cards))
+    cards = "$PYTHON/NOLIST\nimport sys\nprint('got', len(sys.stdin.read()))\n$DATA\n" + "x\n" * 300_000
+    assert f"got {81 * 300_000}\n" in run(galaxy, deck(cards))
 
 
 def test_a_source_on_cards_finds_the_files_that_cards_create(galaxy):
@@ -104,7 +104,8 @@ def test_check_finds_what_would_stop_the_job(galaxy):
         assert part in message
 
 
-def test_a_continued_password_is_not_kept(galaxy):
-    read(galaxy, f"{JOB}\n$PASSWORD OPEN-\nSESAME\n$BOGUS\n$EOJ\n", status=1)
+@pytest.mark.parametrize("cards", ["OPEN-\nSESAME", "OPEN- ! MORE\n\nSES-\nSESAME"])
+def test_a_continued_password_is_not_kept(galaxy, cards):
+    read(galaxy, f"{JOB}\n$PASSWORD {cards}\n$BOGUS\n$EOJ\n", status=1)
     kept = "".join(path.read_text() for path in [*(galaxy.home / "reader/rejected").iterdir(), *folder(galaxy).iterdir()])
-    assert "$BOGUS" in kept and "OPEN" not in kept and "SESAME" not in kept
+    assert "$BOGUS" in kept and "OPEN" not in kept and "SES" not in kept

@@ -70,3 +70,26 @@ def test_real_listings_print_page_for_page(galaxy, name):
     content = (SAMPLES / "listings" / name).read_bytes()
     pages, said = render(galaxy, content, "--fortran")
     assert len(pages) == 1 + content.count(b"\n1") and said == ""
+
+
+def test_pages_that_are_filled_with_blank_lines_keep_their_length(galaxy):
+    pages, said = render(galaxy, galaxy.command("pr", "-h", "HEADING", input="line\n" * 150).stdout)
+    assert [page.splitlines()[2].count("HEADING") for page in pages] == [1, 1, 1] and "66 lines" in said
+
+
+@pytest.mark.parametrize("end", ["\x1a", "\x1a\r\n", "\x1a" * 100, "\f\x1a\n\n"])
+def test_a_final_control_z_is_not_printed(galaxy, end):
+    assert render(galaxy, "ONE\r\n\x1aTWO\r\n" + end) == (["ONE\n^ZTWO\n"], "")
+
+
+def test_carriage_return_and_dc3_move_one_line(galaxy):
+    assert render(galaxy, "LINE\r\x13" * 66)[0] == ["LINE\n" * 66]
+
+
+@pytest.mark.parametrize(
+    "content, options, status, words",
+    [(b" A LINE".ljust(133) * 3, [], 0, "records of 133 bytes"), (b"A CARD".ljust(80) * 3, [], 0, "no line ends"),
+     (b"1A\n B\n9C\n", ["--fortran"], 0, "no carriage control"), (bytes(code | 128 for code in b"A B\r\n"), [], 1, "parity")],
+)  # fmt: skip
+def test_what_would_come_out_wrong_is_spoken_of(galaxy, content, options, status, words):
+    assert words in render(galaxy, content, *options, status=status)[1]

@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from decks import deck, folder, said
 from harness import BIN, ROOT, alive, until
 
 pytestmark = pytest.mark.xdist_group("upgrade")
@@ -112,6 +113,23 @@ def test_running_jobs_arrays_and_pipelines_go_on_through_an_upgrade(galaxy, rele
     galaxy.run("rerun", "--failed", "--wait", array)
     galaxy.run("wait", array)
     assert galaxy.show(hourly)["next_run"] == before[0]["next_run"] and len(galaxy.lines("hourly")) == 1
+
+
+def test_decks_that_the_release_read_run_after_an_upgrade(galaxy, released):
+    cards = (
+        "$CREATE IN/SUPPRESS\nCREATED\n$TOPS20\n@touch started; until [ -e go ]; do sleep 0.02; done\n@TYPE IN\n"
+        "$FORTRAN/NOLIST\n      READ *, N\n      PRINT *, 'TWICE', 2 * N\n      END\n$DATA\n21\n"
+    )
+    galaxy.write("job.deck", deck(cards) + deck(cards, "/JOBNAME:LATER/DEPEND:1"))
+    running, waiting = json.loads(galaxy.command(released / "galaxy", "read", "--json", "job.deck").stdout)
+    until((folder(galaxy) / "started").exists)
+    galaxy.command(released / "galaxy", "stop")
+    galaxy.run("modify", waiting["id"], "--depend", 0)
+    (folder(galaxy) / "go").touch()
+    for request in (running, waiting):
+        assert galaxy.finish(request["id"])["state"] == "succeeded"
+        assert {"CREATED", "TWICE 42"} <= {" ".join(line.split()) for line in said(galaxy.log(request["id"]))}
+    assert {path.name for path in folder(galaxy).iterdir() if path.suffix not in (".CTL", ".LOG")} == {"IN", "go", "started"}
 
 
 def test_a_released_runner_that_is_kept_suspended_can_be_cancelled(galaxy, released):
