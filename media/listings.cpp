@@ -195,7 +195,8 @@ bool has_parity_bits(std::string_view start) {
   const auto is_even = [](char c) { return std::popcount(static_cast<uint8_t>(c)) % 2 == 0; };
   // Both kinds make these of a blank and a carriage return.
   return start.find('\xa0') != start.npos && start.find('\x8d') != start.npos && !is_utf8(start) &&
-         (std::all_of(start.begin(), start.end(), is_marked) || std::all_of(start.begin(), start.end(), is_even));
+         (std::all_of(start.begin(), start.end(), is_marked) ||
+          std::all_of(start.begin(), start.end(), is_even));
 }
 
 size_t longest_page(std::string_view start, bool asa) {

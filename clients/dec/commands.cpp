@@ -264,11 +264,14 @@ bool has_create_switch(const Words& words) {
 void refuse_directories(const Words& words) {
   for (const std::string& word : words) {
     const size_t open = word.find('['), close = word.find(']', open);
-    if (close == word.npos || !is_digit(word[open + 1]) || word.find(',', open) > close || file_exists(word)) continue;
+    if (close == word.npos || !is_digit(word[open + 1]) || word.find(',', open) > close || file_exists(word))
+      continue;
     const std::string directory = word.substr(open, close + 1 - open);
-    if (directory.find('*') != word.npos) fail_usage("QUEWDI Wildcard illegal in input queue file directory: {}", word);
+    if (directory.find('*') != word.npos)
+      fail_usage("QUEWDI Wildcard illegal in input queue file directory: {}", word);
     if (open > 0) fail_usage("there is no directory {} here: write a path instead", directory);
-    if (split(directory, ',').size() > 2) fail_usage("QUELQU Listed queue user cannot include SFDs: {}", directory);
+    if (split(directory, ',').size() > 2)
+      fail_usage("QUELQU Listed queue user cannot include SFDs: {}", directory);
     fail("QUEICF Illegal to create request for someone else; /USER:name lists another's");
   }
 }

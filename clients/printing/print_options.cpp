@@ -79,9 +79,11 @@ void speak_of_layout(const OpenPrintFile& opened, const std::string& name, const
         "prints it",
         name);
   if (fortran && column == media::ColumnOne::partly_unknown)
-    warn("column 1 of {} has characters that are no carriage control: each is lost, and moves one line", name);
+    warn("column 1 of {} has characters that are no carriage control: each is lost, and moves one line",
+         name);
   constexpr size_t two_cards = 160;
-  if (start.size() >= two_cards && start.find_first_of("\n\r\f") == start.npos && start.find("        ") != start.npos)
+  if (start.size() >= two_cards && start.find_first_of("\n\r\f") == start.npos &&
+      start.find("        ") != start.npos)
     warn("{} has no line ends; if it is records of N bytes, `fold -b -w N` makes lines of them", name);
   if (!fortran && !switches.format && column == media::ColumnOne::carriage_control)
     warn(
@@ -106,7 +108,8 @@ void require_text(const Descriptor& file, const std::string& name) {
   if (const auto other = media::recognise_other_than_text(input))
     fail("QUECPB Can't print binary {}: it is {}, and {}", name, *other, advice);
   if (media::has_parity_bits(input.peek(binary_sample_size)))
-    fail("QUECPB Can't print binary {}: it has parity bits, which `tr '\\200-\\377' '\\0-\\177'` removes", name);
+    fail("QUECPB Can't print binary {}: it has parity bits, which `tr '\\200-\\377' '\\0-\\177'` removes",
+         name);
   if (looks_binary(input.peek(binary_sample_size))) fail("QUECPB Can't print binary {}; {}", name, advice);
 }
 

@@ -129,7 +129,8 @@ class CobolTranslator {
       const size_t subject = past(at + 1, "OF"), value = past(subject + 1, "IS");
       if (source_[at] != "VALUE" || !is(subject, "ID IDENTIFICATION") || value >= size_) continue;
       const bool is_literal = source_.words()[value].is_literal() && source_[value].size() > 2;
-      (is_literal ? file.disk_name : file.name_item) = is_literal ? disk_name_in(source_[value]) : source_[value];
+      (is_literal ? file.disk_name : file.name_item) =
+          is_literal ? disk_name_in(source_[value]) : source_[value];
       std::tie(file.name_clause, file.name_clause_end) = std::pair(at, value + 1);
     }
   }
@@ -141,7 +142,8 @@ class CobolTranslator {
     if (is(at, "OPEN SORT MERGE")) name_files(at);
     if (source_[at] == "POSITIONING" && parse_integer(source_[at + 1])) positioning(at);
     if (source_[at] == "SEEK") source_.replace(at, past(at + 2, "RECORD"), "CONTINUE");
-    if (const size_t mode = past(at + 1, "MODE IS"); source_[at] == "RECORDING" && is(mode, "ASCII SIXBIT BINARY"))
+    if (const size_t mode = past(at + 1, "MODE IS");
+        source_[at] == "RECORDING" && is(mode, "ASCII SIXBIT BINARY"))
       source_.replace(at, mode + 1, "");
     if (source_[at] == "SELECT") select(at);
     if (source_[at] == "EXAMINE") examine(at);
@@ -220,7 +222,8 @@ class CobolTranslator {
     for (size_t start = 0; start < size_; ++start) {
       if (source_[start] != "RD" || source_[start + 1] != report) continue;
       for (size_t at = start, end = end_of_sentence(start); at < end; ++at) {
-        if (source_[at] == "PAGE") return parse_integer(source_[past(at + 1, "LIMIT LIMITS IS ARE")]).value_or(0);
+        if (source_[at] == "PAGE")
+          return parse_integer(source_[past(at + 1, "LIMIT LIMITS IS ARE")]).value_or(0);
       }
     }
     return 0;
@@ -241,10 +244,11 @@ class CobolTranslator {
     for (size_t at = start + 1, end = end_of_sentence(start); at < end && !is(at, "OPEN SORT MERGE"); ++at) {
       const auto file = files_.find(std::string(source_[at]));
       if (file == files_.end() || file->second.path_item.empty()) continue;
-      source_.replace(start, start,
-                      format("MOVE {0} TO {1}\nMOVE FUNCTION CONCATENATE (\"./\"\nFUNCTION TRIM ({1} (1:6)) \".\"\n"
-                             "{1} (7:)) TO {1}\nINSPECT {1} REPLACING ALL \". \" BY \"  \"\n",
-                             file->second.name_item + "\n", file->second.path_item));
+      source_.replace(
+          start, start,
+          format("MOVE {0} TO {1}\nMOVE FUNCTION CONCATENATE (\"./\"\nFUNCTION TRIM ({1} (1:6)) \".\"\n"
+                 "{1} (7:)) TO {1}\nINSPECT {1} REPLACING ALL \". \" BY \"  \"\n",
+                 file->second.name_item + "\n", file->second.path_item));
     }
   }
 
@@ -252,14 +256,15 @@ class CobolTranslator {
   void compare_as_numbers(size_t start) {
     const size_t relation = past_identifier(start);
     const size_t other = past(relation, "IS NOT = < > <= >= EQUAL EQUALS GREATER LESS TO THAN");
-    if (other > relation && numbers_.contains(std::string(source_[start])) && numbers_.contains(std::string(source_[other])) &&
-        !is(relation, "TO"))
+    if (other > relation && numbers_.contains(std::string(source_[start])) &&
+        numbers_.contains(std::string(source_[other])) && !is(relation, "TO"))
       source_.replace(relation, relation, "+ 0");
   }
 
   void positioning(size_t at) {
     const bool turns_page = parse_integer(source_[at + 1]) == 0;
-    source_.replace(at, past(at + 2, "LINE LINES"), format("ADVANCING {}", turns_page ? "PAGE" : source_[at + 1]));
+    source_.replace(at, past(at + 2, "LINE LINES"),
+                    format("ADVANCING {}", turns_page ? "PAGE" : source_[at + 1]));
   }
 
   // Past a name with its qualifiers and subscripts.
@@ -308,7 +313,8 @@ class CobolTranslator {
   CobolSource source_;
   size_t size_;
   bool in_procedures_ = false, in_condition_ = false, has_devices_ = false;
-  std::set<std::string> names_, numbers_;  // That the program declares; and those of them that are only digits.
+  std::set<std::string> names_,
+      numbers_;  // That the program declares; and those of them that are only digits.
   std::map<std::string, FileDescription> files_;
   std::set<std::string> printed_records_;
   size_t printers_ = 0;

@@ -8,7 +8,8 @@
 namespace galaxy {
 
 inline constexpr std::string_view cobol_wrapped_calls =
-    "add add_int cmp cmp_llint cmp_numdisp decimal_set_field div div_quotient get_int get_llint is_numeric move "
+    "add add_int cmp cmp_llint cmp_numdisp decimal_set_field div div_quotient get_int get_llint is_numeric "
+    "move "
     "mul sub sub_int";
 
 inline constexpr std::string_view cobol_runtime_source = R"(

@@ -31,7 +31,7 @@ inline constexpr std::string_view dec_fortran_switch = "-fd-lines-as-comments";
 struct FortranSurvey {
   bool needs_wide_words = false;
   bool prefers_wide_words = false;  // It was written for DEC's machine, so its sums may pass 32 bits.
-  bool has_characters = false;  // So a literal that is passed to it may be text.
+  bool has_characters = false;      // So a literal that is passed to it may be text.
   // The routines that it defines, and that the compiler has too.
   std::set<std::string> own_routines;
 };
@@ -44,7 +44,8 @@ struct FortranSetting {
   std::set<std::string> own_routines;
 };
 // The compiler's messages call the source `name`.
-Translation translate_fortran(std::string_view source, const std::string& name, const FortranSetting& setting);
+Translation translate_fortran(std::string_view source, const std::string& name,
+                              const FortranSetting& setting);
 // Throws an Error, which names the line, if there are too many printers.
 Translation translate_cobol(std::string_view source);
 

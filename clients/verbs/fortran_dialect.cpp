@@ -96,7 +96,8 @@ std::string without_grouping(std::string_view list) {
 
 class Rewriter {
  public:
-  Rewriter(FortranStatement& statement, const FortranUnit& unit, const Traits& traits, const FortranSetting& setting)
+  Rewriter(FortranStatement& statement, const FortranUnit& unit, const Traits& traits,
+           const FortranSetting& setting)
       : statement_(statement), unit_(unit), traits_(traits), setting_(setting) {}
 
   // Several statements that come of one are parted by semicolons.
@@ -104,7 +105,8 @@ class Rewriter {
     const std::string code = with_random_numbers(original);
     const size_t start = start_of_action(code);
     const std::string condition = with_literals_as_words(code.substr(0, start)), action = code.substr(start);
-    const std::string rewritten = is_assignment(action) ? with_literals_as_words(action) : rewrite_action(action);
+    const std::string rewritten =
+        is_assignment(action) ? with_literals_as_words(action) : rewrite_action(action);
     if (start == 0 || !contains(rewritten, ";")) return condition + rewritten;
     return format("{}THEN;{};ENDIF", condition, rewritten);
   }
@@ -152,7 +154,8 @@ class Rewriter {
     FortranTransfer made = given;
     const std::string label = made.format_name();
     made.list = without_grouping(made.list);
-    const int64_t free_fields = made.reads() && made.control.size() > 1 && made.control[1] == label ? unit_.free_fields(label) : 0;
+    const int64_t free_fields =
+        made.reads() && made.control.size() > 1 && made.control[1] == label ? unit_.free_fields(label) : 0;
     if (const std::string texts = unit_.texts_of_format(label); !texts.empty())
       made.list = made.list.empty() ? texts : format("{},{}", texts, made.list);
     if (free_fields > 0) made.control[1] = "*";
@@ -161,7 +164,8 @@ class Rewriter {
     if (made.verb == "REREAD") made.control[0] = std::to_string(reread_unit);
     if (made.verb == "PUNCH") made.control[0] = "7";
     // The compiler would take TYPE and the name of a format for the start of a type.
-    const bool is_known = is_among(made.verb, "READ WRITE PRINT") || (made.verb == "TYPE" && !is_letter(label[0]));
+    const bool is_known =
+        is_among(made.verb, "READ WRITE PRINT") || (made.verb == "TYPE" && !is_letter(label[0]));
     if (is_known && made == given) return std::nullopt;
     if (const auto count = unit_.count_of(made.list); free_fields > 0 && count && *count <= free_fields)
       return read_of_one_record(made);
@@ -169,7 +173,8 @@ class Rewriter {
   }
 
   static std::string text_of(const FortranTransfer& transfer) {
-    return format("{}({}){}", transfer.reads() ? "READ" : "WRITE", join(transfer.control, ","), transfer.list);
+    return format("{}({}){}", transfer.reads() ? "READ" : "WRITE", join(transfer.control, ","),
+                  transfer.list);
   }
 
   // The numbers that the record lacks are zero, and are not sought in the next one.
@@ -184,12 +189,15 @@ class Rewriter {
   static std::optional<std::string> conversion(FortranTransfer transfer) {
     if (transfer.control.size() < 3) return std::nullopt;
     transfer.control[0] = format("GALAXY_TEXT(:MIN0({},0+({})))", longest_text, transfer.control[0]);
-    // LOC is the name of many a program's own variable. One that first appeared in the block would end with it.
+    // LOC is the name of many a program's own variable. One that first appeared in the block would end with
+    // it.
     const std::string move = format(
-        "GALAXY_BYTES=STORAGE_SIZE({2})/8;BLOCK;INTRINSICLOC;CALL GALAXY_{0}PACK({1},LOC({2}),GALAXY_BYTES);ENDBLOCK",
+        "GALAXY_BYTES=STORAGE_SIZE({2})/8;BLOCK;INTRINSICLOC;CALL "
+        "GALAXY_{0}PACK({1},LOC({2}),GALAXY_BYTES);ENDBLOCK",
         transfer.reads() ? "UN" : "", transfer.control[0], transfer.control[2]);
     transfer.control.erase(transfer.control.begin() + 2);
-    return transfer.reads() ? format("{};{}", move, text_of(transfer)) : format("{};{}", text_of(transfer), move);
+    return transfer.reads() ? format("{};{}", move, text_of(transfer))
+                            : format("{};{}", text_of(transfer), move);
   }
 
   static std::map<std::string, std::string> keywords_of(std::string_view code) {
@@ -229,8 +237,8 @@ class Rewriter {
         !(device.empty() || is_among(device, "DSK LPT CDR TTY")) ||
         !(given["DISPOSE"].empty() || word_in(given["DISPOSE"]) == "SAVE"))
       return code;
-    return format("CALL GALAXY_OPEN(0+({}),'{}','{}',{},0+({}),.{}.{})", given["UNIT"], device,
-                  access, given["FILE"].empty() ? "''" : name_in(given["FILE"]),
+    return format("CALL GALAXY_OPEN(0+({}),'{}','{}',{},0+({}),.{}.{})", given["UNIT"], device, access,
+                  given["FILE"].empty() ? "''" : name_in(given["FILE"]),
                   given["RECORDSIZE"].empty() ? "0" : given["RECORDSIZE"],
                   given["ERR"].empty() ? "FALSE" : "TRUE", given["ERR"].empty() ? "" : ",*" + given["ERR"]);
   }
@@ -256,8 +264,8 @@ class Rewriter {
     Words arguments = arguments_of(code);
     const std::string name = code.substr(4, code.find('(') - 4);
     if (arguments.size() == 2 && is_among(name, "IFILE OFILE") && !setting_.own_routines.contains(name)) {
-      return format("CALL GALAXY_OPEN(0+({}),'DSK','SEQ{}',{},0,.FALSE.)", arguments[0], name == "IFILE" ? "IN" : "OUT",
-                    name_in(arguments[1]));
+      return format("CALL GALAXY_OPEN(0+({}),'DSK','SEQ{}',{},0,.FALSE.)", arguments[0],
+                    name == "IFILE" ? "IN" : "OUT", name_in(arguments[1]));
     }
     if (arguments.empty() || is_among(name, "CHDIR GETENV RENAME SYSTEM UNLINK")) return code;
     for (std::string& argument : arguments) {
@@ -277,12 +285,16 @@ class Rewriter {
       const std::string &before = pieces[at - 1], &after = pieces[at + 1];
       const std::string* text = statement_.literal(format("@{}@", pieces[at]));
       const bool compared = std::any_of(relations.begin(), relations.end(), [&](const std::string& relation) {
-        return (before.ends_with(relation) && before != relation) || (after.starts_with(relation) && after != relation);
+        return (before.ends_with(relation) && before != relation) ||
+               (after.starts_with(relation) && after != relation);
       });
       const bool passed = (before.ends_with('(') || before.ends_with(',')) && starts_with_any(after, ", )") &&
                           !setting_.has_characters && (wide || traits_.has_routines);
       if (text == nullptr || text->empty() || (!compared && !passed)) continue;
-      if (passed) pieces[at] = split(statement_.add_literal(wide ? in_words(*text, characters_in_word, 8) : in_words(*text, 4, 4)), '@')[1];
+      if (passed)
+        pieces[at] = split(
+            statement_.add_literal(wide ? in_words(*text, characters_in_word, 8) : in_words(*text, 4, 4)),
+            '@')[1];
       pieces[at - 1] += '`';
     }
     return join(pieces, "@");
@@ -290,7 +302,8 @@ class Rewriter {
 
   // DEC's RAN ignores its argument, which gfortran's takes as a new seed.
   std::string with_random_numbers(std::string code) const {
-    for (size_t at = 1; unit_.uses_decs_ran() && !is_declaration(code) && (at = code.find("RAN(", at)) != code.npos; ++at) {
+    for (size_t at = 1;
+         unit_.uses_decs_ran() && !is_declaration(code) && (at = code.find("RAN(", at)) != code.npos; ++at) {
       const size_t close = closing_parenthesis(code, at + 3);
       if (!is_alphanumeric(code[at - 1]) && code[at - 1] != '_' && close != code.npos)
         code.replace(at, close + 1 - at, "GALAXY_RAN()");
@@ -324,10 +337,12 @@ FortranSurvey survey_fortran(std::string_view source) {
   if (traits.is_modern) return {.has_characters = true};
   const bool is_decs = traits.uses_terminal || (traits.uses_reader_or_printer && !traits.opens_files);
   return {(traits.packs_five && !traits.has_characters) || traits.has_large_number,
-          is_decs && !traits.counts_on_32_bits, traits.has_characters, routines_named_as_the_compilers(statements)};
+          is_decs && !traits.counts_on_32_bits, traits.has_characters,
+          routines_named_as_the_compilers(statements)};
 }
 
-Translation translate_fortran(std::string_view source, const std::string& name, const FortranSetting& setting) {
+Translation translate_fortran(std::string_view source, const std::string& name,
+                              const FortranSetting& setting) {
   Words lines = split(source, '\n');
   const std::vector<FortranStatement> statements = read_fortran(lines);
   const Traits traits(statements);

@@ -138,8 +138,10 @@ bool FortranStatement::has_large_number() const {
     for (size_t at; (at = text.find(name)) != text.npos;) text.replace(at, name.size(), ",");
   }
   for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(rest.empty() ? 0 : 1)) {
-    const std::string_view word = take_while(rest, [](char c) { return is_alphanumeric(c) || is_one_of(c, "._"); });
-    const bool is_power = word == "2" && rest.starts_with("**3") && rest.size() > 3 && is_one_of(rest[3], "12345");
+    const std::string_view word =
+        take_while(rest, [](char c) { return is_alphanumeric(c) || is_one_of(c, "._"); });
+    const bool is_power =
+        word == "2" && rest.starts_with("**3") && rest.size() > 3 && is_one_of(rest[3], "12345");
     if (is_power || parse_integer(word).value_or(0) > int64_t{INT32_MAX} + 1) return true;
   }
   return false;
@@ -156,9 +158,9 @@ std::string FortranStatement::add_literal(std::string text) {
   return format("@{}@", literals.size() - 1);
 }
 
-Words FortranStatement::lines() const {
+std::string FortranStatement::spelt_out(std::string_view part) const {
   std::string text;
-  const Words pieces = split(code, '@');
+  const Words pieces = split(part, '@');
   for (size_t at = 0; at < pieces.size(); ++at) {
     const std::string* quoted = at % 2 == 1 ? literal(format("@{}@", pieces[at])) : nullptr;
     if (quoted == nullptr) {
@@ -172,9 +174,17 @@ Words FortranStatement::lines() const {
       text += format("'{}'", join(split(*quoted, '\''), "''"));
     }
   }
+  return text;
+}
+
+Words FortranStatement::lines() const {
   Words cards;
-  for (size_t at = 0; at < text.size(); at += statement_columns)
-    cards.push_back((at == 0 ? format("{:5} ", label) : "     +") + text.substr(at, statement_columns));
+  for (const std::string& part : split(code, ';')) {
+    const std::string text = spelt_out(part);
+    for (size_t at = 0; at < text.size(); at += statement_columns)
+      cards.push_back((at > 0 ? "     +" : format("{:5} ", cards.empty() ? label : "")) +
+                      text.substr(at, statement_columns));
+  }
   return cards;
 }
 
@@ -240,7 +250,8 @@ bool is_assignment(std::string_view code) {
 
 Words arguments_of(std::string_view code) {
   const size_t open = code.find('('), close = closing_parenthesis(code, open);
-  return close == code.npos ? Words() : split_outside_parentheses(code.substr(open + 1, close - open - 1), ',');
+  return close == code.npos ? Words()
+                            : split_outside_parentheses(code.substr(open + 1, close - open - 1), ',');
 }
 
 size_t closing_parenthesis(std::string_view code, size_t open) {

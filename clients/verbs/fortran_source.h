@@ -29,7 +29,9 @@ struct FortranStatement {
   const std::string* literal(std::string_view word) const;
   // Returns the new literal's @n@.
   std::string add_literal(std::string text);
-  // On cards again. A literal is quoted, or Hollerith if a ` stands before it.
+  // A `part` of the code with its literals: quoted, or Hollerith where a ` stands before one.
+  std::string spelt_out(std::string_view part) const;
+  // On cards again. What follows a semicolon starts a new one.
   Words lines() const;
 };
 

@@ -5,20 +5,25 @@
 namespace galaxy {
 namespace {
 
-constexpr std::string_view types = "INTEGER REAL DOUBLEPRECISION DOUBLECOMPLEX COMPLEX LOGICAL CHARACTER BYTE";
+constexpr std::string_view types =
+    "INTEGER REAL DOUBLEPRECISION DOUBLECOMPLEX COMPLEX LOGICAL CHARACTER BYTE";
 // FORTRAN IV passes these to a subroutine by EXTERNAL, and later standards by INTRINSIC.
 constexpr std::string_view library_functions =
-    "ABS ACOS ALOG ALOG10 ASIN ATAN ATAN2 CABS CCOS CEXP CLOG COS COSH CSIN CSQRT DABS DATAN DATAN2 DCOS DEXP "
+    "ABS ACOS ALOG ALOG10 ASIN ATAN ATAN2 CABS CCOS CEXP CLOG COS COSH CSIN CSQRT DABS DATAN DATAN2 DCOS "
+    "DEXP "
     "DLOG DLOG10 DSIN DSQRT EXP SIN SINH SQRT TAN TANH";
 // The others of up to six letters that the compiler or the translation has.
 constexpr std::string_view later_routines =
     "ABORT ACCESS ACHAR ACOSD ACOSH ALARM ALGAMA ALL AND ANINT ANY ASIND ASINH ATAND ATANH BESJ0 BESJ1 BESJN "
     "BESY0 BESY1 BESYN BTEST CDABS CHAR CHDIR COSD COTAN COUNT CSHIFT CTIME DACOS DASIN DCOSH DERF DERFC "
-    "DFLOAT DGAMMA DIGITS DINT DLGAMA DPROD DREAL DSINH DTAN DTANH DTIME ERF ERFC ETIME EXIT FDATE FGET FLOOR "
-    "FLUSH FPUT FREE GAMMA GETARG HUGE HYPOT IAND IANY IBITS IBSET ICHAR IDATE IEOR IFILE IMAG INDEX IOR IRAND "
+    "DFLOAT DGAMMA DIGITS DINT DLGAMA DPROD DREAL DSINH DTAN DTANH DTIME ERF ERFC ETIME EXIT FDATE FGET "
+    "FLOOR "
+    "FLUSH FPUT FREE GAMMA GETARG HUGE HYPOT IAND IANY IBITS IBSET ICHAR IDATE IEOR IFILE IMAG INDEX IOR "
+    "IRAND "
     "ISHFT ITIME KILL KIND LBOUND LEN LGAMMA LINK LNBLNK LOC LOG LOG10 LONG LSHIFT MASKL MASKR MATMUL MAX "
     "MAXLOC MAXVAL MERGE MIN MINLOC MINVAL MODULO MVBITS NINT NORM2 NOT NULL OFILE OR PACK PARITY RADIX RAN "
-    "RAND RANGE RANK RENAME REPEAT RSHIFT SCALE SCAN SECNDS SECOND SHAPE SHIFTL SHIFTR SHORT SIGNAL SIND SIZE "
+    "RAND RANGE RANK RENAME REPEAT RSHIFT SCALE SCAN SECNDS SECOND SHAPE SHIFTL SHIFTR SHORT SIGNAL SIND "
+    "SIZE "
     "SLEEP SPREAD SRAND STAT SUM SYSTEM TAND TIME TINY TRIM UBOUND UNPACK VERIFY XOR";
 
 bool is_name_character(char c) {
@@ -131,7 +136,8 @@ bool starts_with_any(std::string_view code, std::string_view words) {
 bool is_declaration(std::string_view code) {
   return !is_assignment(code) &&
          (starts_with_any(code, types) ||
-          starts_with_any(code, "DIMENSION COMMON EQUIVALENCE EXTERNAL INTRINSIC IMPLICIT NAMELIST PARAMETER SAVE"));
+          starts_with_any(
+              code, "DIMENSION COMMON EQUIVALENCE EXTERNAL INTRINSIC IMPLICIT NAMELIST PARAMETER SAVE"));
 }
 
 void FortranUnit::put_declarations_first() {
@@ -186,7 +192,8 @@ void FortranUnit::rewrite_data(FortranStatement& statement, size_t word_length) 
   for (size_t at = 1; at + 1 < parts.size(); at += 2) {
     const std::string& names = parts[at - 1];
     const Words given = split_outside_parentheses(parts[at], ',');
-    const auto wanted = count_of(names.substr(names.starts_with(',') ? 1 : 0)), present = count_of_values(given);
+    const auto wanted = count_of(names.substr(names.starts_with(',') ? 1 : 0)),
+               present = count_of_values(given);
     const bool counted = wanted && present;
     int64_t missing = counted ? *wanted - *present : 0;
     Words values;
@@ -203,14 +210,16 @@ void FortranUnit::rewrite_data(FortranStatement& statement, size_t word_length) 
       values.push_back(is_split ? statement.add_literal(text) : value);
     }
     if (missing > 0)
-      values.push_back(format("{}*{}", missing, values.back().ends_with('@') ? statement.add_literal(" ") : "0"));
+      values.push_back(
+          format("{}*{}", missing, values.back().ends_with('@') ? statement.add_literal(" ") : "0"));
     parts[at] = join(values, ",");
   }
   statement.set_code("DATA" + join(parts, "/"));
 }
 
 // Reading into a format's literal changes it, as for a title. It must come before the fields for the list.
-void FortranUnit::rewrite_format(FortranStatement& statement, bool as_words, std::vector<FortranStatement>& additions) {
+void FortranUnit::rewrite_format(FortranStatement& statement, bool as_words,
+                                 std::vector<FortranStatement>& additions) {
   free_fields_[statement.label] = free_fields_in(statement.code);
   const Words pieces = split(with_widths(statement.code, as_words), '@');
   std::string code = pieces[0];
@@ -219,10 +228,12 @@ void FortranUnit::rewrite_format(FortranStatement& statement, bool as_words, std
   for (size_t at = 1; at + 1 < pieces.size(); at += 2) {
     const std::string word = format("@{}@", pieces[at]);
     const std::string* text = statement.literal(word);
-    leads &= text != nullptr && pieces[at - 1].find_first_not_of("0123456789X,/", at == 1 ? 7 : 0) == code.npos;
+    leads &=
+        text != nullptr && pieces[at - 1].find_first_not_of("0123456789X,/", at == 1 ? 7 : 0) == code.npos;
     if (leads) {
       names.push_back(format("GALAXY_{}_{}", statement.label, at));
-      additions.push_back(statement_for(statement, format("CHARACTER*{}{}/{}/", text->size(), names.back(), word)));
+      additions.push_back(
+          statement_for(statement, format("CHARACTER*{}{}/{}/", text->size(), names.back(), word)));
       code += format("{}A{}{}", code.ends_with('(') || code.ends_with(',') ? "" : ",", text->size(),
                      starts_with_any(pieces[at + 1], ", )") ? "" : ",");
     }
@@ -233,7 +244,8 @@ void FortranUnit::rewrite_format(FortranStatement& statement, bool as_words, std
 }
 
 // The program's own routines beat the compiler's, and the library's may be passed by EXTERNAL.
-void FortranUnit::declare_routines(const std::set<std::string>& own, std::vector<FortranStatement>& additions) {
+void FortranUnit::declare_routines(const std::set<std::string>& own,
+                                   std::vector<FortranStatement>& additions) {
   std::set<std::string> declared;
   for (FortranStatement& statement : statements_) {
     declared.insert(routine_in(statement.code));
@@ -253,12 +265,13 @@ void FortranUnit::declare_routines(const std::set<std::string>& own, std::vector
     if (is_external && changed) statement.set_code(join(parts, ";"));
   }
   const auto calls = [&](const std::string& name) {
-    return !has_own(name) && std::any_of(statements_.begin(), statements_.end(), [&](const FortranStatement& statement) {
-      return refers_to(statement, name);
-    });
+    return !has_own(name) &&
+           std::any_of(statements_.begin(), statements_.end(),
+                       [&](const FortranStatement& statement) { return refers_to(statement, name); });
   };
   for (const std::string& name : own) {
-    if (!declared.contains(name) && calls(name)) additions.push_back(statement_for(statements_[0], "EXTERNAL" + name));
+    if (!declared.contains(name) && calls(name))
+      additions.push_back(statement_for(statements_[0], "EXTERNAL" + name));
   }
   uses_decs_ran_ = !own.contains("RAN") && !declared.contains("RAN") && calls("RAN");
 }
@@ -301,7 +314,8 @@ void FortranUnit::mend_ends_of_loops() {
     FortranStatement last = statement_for(statements_[end], "CONTINUE");
     for (size_t at = 0; at < end; ++at) {
       const std::string& code = statements_[at].code;
-      if (!code.starts_with(head) || is_digit(code[head.size()]) || split_outside_parentheses(code, ',').size() < 2)
+      if (!code.starts_with(head) || is_digit(code[head.size()]) ||
+          split_outside_parentheses(code, ',').size() < 2)
         continue;
       last.label = std::to_string(unused);
       statements_[at].set_code("DO" + last.label + code.substr(head.size()));
@@ -315,7 +329,8 @@ void FortranUnit::mend_ends_of_loops() {
 void FortranUnit::declare_if_used(std::string_view name, std::string_view type) {
   const auto uses = [&](const FortranStatement& statement) { return statement.code.find(name) != name.npos; };
   if (std::any_of(statements_.begin(), statements_.end(), uses))
-    statements_.insert(statements_.begin() + declarations_end_, statement_for(statements_[0], format("{}{}", type, name)));
+    statements_.insert(statements_.begin() + declarations_end_,
+                       statement_for(statements_[0], format("{}{}", type, name)));
 }
 
 bool FortranUnit::has_own(const std::string& name) const {
@@ -345,7 +360,8 @@ std::set<std::string> routines_named_as_the_compilers(const std::vector<FortranS
   std::set<std::string> names;
   for (const FortranStatement& statement : statements) {
     const std::string name = routine_in(statement.code);
-    if (!name.empty() && (is_among(name, library_functions) || is_among(name, later_routines))) names.insert(name);
+    if (!name.empty() && (is_among(name, library_functions) || is_among(name, later_routines)))
+      names.insert(name);
   }
   return names;
 }

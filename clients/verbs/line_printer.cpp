@@ -192,9 +192,11 @@ void run_with_printer(const Words& command) {
   }
   for (size_t number = 1; number <= most_cobol_printers && uses(number); ++number) {
     const std::string variable = printer_variable(number) + "_";
-    std::string_view rest = std::string_view(program).substr(program.find(printer_variable(number)) + variable.size());
+    std::string_view rest =
+        std::string_view(program).substr(program.find(printer_variable(number)) + variable.size());
     const std::string page_limit(take_while(rest, is_digit));
-    set_environment_value(*child.environment, variable + page_limit, format("/dev/fd/{}", child.descriptors.size()));
+    set_environment_value(*child.environment, variable + page_limit,
+                          format("/dev/fd/{}", child.descriptors.size()));
     child.descriptors.push_back(add_stream(format("{}{}{}", cobol_kind, number, page_limit), -1));
   }
   flush_output();

@@ -53,7 +53,8 @@ class Loader {
     for (const FileArgument& given : read_file_arguments(words, switches))
       programs_.push_back(identify(given));
     if (programs_.empty()) fail_usage("a file name is required");
-    if (std::any_of(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_private))) search_current_folder();
+    if (std::any_of(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_private)))
+      search_current_folder();
     choose_fortran_setting();
   }
 
@@ -100,10 +101,12 @@ class Loader {
       fortran_.own_routines.merge(survey.own_routines);
     }
     // Other languages, and objects that cannot be compiled again, have the host's words.
-    if (needs == nullptr && std::all_of(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_dec_fortran)))
+    if (needs == nullptr &&
+        std::all_of(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_dec_fortran)))
       needs = prefers;
     if (needs != nullptr) {
-      print("[{} is taken to be for a 36-bit word, so INTEGER and REAL have 8 bytes]\n", printable(needs->shown()));
+      print("[{} is taken to be for a 36-bit word, so INTEGER and REAL have 8 bytes]\n",
+            printable(needs->shown()));
       fortran_.word_size = WordSize::wide;
     }
     // A deck's sources are compiled one by one, before it says which are loaded together.
@@ -116,10 +119,12 @@ class Loader {
   }
 
   static FortranSurvey survey_of(const Program& program) {
-    if (program.language == nullptr) return {.needs_wide_words = was_compiled_with(program.object, wide_switch)};
+    if (program.language == nullptr)
+      return {.needs_wide_words = was_compiled_with(program.object, wide_switch)};
     if (!program.is_dec_fortran()) return {};
     FortranSurvey survey = survey_fortran(decode_text(read_file(program.source), program.shown()));
-    survey.needs_wide_words |= program.has("SWITCHES") && program.given.switches.at("SWITCHES").find(wide_switch) != std::string::npos;
+    survey.needs_wide_words |= program.has("SWITCHES") &&
+                               program.given.switches.at("SWITCHES").find(wide_switch) != std::string::npos;
     return survey;
   }
 
@@ -129,7 +134,8 @@ class Loader {
 
   // An object does not show what it was told of the other sources.
   bool has_setting_of_load(const std::string& object) const {
-    const bool others_matter = !fortran_.own_routines.empty() || (fortran_.has_characters && fortran_.word_size == WordSize::wide);
+    const bool others_matter =
+        !fortran_.own_routines.empty() || (fortran_.has_characters && fortran_.word_size == WordSize::wide);
     return has_word_size_of_load(object) && (programs_.size() == 1 || !others_matter);
   }
 
@@ -176,7 +182,8 @@ class Loader {
   // A FORTRAN object whose source is beside it, and unchanged, can be compiled again to suit the others.
   Program with_source(Program program) const {
     const auto source = find_file(program.object.substr(0, program.object.size() - 4) + ".FOR");
-    if (!source || !is_newer(program.object, *source) || !was_compiled_with(program.object, dec_fortran_switch))
+    if (!source || !is_newer(program.object, *source) ||
+        !was_compiled_with(program.object, dec_fortran_switch))
       return program;
     program.source = *source;
     program.language = &fortran();
@@ -184,7 +191,8 @@ class Loader {
   }
 
   const LanguageConfig& fortran() const {
-    return *std::find_if(languages_.begin(), languages_.end(), [](auto& each) { return each.name == "FORTRAN"; });
+    return *std::find_if(languages_.begin(), languages_.end(),
+                         [](auto& each) { return each.name == "FORTRAN"; });
   }
 
   Words objects() const {
@@ -248,7 +256,8 @@ class Loader {
     if (!wanted || fortran().compile.empty()) return {};
     const std::string stem = join_path(scratch_.path(), "galaxy-runtime");
     write_file(stem + ".f90",
-               fortran_runtime_source(fortran_.word_size, !is_among(file_extension(programs_[0].source), ".f .ftn")));
+               fortran_runtime_source(fortran_.word_size,
+                                      !is_among(file_extension(programs_[0].source), ".f .ftn")));
     write_file(stem + ".ld", fortran_runtime_linker_script());
     const Captured made = capture(
         {.words = {fortran().compile[0], "-c", "-J", scratch_.path(), stem + ".f90", "-o", stem + ".o"}},
@@ -265,10 +274,12 @@ class Loader {
     if (cobol == programs_.end()) return {};
     const std::string stem = join_path(scratch_.path(), "galaxy-numbers");
     write_file(stem + ".c", cobol_runtime_source);
-    const Captured made = capture({.words = {cobol->language->compile[0], "-c", stem + ".c", "-o", stem + ".o"}}, no_time_limit);
+    const Captured made = capture(
+        {.words = {cobol->language->compile[0], "-c", stem + ".c", "-o", stem + ".o"}}, no_time_limit);
     if (made.exit_code != 0) fail("cannot compile COBOL's reading of numbers: {}", trim(made.errors));
     Words words = {stem + ".o"};
-    for (const std::string& call : split_words(cobol_wrapped_calls)) words.push_back("-Wl,--wrap=cob_" + call);
+    for (const std::string& call : split_words(cobol_wrapped_calls))
+      words.push_back("-Wl,--wrap=cob_" + call);
     return words;
   }
 

@@ -25,11 +25,8 @@ std::string cards(std::string_view statements) {
 // The statements that the compiler gets, in the same form, without blanks but for those of literals.
 std::string translated(std::string_view statements, const FortranSetting& setting = {}) {
   Words lines = split(translate_fortran(cards(statements), "P.FOR", setting).text, '\n'), found;
-  for (const FortranStatement& statement : read_fortran(lines)) {
-    std::string text = statement.label;
-    for (const std::string& card : statement.lines()) text += card.substr(6);
-    found.push_back(text);
-  }
+  for (const FortranStatement& statement : read_fortran(lines))
+    found.push_back(statement.label + statement.spelt_out(statement.code));
   return join(found, "|");
 }
 
@@ -40,15 +37,15 @@ TEST(Fortran, WhatTheCompilerLacksIsRewritten) {
       {"TYPE FMT, N", "WRITE(*,FMT)N"},
       {"WRITE (1'N) \"17, \"777777777777", "WRITE(1,REC=N)15,(-1)"},
       {"PRINT 1, ((A(I), B(I)), I=1,2), (1.,2.)", "WRITE(*,1)(A(I),B(I),I=1,2),(1.,2.)"},
-      {"IF (L) 1, 2", "IF(L)GOTO1;GOTO2"},
+      {"IF (L) 1, 2", "IF(L)GOTO1|GOTO2"},
       {"CALL S ($1, &2)", "CALLS(*1,*2)"},
       {"CLOSE (UNIT=1, DISPOSE='DELETE')", "CLOSE(STATUS='DELETE',UNIT=1)"},
       {"INCLUDE 'A.FOR/NOLIST'", "INCLUDE'A.FOR'"},
       {"1 FORMAT (1H 2HIT, I, 1PE, 3F)", "1FORMAT(' ','IT',I15,1PE15.7,3F15.7)"},
       {"DATA A/1./|REAL A(0/2)", "REALA(0:2)|DATAA/1.,2*0/"},
       {"REAL T(2)|DATA T/6HABCDEF/", "REALT(2)|DATAT/'ABCD','EF'/"},
-      {"EXTERNAL SIN, *COS, F", "INTRINSICSIN;EXTERNALCOS;EXTERNALF"},
-      {"DO 1 I=1,2|1 IF (L) 2,3", "DO99999I=1,2|1IF(L)GOTO2;GOTO3|99999CONTINUE"},
+      {"EXTERNAL SIN, *COS, F", "INTRINSICSIN|EXTERNALCOS|EXTERNALF"},
+      {"DO 1 I=1,2|1 IF (L) 2,3", "DO99999I=1,2|1IF(L)GOTO2|GOTO3|99999CONTINUE"},
       {"READ 1|1 FORMAT (3H   )", "CHARACTER*3GALAXY_1_1/'   '/|READ(*,1)GALAXY_1_1|1FORMAT(A3)"},
       {"X = RAN(Y)", "REALGALAXY_RAN|X=GALAXY_RAN()"}};
   for (const auto& [given, wanted] : cases) EXPECT_EQ(translated(given), wanted) << given;
@@ -56,9 +53,11 @@ TEST(Fortran, WhatTheCompilerLacksIsRewritten) {
 
 TEST(Fortran, WhatTheCompilerTakesKeepsItsCards) {
   for (const char* statement :
-       {"ACCEPT = TYPE(1)", "DO 10 I = 1.5", "TYPE 10, N", "PRINT *, 'A # B^C', \"12 OK\"", "REAL*8 H", "REAL A(N/2)",
-        "OPEN (1, FILE='A', STATUS='OLD')", "1 FORMAT (A, ES12.4, BZ)", "REAL RAN(2)|X = RAN(1)", "TYPE POINT|END TYPE"})
-    EXPECT_TRUE(contains(translate_fortran(cards(statement), "P.FOR", {}).text, split(cards(statement), '\n')[0]));
+       {"ACCEPT = TYPE(1)", "DO 10 I = 1.5", "TYPE 10, N", "PRINT *, 'A # B^C', \"12 OK\"", "REAL*8 H",
+        "REAL A(N/2)", "OPEN (1, FILE='A', STATUS='OLD')", "1 FORMAT (A, ES12.4, BZ)",
+        "REAL RAN(2)|X = RAN(1)", "TYPE POINT|END TYPE"})
+    EXPECT_TRUE(
+        contains(translate_fortran(cards(statement), "P.FOR", {}).text, split(cards(statement), '\n')[0]));
 }
 
 TEST(Fortran, EachCardHasItsLineInTheSource) {
@@ -78,18 +77,21 @@ TEST(Fortran, TheSourceShowsWhichWordItCountsOn) {
     const FortranSurvey survey = survey_fortran(cards(statements));
     return std::string(survey.needs_wide_words ? "needs" : survey.prefers_wide_words ? "prefers" : "");
   };
-  for (const char* each : {"1 FORMAT (4A5)", "IF (I .EQ. 'MAYBE') STOP", "IF (I.LT.34359738367) STOP", "I = 2**35"})
+  for (const char* each :
+       {"1 FORMAT (4A5)", "IF (I .EQ. 'MAYBE') STOP", "IF (I.LT.34359738367) STOP", "I = 2**35"})
     EXPECT_EQ(word(each), "needs") << each;
   for (const char* each : {"TYPE 1", "WRITE (3,1)"}) EXPECT_EQ(word(each), "prefers") << each;
-  for (const char* each : {"PRINT 1", "CHARACTER C|1 FORMAT (A5)", "1 FORMAT (A50)", "X = 12345678901.", "TYPE 1|WRITE (9) X",
-                           "TYPE 1, I + 2147483647", "OPEN (3)|WRITE (3,1)"})
+  for (const char* each : {"PRINT 1", "CHARACTER C|1 FORMAT (A5)", "1 FORMAT (A50)", "X = 12345678901.",
+                           "TYPE 1|WRITE (9) X", "TYPE 1, I + 2147483647", "OPEN (3)|WRITE (3,1)"})
     EXPECT_EQ(word(each), "") << each;
 }
 
 std::string cobol_cards(std::string_view files, std::string_view data, std::string_view procedures) {
   std::string text;
-  for (const std::string& line : split(
-           format("ID DIVISION.|ENVIRONMENT DIVISION.|{}|DATA DIVISION.|{}|PROCEDURE DIVISION.|{}", files, data, procedures), '|'))
+  for (const std::string& line :
+       split(format("ID DIVISION.|ENVIRONMENT DIVISION.|{}|DATA DIVISION.|{}|PROCEDURE DIVISION.|{}", files,
+                    data, procedures),
+             '|'))
     text += format("000100 {}\n", line);
   return text;
 }
@@ -101,9 +103,12 @@ std::string cobol(std::string_view files, std::string_view data, std::string_vie
 }
 
 TEST(Cobol, DevicesBecomeFiles) {
-  EXPECT_TRUE(contains(cobol("SELECT C ASSIGN TO CDR RESERVE 2 ALTERNATE AREAS.", ""), "TO KEYBOARD ORGANIZATION LINE SEQUENTIAL ."));
-  EXPECT_TRUE(contains(cobol("SELECT P ASSIGN LPT.", "FD P REPORT IS R.|RD R PAGE LIMIT IS 66."), "\"GALAXY_LPT1_66\""));
-  EXPECT_TRUE(contains(cobol("SELECT D ASSIGN DSK.", "FD D VALUE OF ID \"MASTERDAT\".|01 R PIC 9 COMP."), "ASSIGN \"./MASTER.DAT\" ."));
+  EXPECT_TRUE(contains(cobol("SELECT C ASSIGN TO CDR RESERVE 2 ALTERNATE AREAS.", ""),
+                       "TO KEYBOARD ORGANIZATION LINE SEQUENTIAL ."));
+  EXPECT_TRUE(contains(cobol("SELECT P ASSIGN LPT.", "FD P REPORT IS R.|RD R PAGE LIMIT IS 66."),
+                       "\"GALAXY_LPT1_66\""));
+  EXPECT_TRUE(contains(cobol("SELECT D ASSIGN DSK.", "FD D VALUE OF ID \"MASTERDAT\".|01 R PIC 9 COMP."),
+                       "ASSIGN \"./MASTER.DAT\" ."));
   EXPECT_TRUE(contains(cobol("SELECT T ASSIGN TTY.", "FD T.", "OPEN OUTPUT T."), "ASSIGN DISPLAY"));
   std::string printers;
   for (int count = 0; count < 10; ++count) printers += "SELECT P ASSIGN LPT.|";
@@ -111,17 +116,20 @@ TEST(Cobol, DevicesBecomeFiles) {
 }
 
 TEST(Cobol, VerbsOf1968BecomeTodays) {
-  const char* cases[][2] = {{"EXAMINE A TALLYING LEADING 0.", "MOVE 0 TO TALLY INSPECT A TALLYING TALLY FOR LEADING \"0\" ."},
-                            {"STOP RUN. NOTE IT'S 1.5. GO TO P.", "STOP RUN. GO TO P."},
-                            {"IF A EXCEEDS 1 STOP RUN OTHERWISE GO TO P.", "IF A > 1 STOP RUN ELSE GO"},
-                            {"IF A IS NOT = B COMPUTE A = B.", "IF A + 0 IS NOT = B COMPUTE A = B."},
-                            {"WRITE R AFTER POSITIONING 0.", "AFTER ADVANCING PAGE ."}};
+  const char* cases[][2] = {
+      {"EXAMINE A TALLYING LEADING 0.", "MOVE 0 TO TALLY INSPECT A TALLYING TALLY FOR LEADING \"0\" ."},
+      {"STOP RUN. NOTE IT'S 1.5. GO TO P.", "STOP RUN. GO TO P."},
+      {"IF A EXCEEDS 1 STOP RUN OTHERWISE GO TO P.", "IF A > 1 STOP RUN ELSE GO"},
+      {"IF A IS NOT = B COMPUTE A = B.", "IF A + 0 IS NOT = B COMPUTE A = B."},
+      {"WRITE R AFTER POSITIONING 0.", "AFTER ADVANCING PAGE ."}};
   for (const auto& [given, wanted] : cases)
-    EXPECT_TRUE(contains(cobol("SELECT C ASSIGN CDR.", "77 A PIC 9(3)V9. 77 B PIC 99.", format("P.|    {}", given)), wanted));
+    EXPECT_TRUE(contains(
+        cobol("SELECT C ASSIGN CDR.", "77 A PIC 9(3)V9. 77 B PIC 99.", format("P.|    {}", given)), wanted));
 }
 
 TEST(Cobol, TodaysProgramIsLeftAlone) {
-  const Translation made = translate_cobol(cobol_cards("SELECT F ASSIGN TO LPT.", "77 LPT PIC X.", "    IF LPT = 'TODAY' STOP RUN END-IF."));
+  const Translation made = translate_cobol(
+      cobol_cards("SELECT F ASSIGN TO LPT.", "77 LPT PIC X.", "    IF LPT = 'TODAY' STOP RUN END-IF."));
   EXPECT_EQ(made.text, "");
   EXPECT_TRUE(made.switches.empty());
 }
@@ -129,12 +137,14 @@ TEST(Cobol, TodaysProgramIsLeftAlone) {
 TEST(Cobol, MessagesNameTheSourcesLine) {
   const Translation made = translate_cobol(cobol_cards("SELECT C ASSIGN CDR.", "", "    WRONG."));
   const std::string_view before = std::string_view(made.text).substr(0, made.text.find("WRONG"));
-  const std::string message = format("/tmp/P.CBL:{}: error", 1 + std::count(before.begin(), before.end(), '\n'));
+  const std::string message =
+      format("/tmp/P.CBL:{}: error", 1 + std::count(before.begin(), before.end(), '\n'));
   EXPECT_EQ(renumbered(message, "/tmp/P.CBL", "P.CBL", made.source_lines), "P.CBL:7: error");
 }
 
 TEST(LinePrinter, OutputIsAReportIfItMovesThePaperOrIsWide) {
-  for (const std::string& text : Words{"1TITLE\n LINE\n", " A\n0B\n", std::string(120, ' ') + "X\n"}) EXPECT_TRUE(is_report(text)) << text;
+  for (const std::string& text : Words{"1TITLE\n LINE\n", " A\n0B\n", std::string(120, ' ') + "X\n"})
+    EXPECT_TRUE(is_report(text)) << text;
   for (const char* text : {" A\n B\n", "125\n", "TEXT\n1 MORE\n", ""}) EXPECT_FALSE(is_report(text)) << text;
 }
 

@@ -24,20 +24,26 @@ TEST(DecSyntax, AVerbLosesItsCommentAndGuideWords) {
 }
 
 TEST(DecSyntax, OtherLinesAreTheShells) {
-  for (const char* line : {"CO A", "D", "dir", "DIR=/tmp", "DIR+=x", "DIR/RUN.SH", "RUN.SH", "EX-1", "DEL() { :; }", "LOG", "TYPEX"})
+  for (const char* line : {"CO A", "D", "dir", "DIR=/tmp", "DIR+=x", "DIR/RUN.SH", "RUN.SH", "EX-1",
+                           "DEL() { :; }", "LOG", "TYPEX"})
     EXPECT_FALSE(read_dec_command(line)) << line;
 }
 
 TEST(DecSyntax, AHyphenContinuesAVerbUnlessItIsAnOperand) {
-  for (const char* line : {"PRINT A,-", "PRINT A, - ! more", "PRINT A/COPIES:2-"}) EXPECT_TRUE(read_dec_command(line)->is_continued()) << line;
-  for (const char* line : {"PRINT -", "PRINT A --", "TYPE A 2>&-"}) EXPECT_FALSE(read_dec_command(line)->is_continued()) << line;
+  for (const char* line : {"PRINT A,-", "PRINT A, - ! more", "PRINT A/COPIES:2-"})
+    EXPECT_TRUE(read_dec_command(line)->is_continued()) << line;
+  for (const char* line : {"PRINT -", "PRINT A --", "TYPE A 2>&-"})
+    EXPECT_FALSE(read_dec_command(line)->is_continued()) << line;
 }
 
 TEST(DecSyntax, ATimeWithoutAColonIsAGuessThatIsSpoken) {
   constexpr Time present{1'000'000'000'000};
-  const std::tuple<const char*, const char*, bool> cases[] = {
-      {"1800", "18:00", true}, {"17-OCT 930", "17-OCT 9:30", true}, {"45", "+45m", true},      {"+1800", "+30h", false},
-      {"TODAY+18:00", "today 18:00", false},   {"17-OCT-75:18:00", "1975-10-17T18:00", false}};
+  const std::tuple<const char*, const char*, bool> cases[] = {{"1800", "18:00", true},
+                                                              {"17-OCT 930", "17-OCT 9:30", true},
+                                                              {"45", "+45m", true},
+                                                              {"+1800", "+30h", false},
+                                                              {"TODAY+18:00", "today 18:00", false},
+                                                              {"17-OCT-75:18:00", "1975-10-17T18:00", false}};
   for (const auto& [typed, meant, guessed] : cases) {
     const DecMoment moment = parse_dec_moment(typed, present);
     EXPECT_EQ(moment.time, parse_moment(meant, present)) << typed;
@@ -47,8 +53,9 @@ TEST(DecSyntax, ATimeWithoutAColonIsAGuessThatIsSpoken) {
 
 // The name, and each file with its switches.
 std::string parsed(std::string_view text) {
-  const DecLine line = parse_dec_line(split_words(text), split_words("AFTER COPIES CORE UNIT=PRINTER"),
-                                      [](const std::string& path) { return path == "a,b" || path == "dir/CORE"; });
+  const DecLine line =
+      parse_dec_line(split_words(text), split_words("AFTER COPIES CORE UNIT=PRINTER"),
+                     [](const std::string& path) { return path == "a,b" || path == "dir/CORE"; });
   const auto shown = [](const std::vector<DecSwitch>& switches) {
     std::string all;
     for (const DecSwitch& each : switches) all += format("<{} {}>", each.name, each.value.value_or(""));

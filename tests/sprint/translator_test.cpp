@@ -108,8 +108,9 @@ TEST(Deck, CardsBecomeCommandsInTheirOrder) {
                                      "$ERROR @GOTO X\n$MESSAGE 2^3\n$TOPS20\nX:: @ls\n"))
                           .at(0);
   EXPECT_EQ(job.control,
-            "@COMPILE /COMPILE LN001B.FOR /LIST\n@EXECUTE /MAP LN001B.FOR, LIB.REL /SEARCH <001C.CDR\n"
-            "@IF (ERROR) @GOTO X\n@PLEASE 2^^3^[\nX:: @ls\n%FIN::\n@DELETE LN001B.*\n@DELETE 001C.*\n");
+            "@COMPILE /COMPILE LN001B.FOR /LIST\n@EXECUTE /MAP LN001B.FOR, LIB.REL /SEARCH "
+            "<\"$GALAXY_JOB_FILES\"/001C.CDR\n"
+            "@IF (ERROR) @GOTO X\n@PLEASE 2^^3^[\nX:: @ls\n%FIN::\n");
   EXPECT_TRUE(contains(job.log, "STMSG  LN001B.FOR Created - 1 Card read - 1 Page written"));
   EXPECT_TRUE(contains(job.log_with_summary(), "STSUM  11 Cards Read"));
 }
@@ -153,7 +154,8 @@ TEST(Deck, IsKnownByItsFirstAndLastCards) {
 
 TEST(Deck, SequenceNumbersAreNoPartOfACardOrACommand) {
   std::string cards;
-  for (const char* card : {"$JOB U/ACCOUNT:1-", "/JOBNAME:N", "$TOPS20", "@echo 1", "$CREATE A", "DATA", "$EOJ"})
+  for (const char* card :
+       {"$JOB U/ACCOUNT:1-", "/JOBNAME:N", "$TOPS20", "@echo 1", "$CREATE A", "DATA", "$EOJ"})
     cards += format("{:72}DECK0010\n", card);
   const DeckJob job = translate(cards).at(0);
   EXPECT_TRUE(job.problems.empty());

@@ -112,14 +112,14 @@ def test_five_characters_fit_a_word(galaxy):
 
 def test_statements_and_routines_of_fortran_20(galaxy):
     source = (
-        "$\tA COMMENT\nD\tSTOP 'DEBUG'\n\tDIMENSION D(3)\n\tACCEPT 1, I, X ! FREE FORM\n1\tFORMAT (I,F)\n"
+        "$\tA COMMENT\nD\tSTOP 'DEBUG'\n\tDIMENSION D(2)\n\tACCEPT 1, I, X ! FREE FORM\n1\tFORMAT (I,F)\n"
         "\tCALL COUNT ($2)\n\tSTOP 'NO RETURN'\n2\tCALL COUNT (&3)\n3\tIF (RAN(1.) .EQ. RAN(1.)) STOP 'SAME'\n"
         "\tCALL DATE (D); CALL ERRSET (0)\n\tIF (I > 0) TYPE 4, I,\n\t1 X, D\n4\tFORMAT (I3, F5.1, 1X, 2A5)\n\tEND\n"
         "\tSUBROUTINE COUNT (*)\n\tN = N + 1\n\tTYPE *, N\n\tRETURN 1\n\tEND\n"
     )
     galaxy.write("P.FOR", source)
     lines = said(submit_control(galaxy, "@EXECUTE P\n*12 34\n"))
-    assert [line.strip() for line in lines[-3:-1]] == ["1", "2"] and re.fullmatch(r" 12 34\.0 [ \d]\d-[A-Z][a-z]{2}-\d\d", lines[-1])
+    assert [line.strip() for line in lines[-3:-1]] == ["1", "2"] and re.fullmatch(r" 12 34\.0 [ \d]\d-[A-Z][a-z]{2}-\d\d ", lines[-1])
 
 
 def test_files_are_opened_in_decs_ways(galaxy):
@@ -138,7 +138,7 @@ def test_files_are_opened_in_decs_ways(galaxy):
 
 def test_run_has_the_printer_and_objects_keep_their_word_size(galaxy):
     galaxy.write("P.FOR", fortran(" CALL S ('WORDS')", "1 FORMAT (A5)", " END"))
-    galaxy.write("S.FOR", fortran(" SUBROUTINE S (K)", " WRITE (3,'(1X,A)') K", " END"))
+    galaxy.write("S.FOR", fortran(" SUBROUTINE S (K)", " N = 3", " WRITE (N,'(1X,A)') K", " END"))
     log = submit_control(galaxy, "@COMPILE S\n@RENAME S.FOR T\n@LOAD P, S.REL\n@IF (ERROR) @RENAME T S.FOR\n@LOAD P, S.REL\n@RUN DSK:P\n")
     assert log.count("S.REL has words of 4 bytes") == 1 and reports(galaxy) == [["WORDS\n"]]
 
@@ -165,10 +165,11 @@ def test_habits_of_fortran_iv(galaxy):
         " DATA K /7/, T /'A LONG TITLE'/", " INTEGER K(0/2), B(2)", " DIMENSION T(4)", " READ (2,1) N", " PAUSE 1",
         "1 FORMAT (6H      , I2)", " READ (2,2) LOC, J", "2 FORMAT (2I)", " DO 3 I = 1, 2", "3 ENCODE (5,6,B(I)) I",
         " DECODE (10,4,B) M, L", " IF (M .LT. L) 5, 7", "5 TYPE 1, N", " TYPE 8, T, (K(0), K(2)), LOC, J, L",
-        "4 FORMAT (2I5)", "6 FORMAT (I5)", "8 FORMAT (1X, 4A5, 5I2)", "7 END",
+        "4 FORMAT (2I5)", "6 FORMAT (I5)", "8 FORMAT (1X, 4A5, 5I2)", " TYPE 9, 1",
+        "9 FORMAT (1X, 51H" + "ABC" * 17 + "\n     1, 9HDEFGHIJKL, I)", "7 END",
         then="$DATA\n TITLE12\n3,\n9\n",
     )  # fmt: skip
-    assert lines[-3:] == ["PAUSE 1", " TITLE12", " A LONG TITLE         7 0 3 0 2"]
+    assert lines[-4:] == ["PAUSE 1", " TITLE12", " A LONG TITLE         7 0 3 0 2", f" {'ABC' * 17}DEFGHIJKL{1:15}"]
 
 
 def test_messages_name_the_users_line(galaxy):

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from decks import deck, folder, said
+from decks import said
 from harness import BIN, ROOT, alive, until
 
 pytestmark = pytest.mark.xdist_group("upgrade")
@@ -115,21 +115,21 @@ def test_running_jobs_arrays_and_pipelines_go_on_through_an_upgrade(galaxy, rele
     assert galaxy.show(hourly)["next_run"] == before[0]["next_run"] and len(galaxy.lines("hourly")) == 1
 
 
-def test_decks_that_the_release_read_run_after_an_upgrade(galaxy, released):
-    cards = (
-        "$CREATE IN/SUPPRESS\nCREATED\n$TOPS20\n@touch started; until [ -e go ]; do sleep 0.02; done\n@TYPE IN\n"
-        "$FORTRAN/NOLIST\n      READ *, N\n      PRINT *, 'TWICE', 2 * N\n      END\n$DATA\n21\n"
+def test_a_job_as_the_released_sprint_made_it_runs_after_an_upgrade(galaxy, released):
+    """Its files lie in its directory, and its control file puts them in place and deletes them."""
+    galaxy.write("LN001B.FOR", "      READ *, N\n      PRINT *, 'TWICE', 2 * N\n      END\n")
+    galaxy.write("001C.CDR", "21".ljust(80) + "\n")
+    galaxy.write("CP001D.TMP", "CREATED\n")
+    control = (
+        "@COPY CP001D.TMP IN\n@COMPILE /COMPILE LN001B.FOR /LIST\n@EXECUTE LN001B.FOR <001C.CDR\n@TYPE IN\n"
+        "%FIN::\n@DELETE LN001B.*\n@DELETE 001C.*\n@DELETE CP001D.TMP\n"
     )
-    galaxy.write("job.deck", deck(cards) + deck(cards, "/JOBNAME:LATER/DEPEND:1"))
-    running, waiting = json.loads(galaxy.command(released / "galaxy", "read", "--json", "job.deck").stdout)
-    until((folder(galaxy) / "started").exists)
+    request = json.loads(galaxy.command(released / "galaxy", "submit", "--json", "--hold", galaxy.write("T.CTL", control)).stdout)["id"]
     galaxy.command(released / "galaxy", "stop")
-    galaxy.run("modify", waiting["id"], "--depend", 0)
-    (folder(galaxy) / "go").touch()
-    for request in (running, waiting):
-        assert galaxy.finish(request["id"])["state"] == "succeeded"
-        assert {"CREATED", "TWICE 42"} <= {" ".join(line.split()) for line in said(galaxy.log(request["id"]))}
-    assert {path.name for path in folder(galaxy).iterdir() if path.suffix not in (".CTL", ".LOG")} == {"IN", "go", "started"}
+    galaxy.run("release", request)
+    galaxy.run("wait", request)
+    assert {"CREATED", "TWICE 42"} <= {" ".join(line.split()) for line in said(galaxy.log(request))}
+    assert {path.stem for path in galaxy.work.iterdir()} == {"IN", "T"}
 
 
 def test_a_released_runner_that_is_kept_suspended_can_be_cancelled(galaxy, released):
