@@ -64,7 +64,7 @@ struct Traits {
 
   void note_transfer(const FortranTransfer& transfer) {
     const std::string& unit = transfer.control[0];
-    reads_cards |= transfer.verb == "READ" && unit != "5";
+    reads_cards |= transfer.verb == "READ" && parse_integer(unit).value_or(2) == 2;
     uses_terminal |= is_among(transfer.verb, "TYPE ACCEPT");
     uses_reader_or_printer |= unit == (transfer.reads() ? "2" : "3");
     counts_on_32_bits |= transfer.format_name().empty();

@@ -294,9 +294,9 @@ subroutine galaxy_pause(text)
   character(*) :: text
   character :: answer
   integer :: fault
-  write (0, '(2a)') 'PAUSE ', text
+  write (6, '(2a)') ' PAUSE ', text
   if (.not. isatty(5)) return
-  write (0, '(a)') 'Type G to continue, or X to exit.'
+  write (6, '(a)') ' Type G to continue, or X to exit.'
   read (5, '(a)', iostat=fault) answer
   if (fault == 0 .and. scan(answer, 'Xx') > 0) stop
 end

@@ -149,7 +149,7 @@ def test_another_makers_deck_goes_to_its_worker(galaxy, first, worker):
     galaxy.opr("STOP BATCH-STREAM 0:99")
     (request,) = read(galaxy, first + "\n$JOB is data here\n")
     assert f'@galaxy {worker} --cards "$GALAXY_JOB_FILES"/WK001B.CRD --library {galaxy.home}/tapes\n' in (folder(galaxy) / f"{request['name']}.CTL").read_text()
-    assert f"WK001B.CRD Created - 2 Cards read for {worker.upper()}" in galaxy.log(request["id"])
+    assert f"WK001B.CRD Created - 2 Cards read for {worker.upper()}" in (folder(galaxy) / f"{request['name']}.LOG").read_text()
 
 
 def test_a_tape_copy_deck_finds_its_reels_in_the_library(galaxy):

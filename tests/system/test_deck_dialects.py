@@ -169,7 +169,7 @@ def test_habits_of_fortran_iv(galaxy):
         "9 FORMAT (1X, 51H" + "ABC" * 17 + "\n     1, 9HDEFGHIJKL, I)", "7 END",
         then="$DATA\n TITLE12\n3,\n9\n",
     )  # fmt: skip
-    assert lines[-4:] == ["PAUSE 1", " TITLE12", " A LONG TITLE         7 0 3 0 2", f" {'ABC' * 17}DEFGHIJKL{1:15}"]
+    assert lines[-4:] == [" PAUSE 1", " TITLE12", " A LONG TITLE         7 0 3 0 2", f" {'ABC' * 17}DEFGHIJKL{1:15}"]
 
 
 def test_messages_name_the_users_line(galaxy):
