@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <set>
 
 #include "base/files.h"
 #include "base/path.h"
@@ -26,6 +25,7 @@ constexpr Duration lateness = milliseconds(100);
 constexpr Duration unkillable_after = seconds(10);
 // For what ends a moment after the job, as a `tee` of its output does.
 constexpr Duration leftover_patience = milliseconds(250);
+constexpr size_t most_named = 5;
 
 Duration duration_of(const timeval& time) {
   return milliseconds(time.tv_sec * 1000 + time.tv_usec / 1000);
@@ -94,11 +94,22 @@ pid_t Supervisor::start_beside(Command command) {
   }
 }
 
+// A control file's background work is hung up on when the shell ends. Its name can be read only until it is
+// reaped, so this looks first. It returns a child, -1 for any, or 0 if none has ended.
+pid_t Supervisor::next_to_reap() {
+  siginfo_t ended{};
+  if (!request().is_control_file() || waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT) != 0) return -1;
+  if (ended.si_code == CLD_KILLED && ended.si_status == SIGHUP && ended.si_pid != main_ &&
+      hung_up_.size() < most_named)
+    hung_up_.insert(process_name(ended.si_pid));
+  return ended.si_pid;
+}
+
 void Supervisor::reap() {
   int status = 0;
   rusage usage{};
   pid_t child = 0;
-  while ((child = wait4(-1, &status, WNOHANG, &usage)) > 0) {
+  while ((child = next_to_reap()) != 0 && (child = wait4(child, &status, WNOHANG, &usage)) > 0) {
     reaped_cpu_ = reaped_cpu_ + duration_of(usage.ru_utime) + duration_of(usage.ru_stime);
     peak_memory_ = std::max(peak_memory_, usage.ru_maxrss * 1024);
     if (child == main_) main_status_ = exit_code_of(status);
@@ -138,9 +149,9 @@ std::string Supervisor::describe_leftovers() {
     pollfd readable{signals_.descriptor(), POLLIN, 0};
     poll(&readable, 1, poll_timeout(end - uptime()));
   }
-  std::set<std::string> names;
+  std::set<std::string> names = hung_up_;
   for (const pid_t process : childless_ ? std::vector<pid_t>() : descendants()) {
-    if (!has_ended(process) && names.size() < 5) names.insert(process_name(process));
+    if (!has_ended(process) && names.size() < most_named) names.insert(process_name(process));
   }
   if (names.empty()) return "";
   return format(

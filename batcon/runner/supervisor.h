@@ -4,6 +4,7 @@
 #include <csignal>
 #include <deque>
 #include <functional>
+#include <set>
 #include <span>
 
 #include "base/process.h"
@@ -80,6 +81,7 @@ class Supervisor {
   Consumption consumption() const;
 
  private:
+  pid_t next_to_reap();
   void reap();
   void read_signals();
   void open_doorbell();
@@ -100,6 +102,7 @@ class Supervisor {
   std::optional<ProcessSettings> settings_;
   pid_t main_ = 0;
   std::optional<int> main_status_;
+  std::set<std::string> hung_up_;
   bool childless_ = true, terminated_ = false, announced_ = false, orders_signalled_ = false;
 
   Descriptor doorbell_;

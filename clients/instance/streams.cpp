@@ -10,7 +10,7 @@ namespace galaxy {
 ExitStatus streams_command(const Words& words) {
   const Arguments arguments(
       {"galaxy streams [N]",
-       "Shows or sets how many jobs run at once. Running jobs are left alone, and 0 starts no more. "
+       "Shows or sets how many jobs run at once. Running jobs are left alone, and 0 starts no more.\n"
        "The number lasts until it is set again, here or in the configuration.",
        {json_option},
        "galaxy streams 4"},

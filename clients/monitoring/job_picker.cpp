@@ -70,10 +70,21 @@ Words JobPicker::table_lines(const QueueLayout& layout, size_t height) {
   return lines;
 }
 
+// Of an array it is the member that has most to show.
+Request JobPicker::job_to_show(const QueueTable::Row& row) const {
+  if (row.id == row.request.id) return row.request;
+  for (const State state : {State::running, State::failed, State::succeeded}) {
+    const Listing found = connection_.call(
+        List{.selection = {.ids = {row.id}, .state = state, .unless_pruned = true}, .most = 1});
+    if (!found.requests.empty()) return found.requests[0];
+  }
+  return row.request;
+}
+
 Words JobPicker::log_lines(size_t width, size_t height) const {
   const QueueTable::Row* row = picked_row();
   if (row == nullptr || height == 0) return {};
-  const Request& request = row->request;
+  const Request request = job_to_show(*row);
   const std::string title =
       format("--- {} {}: {} ", number_of(request.id), name_with_index(request),
              request.progress.reason.empty() ? std::string(name_of(request.state())) : reason_here(request));

@@ -20,6 +20,7 @@ class JobPicker {
   void look();
   const QueueTable::Row* picked_row() const;
   Words table_lines(const QueueLayout& layout, size_t height);
+  Request job_to_show(const QueueTable::Row& row) const;
   Words log_lines(size_t width, size_t height) const;
   void move(ptrdiff_t steps);
   void change(Verb verb, RequestId id, std::optional<State> only = std::nullopt);

@@ -175,6 +175,11 @@ Words with_dashes_before_command(const Usage& usage, Words words, size_t first) 
       warn("{} goes to {}, and not to submit, whose options come first; -- before {} says that you mean it",
            *own, program, program);
     words.insert(at, "--");
+  } else if (!trailing.others.empty() && !trailing.has_dashes) {
+    fail_usage(
+        "{} is neither a file here nor a program on PATH; to queue it all the same, write: galaxy submit -- "
+        "{}",
+        program, shell_line({at, words.end()}));
   }
   return words;
 }

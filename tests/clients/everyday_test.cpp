@@ -42,9 +42,10 @@ TEST(Habits, DashesGoWhereSubmitsOwnWordsEnd) {
                             {"JOB -x --rate 1", "JOB -- -x --rate 1"},
                             {"JOB --wait -- -x", "JOB --wait -- -x"},
                             {"-c ls", "-c ls"},
-                            {"no-such-program -x", "no-such-program -x"}};
+                            {"no-such-program x", "no-such-program x"}};
   for (const auto& [typed, meant] : cases) EXPECT_EQ(placed(typed), meant);
   EXPECT_TRUE(refuses([&] { placed("JOB -x --wait"); }, "-- -x --wait"));
+  EXPECT_TRUE(refuses([&] { placed("no-such-program -x"); }, "galaxy submit -- no-such-program -x"));
   EXPECT_TRUE(refuses([&] { placed("--mem=2G JOB"); }, "did you mean --memory?"));
 }
 

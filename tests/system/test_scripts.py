@@ -123,9 +123,9 @@ def test_silence_is_explained(galaxy):
     until(lambda: "stdbuf" in galaxy.run("log", silent).stderr)
 
 
-@pytest.mark.parametrize("name, text", [("job.sh", "sleep 100 &\n"), ("job.ctl", "@nohup sleep 100 >/dev/null 2>&1 &\n")])
+@pytest.mark.parametrize("name, text", [("job.sh", "sleep 100 &"), ("job.ctl", "@sleep 100 &"), ("job.ctl", "@nohup sleep 100 >/dev/null 2>&1 &")])
 def test_killed_background_work_is_named(galaxy, name, text):
-    job = galaxy.json("submit", "--wait", galaxy.write(name, text))
+    job = galaxy.json("submit", "--wait", galaxy.write(name, f"{text} until grep -q sleep /proc/$!/comm; do :; done\n"))
     assert all("background work was killed" in said and "sleep" in said for said in (job["reason"], galaxy.log(job["id"])))
 
 
