@@ -14,6 +14,11 @@ size_t offset_of_column(std::string_view line, int64_t column) {
   return at;
 }
 
+std::string letters_of(std::string text) {
+  std::erase_if(text, [](char c) { return !is_letter(c); });
+  return text;
+}
+
 }  // namespace
 
 std::string with_carets(std::string_view text) {
@@ -59,7 +64,12 @@ void LogWriter::verbatim(std::string_view text) {
   buffer_ += text;
 }
 
+void LogWriter::write_placed() {
+  if (const auto placed = std::exchange(placed_, std::nullopt)) write_line(placed->second);
+}
+
 void LogWriter::write(std::string_view text) {
+  if (placed_) write_placed();
   if (!std::exchange(open_, true)) begin("USER");
   secrets_.empty() ? buffer_.append(text) : buffer_.append(secrets_.masked(text));
 }
@@ -80,7 +90,7 @@ void LogWriter::write_start() {
 }
 
 void LogWriter::show_unfinished() {
-  if (!redrawn_ && rows_held_ == 0) write_start();
+  if (!redrawn_ && !row_ && rows_held_ == 0) write_start();
 }
 
 int64_t LogWriter::width() const {
@@ -107,7 +117,16 @@ void LogWriter::add(std::string_view run, std::optional<int64_t> column) {
 
 void LogWriter::next_line(bool even_if_empty) {
   if (!even_if_empty && !has_line()) return;
-  rows_held_ == 0 || open_ ? write_line(line_) : above_.push_back(line_);
+  if (row_ && rows_held_ == 0 && !open_) {
+    if (placed_ && (placed_->first != *row_ || letters_of(placed_->second) != letters_of(line_)))
+      write_placed();
+    placed_.emplace(*row_, line_);
+  } else if (rows_held_ == 0 || open_) {
+    write_line(line_);
+  } else {
+    above_.push_back(line_);
+  }
+  row_.reset();
   for (; above_.size() > rows_held_; above_.pop_front()) write_line(above_.front());
   line_.clear();
   redrawn_ = false;
@@ -128,11 +147,18 @@ void LogWriter::move_up(int64_t rows) {
   if (std::ssize(below_) > terminal_rows) end_output();
 }
 
+void LogWriter::jump(int64_t row) {
+  next_line(false);
+  row_ = row;
+}
+
 void LogWriter::end_output() {
   if (std::exchange(rows_held_, 0) > 0) {
     for (; !above_.empty(); above_.pop_front()) write_line(above_.front());
   }
   while (has_line() || !below_.empty()) next_line(true);
+  write_placed();
+  row_.reset();
 }
 
 void LogWriter::end_with_gap() {

@@ -34,6 +34,8 @@ class LogWriter {
   void next_line(bool even_if_empty);
   // From then on, that many lines are held.
   void move_up(int64_t rows);
+  // Ends the line. The next one replaces the last, if that was on the same row and had the same words.
+  void jump(int64_t row);
   // Writes every line that is held.
   void end_output();
   // The same, with a gap at the end. Nothing from there on is flushed until the gap is filled.
@@ -49,6 +51,7 @@ class LogWriter {
   void begin(std::string_view tag);
   void write(std::string_view text);
   void write_start();
+  void write_placed();
   void write_line(std::string_view line);
 
   Sink sink_;
@@ -64,6 +67,8 @@ class LogWriter {
   bool redrawn_ = false;
   std::deque<std::string> above_, below_;
   size_t rows_held_ = 0;
+  std::optional<int64_t> row_;                             // To which the cursor jumped for `line_`.
+  std::optional<std::pair<int64_t, std::string>> placed_;  // The last line, if it had such a row.
 };
 
 // Control characters, but for tab and line feed, as a terminal echoes them: ^C.

@@ -132,7 +132,7 @@ Explanation explain_wait(const Evidence& evidence, const Statement* next, size_t
   const bool unseen = sighting.doubt == Doubt::nobody_listens;
   const bool works = unseen && sighting.line_mode && evidence.prompt < Prompt::likely;
   const std::string_view doing = next == nullptr && unseen && !sighting.relayed ? "" : describe(evidence);
-  Explanation said{next == nullptr ? format("waiting for the command on line {} to end", command_line)
+  Explanation said{next == nullptr ? format("line {} waits for its command to end", command_line)
                    : awaits        ? format("line {} awaits {}", next->line, next->text)
                                    : format("line {} waits for the program to ask for input", next->line),
                    !doing.empty(), !doing.empty() && !works};

@@ -33,7 +33,7 @@ TerminalOutput::Cursor TerminalOutput::wrapped() const {
 void TerminalOutput::place(Cursor cursor) {
   cursor = {std::clamp<int64_t>(cursor.row, 0, terminal_rows - 1),
             std::clamp<int64_t>(cursor.column, 0, terminal_columns - 1)};
-  if (cursor.row != wrapped().row) screen_.jump();
+  if (cursor.row != wrapped().row) screen_.jump(cursor.row);
   screen_.move_to_column(cursor.column);
   cursor_ = cursor;
 }

@@ -24,7 +24,7 @@ class TerminalOutput {
     virtual void move_right(int64_t columns) = 0;  // Or left, if negative.
     virtual void move_up(int64_t rows) = 0;
     // To another row, as a full-screen program does.
-    virtual void jump() = 0;
+    virtual void jump(int64_t row) = 0;
   };
 
   explicit TerminalOutput(Screen& screen) : screen_(screen) {}

@@ -53,6 +53,7 @@ void Transcript::input(std::string_view shown, std::string_view echo, Visibility
     if (visibility != Visibility::if_echoed) show_input(visibility == Visibility::shown);
   }
   begin_exchange();
+  hides_echo_ = visibility == Visibility::hidden;
   last_echo_ends_ = echo.ends_with('\n');
   if (echo.empty()) return;
   for (std::string& line : split(echo.substr(0, echo.size() - (last_echo_ends_ ? 1 : 0)), '\n'))
@@ -88,7 +89,9 @@ std::optional<std::string> Transcript::take_dialogue() {
 
 void Transcript::release_held() {
   // A program that redraws its prompt echoes amid other text.
-  show_input(!echoes_.empty() && held_.find(echoes_.front()) != std::string::npos);
+  const size_t echo = echoes_.empty() ? std::string::npos : held_.find(echoes_.front());
+  show_input(echo != std::string::npos);
+  if (hides_echo_ && echo != std::string::npos) held_.erase(echo, echoes_.front().size());
   echoes_.clear();
   if (!held_.empty()) keep(std::exchange(held_, ""));
 }
@@ -184,6 +187,8 @@ void Transcript::new_page() {
 
 void Transcript::move_to_column(int64_t column) {
   if (echoes_.empty()) column_ = column;
+  // A program that wipes its prompt with blanks has echoed nothing.
+  if (column == 0 && trim(held_).empty()) held_.clear();
 }
 
 void Transcript::move_right(int64_t columns) {
@@ -196,10 +201,10 @@ void Transcript::move_up(int64_t rows) {
   if (echoes_.empty()) writer_.move_up(rows);
 }
 
-void Transcript::jump() {
+void Transcript::jump(int64_t row) {
   jumped_ = true;
   if (!echoes_.empty()) return;
-  writer_.next_line(false);
+  writer_.jump(row);
   if (!recent_.end().ends_with('\n')) recent_.add("\n");
 }
 

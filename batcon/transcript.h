@@ -65,7 +65,7 @@ class Transcript : TerminalOutput::Screen {
   void move_to_column(int64_t column) override;
   void move_right(int64_t columns) override;
   void move_up(int64_t rows) override;
-  void jump() override;
+  void jump(int64_t row) override;
 
   void show_input(bool echoed);
   void release_held();
@@ -86,6 +86,7 @@ class Transcript : TerminalOutput::Screen {
   bool last_echo_ends_ = false;
   std::string held_;                      // Output that may yet prove to be echo.
   std::optional<std::string> undecided_;  // Input that is shown if it does.
+  bool hides_echo_ = false;
   std::set<std::string> hidden_;
 
   bool silent_ = false, heed_errors_ = true, in_error_line_ = false;

@@ -18,11 +18,11 @@ Visibility visibility_of(const Session::Input& input, const termios& modes, std:
   if (input.hidden) return Visibility::hidden;
   if (!input.keys.empty() && std::all_of(input.keys.begin(), input.keys.end(), is_control))
     return Visibility::shown;
-  // In character mode a line editor, or a terminal further on, does the echoing.
-  if ((modes.c_lflag & ECHO) == 0) return is_line_mode(modes) ? Visibility::hidden : Visibility::if_echoed;
   const std::string_view prompt = output.substr(output.rfind('\n') + 1);
-  return trim_right(prompt).ends_with(':') && speaks_of_password(prompt) ? Visibility::hidden
-                                                                         : Visibility::shown;
+  if (trim_right(prompt).ends_with(':') && speaks_of_password(prompt)) return Visibility::hidden;
+  if ((modes.c_lflag & ECHO) != 0) return Visibility::shown;
+  // In character mode a line editor, or a terminal further on, does the echoing.
+  return is_line_mode(modes) ? Visibility::hidden : Visibility::if_echoed;
 }
 
 }  // namespace

@@ -27,10 +27,18 @@ constexpr std::string_view menu_programs =
 // `timeout` makes a process group of its own, which can read the terminal only if job control puts it in the
 // foreground. That is not on for every command, as it changes what & does.
 bool needs_job_control(std::string_view command) {
-  for (size_t at = command.find('&'); at != std::string_view::npos; at = command.find('&', at + 2)) {
-    const bool redirects = at > 0 && std::string_view("<>|").find(command[at - 1]) != std::string_view::npos;
-    if (!redirects && !command.substr(at).starts_with("&&") && !command.substr(at).starts_with("&>"))
+  char quote = 0;
+  for (size_t at = 0; at < command.size(); ++at) {
+    const char c = command[at];
+    const std::string_view pair = command.substr(at, 2);
+    if (c == quote || (quote == 0 && (c == '"' || c == '\''))) {
+      quote = quote == 0 ? c : '\0';
+    } else if ((c == '\\' && quote != '\'') || (quote == 0 && (pair == "&&" || pair == "&>" || pair == ">&" ||
+                                                               pair == "<&" || pair == "|&"))) {
+      ++at;
+    } else if (c == '&' && quote == 0) {
       return false;
+    }
   }
   return has_word(command, "timeout");
 }

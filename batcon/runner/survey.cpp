@@ -187,7 +187,7 @@ class Snapshot {
   }
 
   static std::string name_of(const Thread& thread) {
-    return try_read_file(thread.task + "/comm").value_or("");
+    return std::string(trim(try_read_file(thread.task + "/comm").value_or("")));
   }
 
   // Runtimes have helpers that wake now and then. They have names of their own, or as in Go wait for a span.

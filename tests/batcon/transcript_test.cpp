@@ -79,6 +79,22 @@ TEST_F(Log, KeepsTheLastStateOfWhatIsRedrawn) {
   EXPECT_EQ(text(), "T USER\ta 0\nT USER\tb 0\nT USER\ta 100\nT USER\tb 100\nT MONTR\t@next\n");
 }
 
+TEST_F(Log, KeepsTheLastStateOfABarOnARowOfItsOwn) {
+  log.output("start\n");
+  for (int part = 0; part <= 100; ++part) log.output(format("\0337\x1b[60;0fDone: {}%\0338", part));
+  log.output("\x1b[9;1Hfirst\n\x1b[9;1Hsecond\n");
+  log.command("@next");
+  EXPECT_EQ(text(), "T USER\tstart\nT USER\tDone: 100%\nT USER\tfirst\nT USER\tsecond\nT MONTR\t@next\n");
+}
+
+TEST_F(Log, DropsTheEchoOfHiddenInputAndAWipedPrompt) {
+  log.input("*tulip", "tulip\n", Visibility::hidden);
+  log.output("[tulip]\n");
+  log.input("*tulip", "\n", Visibility::hidden);
+  log.output("\r     \r?bad\n");
+  EXPECT_EQ(text(), "T USER\t*\nT USER\t[]\nT USER\t*\nT USER\t?bad\n");
+}
+
 TEST_F(Log, AnErrorCountsAfterACarriageReturnButNotUnderTheRuleOfStatuses) {
   log.output("50%\r?broken\n");
   EXPECT_EQ(log.take_error(), "?broken");

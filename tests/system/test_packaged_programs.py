@@ -108,6 +108,8 @@ PROGRAMS = {
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_a_packaged_program(galaxy, name):
     programs, text, expected = PROGRAMS[name]
+    if name == "npm" and not shutil.which("npm", path=galaxy.env["PATH"]):
+        pytest.skip("needs npm, whose package conflicts with the builds of Node that include it")
     require_programs(*programs.split())
     galaxy.env["SHELL"] = shutil.which("bash")
     drive(galaxy, text, expected)
