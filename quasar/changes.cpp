@@ -19,6 +19,7 @@ void rerun(Queues& queues, const Caller& caller, const ChangeAll& call, ChangePl
   }
   if (revises(call)) revise(queues, caller, call, plan);
   await_again(queues, plan.ids);
+  await_new_prerequisites(queues, call.switches, plan);
 }
 
 // Returns how many are running, and so will end a little later.
@@ -57,6 +58,7 @@ Changed change(Queues& queues, const Caller& caller, const ChangeAll& call) {
       break;
     case Verb::modify:
       revise(queues, caller, call, plan);
+      await_new_prerequisites(queues, call.switches, plan);
       break;
     case Verb::pause:
     case Verb::resume:

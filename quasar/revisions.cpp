@@ -62,6 +62,9 @@ void revise(Queues& queues, const Caller& caller, const ChangeAll& call, const C
     ask_for_forms(queues, switches, request);
     store_with_hold(queues, request, switches.hold);
   }
+}
+
+void await_new_prerequisites(Queues& queues, const Switches& switches, const ChangePlan& plan) {
   for (const RequestId id : plan.wholes) await(queues, id, {switches.needs, switches.follows});
 }
 

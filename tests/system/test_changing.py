@@ -124,6 +124,14 @@ def test_a_prerequisite_is_dropped_for_good(galaxy, words):
     galaxy.run("wait", job)
 
 
+def test_a_rerun_that_fails_at_once_leaves_nothing_waiting_for_it(galaxy):
+    good, bad = (galaxy.finish(galaxy.submit(program))["id"] for program in ("true", "false"))
+    follower, needer = (galaxy.submit("--hold", option, good, "true") for option in ("--follows", "--needs"))
+    assert galaxy.json("rerun", good, "--needs", bad)[0]["state"] == galaxy.show(needer)["state"] == "failed"
+    galaxy.run("release", follower)
+    galaxy.run("wait", "--timeout", 60, follower)
+
+
 def test_an_arrays_limit_counts_the_members_that_already_run(galaxy):
     def counts():
         return galaxy.show(array)["counts"]

@@ -53,7 +53,8 @@ void World::report_progress() {
   send_as(daemon_for(request->kind), Report{request->id,
                                             request->attempts,
                                             std::nullopt,
-                                            {{EventKind::claim, "", 77}, {EventKind::checkpoint, "HERE"}}});
+                                            {{.kind = EventKind::claim, .number = 77, .began = seconds(1)},
+                                             {EventKind::checkpoint, "HERE"}}});
   request->checkpointed = true;
 }
 

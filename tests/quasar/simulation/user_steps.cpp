@@ -210,6 +210,7 @@ void World::change_running_job() {
           number_of(job->id));
   model_.change(uid, change, changed);
   coverage_[name_of(change.verb)] += std::ssize(changed);
+  if (job->paused && one_in(2)) change_running_job();
 }
 
 void World::clean() {
@@ -249,13 +250,13 @@ void World::clean() {
 
 void World::force() {
   const RequestId id = any_id();
-  if (!model_.requests.contains(id)) return;
+  // The model learns of a start from BATCON.
+  if (!model_.requests.contains(id) || !connected_.contains("batcon")) return;
   ModelRequest& job = model_.requests.at(id);
   const uid_t uid = one_in(5) ? job.uid : Machine::operator_user;
   const bool plainly_allowed = uid == Machine::operator_user && job.kind == Kind::batch &&
                                model_.is_ready(job) && !job.recurs() && model_.can_ever_fit(job) &&
-                               model_.has_resources(job) && !model_.is_beside_unique(job) &&
-                               connected_.contains("batcon");
+                               model_.has_resources(job) && !model_.is_beside_unique(job);
   const bool refused = is_refusal(call(uid, Force{{Selection{{id}}}}));
   require(refused ? !plainly_allowed : uid == Machine::operator_user, "control: force",
           "request {} is wrongly forced, or not", number_of(id));
