@@ -16,7 +16,7 @@ std::vector<DeckProblem> NeedsCheck::unmet_needs(const DeckJob& job) {
   for (const DeckFile& file : job.files) stems_.insert(to_upper(file_stem(file.name)));
   // A job that waits may be waiting for its files.
   const bool knows_files = !any_file_may_exist_ && job.card.depend == 0 && !job.card.after;
-  std::vector<DeckProblem> problems;
+  std::vector<DeckProblem> problems = job.load_faults;
   for (const CardNeed& need : job.needs) {
     if (knows_files && !need.file.empty() && !stems_.contains(to_upper(file_stem(need.file))))
       problems.push_back(

@@ -67,9 +67,10 @@ struct DeckJob {
   std::string control;  // Empty if the deck only creates files.
   std::string log;      // Without its summary.
   std::vector<DeckProblem> problems;
-  // These two are for `galaxy check`, and not among the fields.
+  // These three are for `galaxy check`, and not among the fields.
   std::vector<uint64_t> control_cards;  // The card that gave each line of `control`.
   std::vector<CardNeed> needs;
+  std::vector<DeckProblem> load_faults;  // The manual has SPRINT pass these on, to fail when the job runs.
 
   void note(std::string_view tag, std::string_view text);
   // Logs `message`, which starts with ? or %.

@@ -124,6 +124,8 @@ void JobBuilder::close_file() {
     const DeckFile& file = job_.files.back();
     job_.note("STMSG", format("{} Created - {} read - {} written", file.name, counted(file_cards_, "Card"),
                               counted(disk_pages(file.content.size()), "Page")));
+    if (file_cards_ == 0 && file.private_name.starts_with("LN"))
+      job_.load_faults.push_back({card_, "%no source cards follow this card, and it names no file"});
     if (file.print) job_.note("STMSG", "[SPTFST File submitted to LPT queue]");
   }
   target_ = Target::none;
@@ -151,12 +153,15 @@ void JobBuilder::execute(CardScanner& scanner, bool map, std::string_view input)
   if (programs_.size() > most_programs)
     return scanner.complain(
         format("?SPTTMC Too many cards: more than {} programs in one load", most_programs));
+  if (has_interpreted_program_ && programs_.size() > 1)
+    job_.load_faults.push_back({card_, "?an interpreted program cannot be loaded with others"});
   add_command(format("@EXECUTE {}{}{}", map ? "/MAP " : "", join(programs_, ", "), input));
   programs_have_run_ = true;
 }
 
-void JobBuilder::add_program(std::string words) {
+void JobBuilder::add_program(std::string words, bool interpreted) {
   if (std::exchange(programs_have_run_, false)) programs_.clear();
+  has_interpreted_program_ = interpreted || (has_interpreted_program_ && !programs_.empty());
   programs_.push_back(std::move(words));
 }
 
@@ -195,7 +200,7 @@ void JobBuilder::compile(CardScanner& scanner, const LanguageConfig& language) {
                      choices.cref   ? " /CREF"
                      : choices.list ? " /LIST"
                                     : ""));
-  add_program(program);
+  add_program(program, !language.run.empty());
 }
 
 void JobBuilder::message(CardScanner& scanner, std::string_view operands) {

@@ -60,7 +60,7 @@ class JobBuilder {
   void compile(CardScanner& scanner, const LanguageConfig& language);
   void message(CardScanner& scanner, std::string_view operands);
   void condition(CardScanner& scanner, const std::string& name, std::string_view statement);
-  void add_program(std::string words);
+  void add_program(std::string words, bool interpreted = false);
 
   DeckJob& job_;
   const ReadingConfig& config_;
@@ -74,7 +74,7 @@ class JobBuilder {
   int64_t file_cards_ = 0;
   std::string stray_advice_;  // For a card that belongs to no file.
   std::vector<std::string> programs_;
-  bool programs_have_run_ = false;
+  bool programs_have_run_ = false, has_interpreted_program_ = false;
   uint64_t card_ = 0;  // The one that is being obeyed or copied.
   bool has_own_commands_ = false;
   std::string commands_;

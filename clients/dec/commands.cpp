@@ -88,6 +88,10 @@ ExitStatus list_requests(const DecLine& line, std::optional<Kind> kind) {
   Selection selection = selection_in(line, kind);
   selection.finished = line.find("ALL") != nullptr;
   Connection connection;
+  bool found = selection.name.empty();
+  if (!found) connection.for_each(selection, [&](const Request&) { found = true; });
+  if (!found)
+    warn("no request here is named {}; a file to be queued needs its type, or /CREATE", selection.name);
   list_queue(connection, {selection}, arguments.has("json"));
   return ExitStatus::done;
 }
@@ -139,6 +143,8 @@ std::string locate(const std::string& path, const Words& types) {
   for (const std::string& type : types) {
     if (const auto found = find_file(path + type); found && !is_folder(*found)) return *found;
   }
+  if (path != "-" && !link_status(path) && errno == ENOENT)
+    fail("QUENFI No files in request: cannot find {}", path);
   return path;
 }
 
@@ -204,12 +210,17 @@ ExitStatus create_print_request(DecLine line) {
   PrintChanges whole = common;
   std::vector<PrintInput> inputs;
   for (DecFile& file : line.files) {
-    PrintInput& input = inputs.emplace_back(PrintInput{locate(file.path, {""}), common});
+    PrintChanges own = common;
     std::vector<DecSwitch> again = file.switches;
     take_print_switches(again, whole);
-    take_print_switches(file.switches, input.switches);
-    if (!input.switches.format && file_extension(file.path) == ".dat")
-      input.switches.format = FileFormat::fortran;
+    take_print_switches(file.switches, own);
+    // The shell expands no pattern that has a device or a switch in its word.
+    const Words matches =
+        file.path.find_first_of("*?") != std::string::npos ? find_files(file.path) : Words();
+    for (const std::string& path : matches.empty() ? Words{locate(file.path, {""})} : matches) {
+      PrintInput& input = inputs.emplace_back(PrintInput{path, own});
+      if (!own.format && file_extension(path) == ".dat") input.switches.format = FileFormat::fortran;
+    }
   }
   Words options = line.options;
   if (!line.name.value_or("").empty()) options.push_back("--name=" + *line.name);

@@ -53,6 +53,8 @@ void list_files(Words paths) {
 // type.
 std::vector<std::pair<std::string, std::string>> pair_up(const Words& sources,
                                                          const std::string& destination) {
+  if (std::string_view rest = destination; take_device(rest).kind == DeviceKind::not_disk)
+    fail("{} is on a device that is no disk", destination);
   std::vector<std::pair<std::string, std::string>> pairs;
   for (const std::string& source : sources) {
     const std::string old_name = file_name(source);
@@ -90,7 +92,7 @@ ExitStatus copy_verb(const Words& words) {
   const auto [sources, destination] = sources_and_destination(words);
   if (is_device(destination, "TTY:")) {
     type_files(sources);
-  } else if (is_device(destination, "LPT:")) {
+  } else if (to_upper(destination).starts_with("LPT:")) {
     list_files(sources);
   } else if (!is_device(destination, "NUL:")) {
     for (const auto& [source, name] : pair_up(sources, destination)) {

@@ -32,7 +32,8 @@ def test_a_bare_connect_returns_to_where_the_job_began(galaxy):
 @pytest.mark.parametrize(
     "line, kind",
     [("SUBMIT DSK:J", "batch"), ("SUBMIT j.ctl", "batch"), ("QUEUE /CREATE J.CTL", "batch"), ("QUEUE INP:/CREATE J", "batch"),
-     ("QUEUE INP:N=DSK:J.CTL", "batch"), ("PRINT dsk:R.TXT/COPIES:2", "print"), ("QUEUE /CRE R.TXT/COPIES:2", "print")],
+     ("QUEUE INP:N=DSK:J.CTL", "batch"), ("PRINT dsk:R.TXT/COPIES:2", "print"), ("QUEUE /CRE R.TXT/COPIES:2", "print"),
+     ("PRINT DSK:*.txt", "print")],
 )  # fmt: skip
 def test_ways_to_name_a_file(galaxy, line, kind):
     galaxy.write("J.CTL", "@true\n")
@@ -45,7 +46,7 @@ def test_ways_to_name_a_file(galaxy, line, kind):
     "line, message",
     [("QUEUE INP:NONE.CTL", "QUENFI"), ("QUEUE LPT:NONE.TXT", "NONE.TXT"), ("QUEUE J.CTL", "INP: or LPT:"), ("QUEUE /CREATE", "QUENFI"),
      ("SUBMIT MTA0:J.CTL", "QUEDND"), ("PRINT XYZ:J.CTL", "QUENSD"), ("SUBMIT J/READER/TIME:0:0:7", "/TIME has no meaning with /READER"),
-     ("SUBMIT J/PAGES:X", "/PAGES"), ("SUBMIT J/CORE:LOTS", "/CORE")],
+     ("SUBMIT NONE", "QUENFI"), ("PRINT NONE", "QUENFI"), ("SUBMIT J/PAGES:X", "/PAGES"), ("SUBMIT J/CORE:LOTS", "/CORE")],
 )  # fmt: skip
 def test_refusals_speak_of_what_was_typed(galaxy, line, message):
     galaxy.write("J.CTL", "@true\n")
@@ -71,3 +72,13 @@ def test_reader_deletes_only_a_deck_that_was_read(galaxy):
     dec(galaxy, "SUBMIT GOOD/READER/DELETE")
     assert "not deleted" in dec(galaxy, "SUBMIT BAD/READER/DELETE", status=1).stderr
     assert not good.exists() and bad.exists() and len(requests(galaxy)) == 1
+
+
+def test_a_name_that_no_request_has_is_spoken_of(galaxy):
+    assert "no request here is named PAYRLO" in dec(galaxy, "QUEUE INP:PAYRLO").stderr
+
+
+def test_a_device_is_never_taken_for_a_files_name(galaxy):
+    galaxy.write("A.TXT", "text\n")
+    log = submit_control(galaxy, "@NOERROR\n@COPY A.TXT MTA0:\n@RENAME A.TXT LPT:\n@COPY A.TXT LPT:A.LST\n")
+    assert log.count("is no disk") == 2 and "text" in all_printed(galaxy)["A"] and not list(galaxy.work.glob("*:*"))

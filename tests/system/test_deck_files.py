@@ -104,6 +104,11 @@ def test_check_finds_what_would_stop_the_job(galaxy):
         assert part in message
 
 
+def test_check_finds_programs_that_cannot_be_loaded(galaxy):
+    found = problems(galaxy, deck("$PYTHON\npass\n$EXECUTE\n$FORTRAN\n$PYTHON\npass\n$EXECUTE\n"))
+    assert [card for card, _ in found] == [5, 8] and "no source cards" in found[0][1] and "interpreted" in found[1][1]
+
+
 @pytest.mark.parametrize("cards", ["OPEN-\nSESAME", "OPEN- ! MORE\n\nSES-\nSESAME"])
 def test_a_continued_password_is_not_kept(galaxy, cards):
     read(galaxy, f"{JOB}\n$PASSWORD {cards}\n$BOGUS\n$EOJ\n", status=1)
