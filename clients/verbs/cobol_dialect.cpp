@@ -44,6 +44,8 @@ class CobolTranslator {
     for (size_t at = 0; at < size_; ++at) rewrite(at);
     Translation made = source_.translation();
     if (!source_.is_changed()) made = {};
+    // SORT compares within the library, which would wipe out a sign that is not in its own form.
+    if (has_devices_ && sorts_signs_) made.switches.emplace_back("-fsign=EBCDIC");
     if (is_period_program()) {
       for (const std::string& each :
            split_words("-frelax-syntax-checks -frelax-level-hierarchy -fperform-osvs "
@@ -123,6 +125,8 @@ class CobolTranslator {
     for (size_t at = start + 2; at < size_ && !is(at, "FD SD") && !is(at + 1, "SECTION DIVISION"); ++at) {
       if (source_[at - 1] == "." && parse_integer(source_[at]) == 1)
         file.records.emplace_back(source_[at + 1]);
+      sorts_signs_ |=
+          file.is_for_sorting && is(at, "PIC PICTURE") && source_[past(at + 1, "IS")].starts_with('S');
       if (is(at, "REPORT REPORTS")) file.report = source_[past(at + 1, "IS ARE")];
       file.has_binary_fields |= is(at, "COMP COMPUTATIONAL") || source_[at].starts_with("COMP-") ||
                                 source_[at].starts_with("COMPUTATIONAL-");
@@ -148,6 +152,7 @@ class CobolTranslator {
     if (source_[at] == "SELECT") select(at);
     if (source_[at] == "EXAMINE") examine(at);
     if (source_[at] == "WRITE") write(at);
+    if (source_[at] == "INPUT-OUTPUT" && source_[at + 1] != "SECTION") source_.replace(at, at + 1, "I-O");
     if (source_[at] == "EXCEEDS") source_.replace(at, at + 1, ">");
     if (source_[at] == "UNEQUAL") source_.replace(at, at + 1, "NOT EQUAL");
     if (source_[at] == "OTHERWISE") source_.replace(at, at + 1, "ELSE");
@@ -312,7 +317,7 @@ class CobolTranslator {
 
   CobolSource source_;
   size_t size_;
-  bool in_procedures_ = false, in_condition_ = false, has_devices_ = false;
+  bool in_procedures_ = false, in_condition_ = false, has_devices_ = false, sorts_signs_ = false;
   std::set<std::string> names_,
       numbers_;  // That the program declares; and those of them that are only digits.
   std::map<std::string, FileDescription> files_;

@@ -8,11 +8,13 @@
 namespace galaxy {
 
 inline constexpr std::string_view cobol_wrapped_calls =
-    "add add_int cmp cmp_llint cmp_numdisp decimal_set_field div div_quotient get_int get_llint is_numeric "
+    "add add_int cmp cmp_llint cmp_numdisp decimal_set_field display div div_quotient get_int get_llint "
+    "is_numeric "
     "move "
     "mul sub sub_int";
 
 inline constexpr std::string_view cobol_runtime_source = R"(
+#include <stdarg.h>
 #include <stddef.h>
 #include <string.h>
 #include <libcob.h>
@@ -28,11 +30,16 @@ static void read_blanks(unsigned char *digits, size_t size) {
 }
 
 static void read_sign(unsigned char *digit) {
-  if (cob_get_global_ptr()->cob_current_module->ebcdic_sign) return;
+  static const char *const negatives[] = {"pqrstuvwxy", "}JKLMNOPQR", "]", "-"};
+  const char *found;
+  size_t form;
   if (*digit >= 'A' && *digit <= 'I') *digit += '1' - 'A';
-  else if (*digit >= 'J' && *digit <= 'R') *digit += 'q' - 'J';
-  else if (*digit == '{' || *digit == '[') *digit = '0';
-  else if (*digit == '}' || *digit == ']' || *digit == '-') *digit = 'p';
+  if (*digit == '{' || *digit == '[') *digit = '0';
+  for (form = 0; form < 4 && *digit != 0; ++form) {
+    if ((found = strchr(negatives[form], *digit)) == NULL) continue;
+    *digit = negatives[cob_get_global_ptr()->cob_current_module->ebcdic_sign != 0][found - negatives[form]];
+    return;
+  }
 }
 
 static cob_field *with_sign(cob_field *field, copy *made) {
@@ -86,12 +93,22 @@ WRAPPER(void, div_quotient, (cob_field *dividend, cob_field *divisor, cob_field 
 WRAPPER(void, move, (cob_field *from, cob_field *to)) {
   copy made;
   const int as_number = is_number(to) || COB_FIELD_TYPE(to) == COB_TYPE_NUMERIC_EDITED;
-  __real_cob_move(as_number ? operand(from, &made) : from, to);
+  if (COB_FIELD_TYPE(to) != COB_TYPE_GROUP) from = as_number ? operand(from, &made) : with_sign(from, &made);
+  __real_cob_move(from, to);
+}
+
+WRAPPER(void, display, (int device, int ends_line, int count, ...)) {
+  copy made;
+  va_list fields;
+  va_start(fields, count);
+  while (count-- > 0)
+    __real_cob_display(device, ends_line && count == 0, 1, with_sign(va_arg(fields, cob_field *), &made));
+  va_end(fields);
 }
 
 WRAPPER(int, cmp, (cob_field *one, cob_field *other)) {
   copy first, second;
-  if (!is_number(one) || !is_number(other)) return __real_cob_cmp(one, other);
+  if (!is_number(one) || !is_number(other)) return __real_cob_cmp(with_sign(one, &first), with_sign(other, &second));
   return __real_cob_cmp(operand(one, &first), operand(other, &second));
 }
 

@@ -123,6 +123,7 @@ TEST(Cobol, VerbsOf1968BecomeTodays) {
       {"STOP RUN. NOTE IT'S 1.5. GO TO P.", "STOP RUN. GO TO P."},
       {"IF A EXCEEDS 1 STOP RUN OTHERWISE GO TO P.", "IF A > 1 STOP RUN ELSE GO"},
       {"IF A IS NOT = B COMPUTE A = B.", "IF A + 0 IS NOT = B COMPUTE A = B."},
+      {"OPEN INPUT-OUTPUT C. SEEK C RECORD.", "OPEN I-O C. CONTINUE ."},
       {"WRITE R AFTER POSITIONING 0.", "AFTER ADVANCING PAGE ."}};
   for (const auto& [given, wanted] : cases)
     EXPECT_TRUE(contains(

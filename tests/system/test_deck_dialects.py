@@ -210,11 +210,11 @@ def test_a_cards_blanks_are_zeros_and_its_signs_are_punched_over_a_digit(galaxy)
     source = cobol(
         "    SELECT C ASSIGN TO CDR.",
         "FD  C. 01 R. 02 A PIC 999. 02 B PIC S99V9.\nWORKING-STORAGE SECTION.\n77  M PIC 999 VALUE 4. 77 K PIC 999 COMP. 77 F PIC -Z9.9.",
-        "S.  OPEN INPUT C.\nL.  READ C AT END CLOSE C STOP RUN.\n    MOVE A TO K. COMPUTE F = A * 2 + B. DISPLAY R K F.\n"
+        "S.  OPEN INPUT C.\nL.  READ C AT END CLOSE C STOP RUN.\n    MOVE A TO K. COMPUTE F = A * 2 + B. DISPLAY B R K F.\n"
         "    IF A > M AND A = 5 AND B IS NOT NEGATIVE DISPLAY 'YES'.\n    GO TO L.",
     )
     lines = said(run(galaxy, deck(f"$COBOL/NOLIST\n{source}$DATA\n  5 12\n00501J\n\n  3 7}}\n")))
-    assert lines[-5:] == ["  5 12005 11.2", "YES", "00501J005  8.9", "      000  0.0", "  3 7}003- 1.0"]
+    assert lines[-5:] == ["+ 1.2  5 12005 11.2", "YES", "-01.100501J005  8.9", "+  .       000  0.0", "- 7.0  3 7}003- 1.0"]
 
 
 def test_cards_are_sorted_into_a_file_of_a_computed_name_and_reported(galaxy):
@@ -230,3 +230,13 @@ def test_cards_are_sorted_into_a_file_of_a_computed_name_and_reported(galaxy):
     run(galaxy, deck(f"$COBOL/NOLIST\n{source}$DATA\nB05\nA02\nA01\n"))
     assert (folder(galaxy) / "OUT.DAT").read_text() == "A01\nA02\nB05\n"
     assert [[page.split() for page in pages] for pages in reports(galaxy)] == [[["1", "2", "3"], ["5", "5"]]]
+
+
+def test_signed_keys_are_sorted(galaxy):
+    source = cobol(
+        "    SELECT C ASSIGN TO CDR. SELECT S ASSIGN TO DSK.",
+        "FD  C. 01 CR PIC XXX.\nSD  S. 01 K PIC S999.\nWORKING-STORAGE SECTION. 77 F PIC ---9.",
+        "A SECTION. SORT S ON ASCENDING KEY K USING C\n    OUTPUT PROCEDURE IS B. STOP RUN.\n"
+        "B SECTION.\nL.  RETURN S AT END GO TO E. MOVE K TO F. DISPLAY F. GO TO L.\nE.  EXIT.",
+    )
+    assert [int(line) for line in said(run(galaxy, deck(f"$COBOL/NOLIST\n{source}$DATA\n020\n01J\n  5\n")))[-3:]] == [-11, 5, 20]
