@@ -264,7 +264,7 @@ class Parser {
       line.remove_prefix(prefixed ? 1 : 0);
       if (std::string_view rest = trim_left(line); !in_document) {
         const bool upper_case = rest.size() > 1 && to_upper(rest.substr(0, 2)) == rest.substr(0, 2);
-        const auto command = take_command(rest);
+        const auto command = take_any_command(rest, prefixed && !syntax.in_quotes());
         if (command && (upper_case || command == BatchCommand::if_ || command == BatchCommand::go_to)) break;
         if (!prefixed && !is_comment(line) && !trim(line).empty()) break;
         line = prefixed ? trim_right(line) : "";

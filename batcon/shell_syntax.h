@@ -15,6 +15,7 @@ class ShellSyntax {
   bool is_complete() const { return open_.empty() && documents_.empty() && !continued_; }
   // Whether the next line belongs to a here-document.
   bool in_document() const { return !documents_.empty() && !continued_; }
+  bool in_quotes() const { return !open_.empty() && open_.back() <= Nest::quoted; }
 
  private:
   // From `substitution` on, what is inside is commands.

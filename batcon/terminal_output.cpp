@@ -1,5 +1,7 @@
 #include "batcon/terminal_output.h"
 
+#include <cstring>
+
 #include "base/format.h"
 #include "base/strings.h"
 
@@ -8,6 +10,21 @@ namespace {
 
 constexpr size_t longest_parameters = 32, longest_replies = 1000;
 constexpr std::string_view identity = "\x1b[?1;2c";
+
+bool is_text(char c) {
+  return !is_control(c) || c == '\t';
+}
+
+// The first control character other than a tab. Most output is text, so it goes eight bytes at a time.
+const char* end_of_text(const char* at, const char* end) {
+  constexpr uint64_t ones = 0x0101010101010101;
+  for (uint64_t word = 0; end - at >= 8; at += 8) {
+    std::memcpy(&word, at, sizeof word);
+    const uint64_t below_blank = word - ones * ' ', is_delete = (word ^ ones * 0x7f) - ones;
+    if (((below_blank | is_delete) & ~word & ones * 0x80) != 0) break;
+  }
+  return std::find_if_not(at, end, is_text);
+}
 
 }  // namespace
 
@@ -147,12 +164,11 @@ void TerminalOutput::control(char c) {
 }
 
 void TerminalOutput::take(std::string_view bytes) {
-  const auto is_text = [](char c) { return !is_control(c) || c == '\t'; };
   for (const char *at = bytes.data(), *const end = at + bytes.size(); at != end;) {
     if (in_escape(*at)) {
       ++at;
     } else if (is_text(*at)) {
-      const std::string_view run(at, std::find_if_not(at, end, is_text));
+      const std::string_view run(at, end_of_text(at, end));
       at += run.size();
       // The width of a finished line matters to nobody.
       if (at == end || *at != '\n') cursor_.column += count_characters(run);

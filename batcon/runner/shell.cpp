@@ -19,10 +19,17 @@ constexpr std::string_view epilogue =
     R"(builtin printf 'cd -- %q\n\0' "${PWD-.}";}>&201||:;builtin echo;}>&200 2>&-)"
     "\n";
 
-// These cannot work on a dumb terminal.
-constexpr std::string_view menu_programs =
-    R"({ type -P whiptail&&whiptail(){ TERM=${TERM/#dumb/vt100} command whiptail "$@";};)"
-    R"(type -P dialog&&dialog(){ TERM=${TERM/#dumb/vt100} command dialog "$@";};:;}>/dev/null;)";
+// Makes functions of the programs that cannot work on a dumb terminal, if the command names them.
+std::string wrappers_for(std::string_view command) {
+  std::string script;
+  for (const char* name : {"whiptail", "dialog"}) {
+    if (!has_word(command, name)) continue;
+    script += format(
+        R"({{ declare -F {0}||! type -P {0}||{0}(){{ TERM=${{TERM/#dumb/vt100}} command {0} "$@";}};}}>/dev/null;)",
+        name);
+  }
+  return script;
+}
 
 // `timeout` makes a process group of its own, which can read the terminal only if job control puts it in the
 // foreground. That is not on for every command, as it changes what & does.
@@ -82,7 +89,7 @@ std::string Shell::setup() const {
       "BASH_ARGV0={};shopt -s expand_aliases;"
       R"(CONNECT(){{ set -- "${{@#DSK:}}";[[ ${{1-}} ]]||set -- {};cd "$@";}};)",
       quoted(file_name(job.file)), quoted(job.directory));
-  script.append(menu_programs).append("set --");
+  script += "set --";
   for (const std::string& argument : job.command) script += " " + quoted(argument);
   const std::string state = saved_state();
   return script + (state.empty() ? ";" : format(";eval {} 2>&-;", quoted(state)));
@@ -143,6 +150,7 @@ void Shell::run(const std::string& command, size_t line) {
   std::string script = std::exchange(preamble_, "");
   script.append(line - std::min(line, line_), '\n');
   line_ = std::max(line, line_) + 1;
+  script += wrappers_for(command);
   if (last_status_ != 0) script += format("(exit {})&&:;", last_status_);
   const bool job_control = needs_job_control(command);
   const std::string flags = tracing_ + (job_control ? "m" : "");

@@ -116,6 +116,11 @@ TEST(DialogueSyntax, AFaultIsGraveAndNamesItsLine) {
   }
 }
 
+TEST(DialogueSyntax, ALoopOfBashCannotHoldAnAnswerButAQuotationHoldsAnyText) {
+  EXPECT_TRUE(contains(parsed("@for x in a; do\n@ANSWER $x\n@done").statements[0].fault, "never closed"));
+  EXPECT_EQ(parsed("@echo 'TOP\n@SECRET FILE'").statements[0].text, "echo 'TOP\nSECRET FILE'");
+}
+
 TEST(DialogueSyntax, AnAnswerIsOneWordOfBash) {
   EXPECT_EQ(as_one_shell_word("a > b; c"), R"(a\ \>\ b\;\ c)");
   EXPECT_EQ(as_one_shell_word(R"x($(cut -d' ' -f1 | tr ")" x) "a b")x"),
