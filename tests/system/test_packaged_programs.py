@@ -17,6 +17,7 @@ import pytest
 from harness import BIN, PYTHON, needs_root, require, require_programs, until
 
 ROUNDS = int(os.environ.get("GALAXY_DIALOGUE_ROUNDS", "4"))
+AT_ONCE = max(4, ROUNDS // 5)
 PASSWORD = "tulip-4471"
 
 
@@ -33,7 +34,7 @@ def drive(galaxy, text, expected, files=None):
         assert re.search(rf"^\S+ USER\t{expected}$", log, re.M), log
         assert PASSWORD not in log and "^C\n" not in log and "\x1b" not in log, log
 
-    with ThreadPoolExecutor(4) as pool:
+    with ThreadPoolExecutor(AT_ONCE) as pool:
         list(pool.map(once, range(ROUNDS)))
 
 
@@ -173,15 +174,16 @@ def test_ssh(galaxy, ssh, command, data, expected):
     (lines("@su -c 'id -un'", "@SECRET $WORD"), "root"),
 ], ids=["sudo-works", "sudo-asks", "su"])
 def test_programs_whose_rights_hide_them(galaxy, text, expected):
-    """They see passwords and rules of the test's own, in a mount namespace, and are run by `nobody`."""
+    """They see a copy of /etc, with the test's passwords and rules, in a mount namespace, and are run by `nobody`."""
     require_programs("sudo", "su", "openssl", "setpriv")
     require(galaxy.command("unshare", "-m", "true", status=None).returncode == 0, "mount namespaces")
     script = f"""
         mount -t tmpfs none /run; mkdir /run/bin; cp {BIN}/galaxy-run /run/bin; cp job.ctl /run; cd /run
-        word=$(openssl passwd -6 "$WORD"); printf '%s:%s:19000::::::\\n' root "$word" nobody "$word" >shadow
-        printf 'Defaults use_pty, !fqdn, !lecture, !syslog\\nnobody ALL=(ALL) ALL\\n' >sudoers; chmod 440 sudoers
-        mount --bind shadow /etc/shadow; mount --bind sudoers /etc/sudoers
-        seq {ROUNDS} | xargs -P4 -I@ sh -c 'setpriv --reuid nobody --regid nogroup --clear-groups bin/galaxy-run --wall 100 job.ctl >@.log' || failed=1
+        cp -a /etc etc 2>/dev/null || :  # Other tests add accounts meanwhile.
+        word=$(openssl passwd -6 "$WORD"); printf '%s:%s:19000::::::\\n' root "$word" nobody "$word" >etc/shadow
+        printf 'Defaults use_pty, !fqdn, !lecture, !syslog\\nnobody ALL=(ALL) ALL\\n' >etc/sudoers
+        mount --bind etc /etc
+        seq {ROUNDS} | xargs -P{AT_ONCE} -I@ sh -c 'setpriv --reuid nobody --regid nogroup --clear-groups bin/galaxy-run --wall 100 job.ctl >@.log' || failed=1
         cat *.log; [ -z "$failed" ]"""
     galaxy.write("job.ctl", text)
     logs = galaxy.command("unshare", "-m", "sh", "-ec", script, env={**galaxy.env, "WORD": PASSWORD}, timeout=30 * ROUNDS + 100).stdout
