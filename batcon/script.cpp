@@ -69,8 +69,7 @@ bool holds_text(const std::string& file, const std::string& text) {
 }
 
 std::string version_remark(const std::string& file) {
-  return format("{} has {} since it was submitted; the submitted version runs", file,
-                file_exists(file) ? "changed" : "gone");
+  return format("{} has changed since it was submitted; the submitted version runs", file);
 }
 
 Words interpreter_of(std::string_view text, const std::string& file) {

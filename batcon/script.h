@@ -11,7 +11,7 @@ std::string script_text(const std::string& bytes, const std::string& path);
 bool has_own_file(const Job& job);
 // Whether submitting the file now would give the same `text`.
 bool holds_text(const std::string& file, const std::string& text);
-// For the log of a job whose file does not.
+// For the log of a job whose file holds another.
 std::string version_remark(const std::string& file);
 
 // The words before the script's path: those of its #! line, or else the usual program for its type of file.

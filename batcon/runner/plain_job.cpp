@@ -77,10 +77,11 @@ JobResult run_plain_job(Supervisor& supervisor, int log, int errors, const Journ
     say(format("attempt {}, at {}", request.progress.attempts, format_time(now())));
   Command command =
       job.form == JobForm::shell_line ? command_of_line(job.command.at(0), supervisor) : Command{job.command};
+  std::string version;
   if (job.form == JobForm::script) {
     const ScriptStart script = place_script(supervisor.brief().assignment, journal, find_bash(supervisor));
     command.words.insert(command.words.begin(), script.words.begin(), script.words.end());
-    say(script.remark);
+    say(version = script.remark);
   }
   command.descriptors = {Command::null_device, log, errors};
   std::string killed;
@@ -99,6 +100,7 @@ JobResult run_plain_job(Supervisor& supervisor, int log, int errors, const Journ
   supervisor.end_processes(supervisor.grace());
   say(killed);
   add_remark(result.outcome, killed);
+  add_remark(result.outcome, version);
   if (!result.outcome.exit_code) result.outcome.exit_code = supervisor.main_status();
   if (result.outcome.ending != Ending::succeeded && result.outcome.exit_code == 0)
     result.outcome.exit_code.reset();

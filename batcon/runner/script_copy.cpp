@@ -46,7 +46,8 @@ ScriptStart place_script(const Assignment& assignment, const Journal& journal, c
   // One that came from standard input or a pipe has no folder.
   const bool is_file = has_own_file(request.batch().job);
   const bool unchanged = is_file && holds_text(file, text);
-  if (is_file && !unchanged) start.remark = version_remark(file);
+  // Of a file that has gone, there is no other version to expect.
+  if (is_file && !unchanged && file_exists(file)) start.remark = version_remark(file);
   const auto renamed = is_file ? words_under_own_name(start.words, text, spooled, file) : std::nullopt;
   // A script that has changed must not find the new text under its own name.
   std::optional<std::string> path =

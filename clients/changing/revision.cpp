@@ -94,7 +94,8 @@ void read_revision(Connection& connection, const Arguments& arguments, const Wor
     std::tie(switches.directory, switches.real_directory, switches.directory_inode) =
         std::tie(job.directory, job.real_directory, job.directory_inode);
   }
-  check_output_files(job, switches.log, switches);
+  // QUASAR refuses this for another's job, and says why.
+  if (!first || first->origin.uid == geteuid()) check_output_files(job, switches.log, switches);
   if (const auto line = read_shell_line(arguments)) switches.command = {JobForm::shell_line, {*line}};
   if (!command.empty()) switches.command = command_of(command, job.directory, job.directory.empty());
   if (arguments.has("reread")) read_texts(connection, change);

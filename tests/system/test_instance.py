@@ -87,7 +87,7 @@ def test_a_script_is_copied_when_it_is_submitted(galaxy, text):
     galaxy.write("script", "exit 1")
     galaxy.run("release", request)
     galaxy.run("wait", request)
-    assert galaxy.log(request) == "argument\n"
+    assert galaxy.log(request).endswith("the submitted version runs]\nargument\n")
 
 
 def test_exit_statuses(galaxy):

@@ -93,8 +93,17 @@ def test_the_version_that_runs_is_named_and_can_be_renewed(galaxy):
     galaxy.run("wait", job)
     remark, line = galaxy.log(job).splitlines()
     assert "job.py has changed" in remark and "submitted version" in remark and line == "old neighbour"
+    assert "job.py has changed" in galaxy.show(job)["reason"]
     assert "--reread" in galaxy.run("rerun", "--wait", job).stderr and galaxy.log(job).endswith("old neighbour\n")
     assert galaxy.run("rerun", "--wait", "--reread", job).stderr == "" and galaxy.log(job).endswith("]\nnew\n")
+
+
+def test_a_script_that_has_been_removed_runs_without_remark(galaxy):
+    script = galaxy.write("job.sh", 'dirname "$0"\n')
+    job = galaxy.submit("--hold", script)
+    script.unlink()
+    galaxy.run("release", job)
+    assert galaxy.finish(job)["reason"] == "" and galaxy.log(job) == f"{galaxy.work}\n"
 
 
 def test_only_the_chosen_members_get_the_new_text(galaxy):
