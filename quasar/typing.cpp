@@ -20,6 +20,8 @@ Nothing type_line(Queues& queues, const Caller& caller, const TypeLine& call) {
   if (!caller.owns(request)) refuse("it belongs to " + request.origin.owner);
   if (!request.is_control_file()) refuse("only a control file has a terminal");
   if (!request.progress.attempt) refuse(format("it is not running, but {}", name_of(request.state())));
+  if (request.progress.attempt->runner != 0 && !request.progress.attempt->takes_signals)
+    refuse("it began before GALAXY was upgraded, and cannot take that");
   if (call.keys.size() > longest_operator_message)
     refuse(format("a line may have {} bytes at most", longest_operator_message));
   if (request.progress.attempt->orders.size() >= most_orders)

@@ -144,6 +144,18 @@ def test_a_released_runner_that_is_kept_suspended_can_be_cancelled(galaxy, relea
     assert galaxy.finish(request)["state"] == "cancelled" and not alive(process)
 
 
+def test_a_released_runner_is_sent_no_line(galaxy, released):
+    galaxy.write("job.ctl", "@touch begun; until [ -e go ]; do sleep 0.02; done\n")
+    request = int(galaxy.command(released / "galaxy", "submit", "job.ctl").stdout)
+    until((galaxy.work / "begun").exists)
+    galaxy.command(released / "galaxy", "stop")
+    galaxy.run("start")
+    galaxy.runner(request)
+    assert "upgraded" in galaxy.run("send", request, "yes", status=1).stderr
+    galaxy.write("go", "")
+    assert galaxy.finish(request)["state"] == "succeeded"
+
+
 def test_the_released_client_works_with_these_daemons(galaxy, released):
     def old(*words, **options):
         return galaxy.command(released / "galaxy", *words, **options).stdout

@@ -39,6 +39,18 @@ def test_a_job_has_its_owners_rights_and_nothing_of_a_daemons(site):
         assert f"Uid:\t{pwd.getpwnam(site.service).pw_uid}\t" in Path(f"/proc/{user.pid(daemon)}/status").read_text()
 
 
+def test_only_its_owner_types_at_a_job_or_sees_what_it_awaits(site):
+    site.start()
+    owner = site.first
+    request = owner.submit(owner.write("job.ctl", '@head -1\n@AWAIT "hunter2"\n'))
+    until(lambda: "hunter2" in owner.show(request)["reason"])
+    assert "hunter2" not in site.second.run("queue", "--json").stdout
+    for other in (site.second, site.operator):
+        assert "belongs to" in other.run("send", request, "hunter2", status=1).stderr
+    owner.run("send", request, "hunter2")
+    owner.run("wait", request)
+
+
 def test_users_see_the_queue_but_not_each_others_data(site):
     site.start()
     owner, other = site.first, site.second
