@@ -33,11 +33,13 @@ class MomentReader {
   Time read(Duration bare_unit) {
     std::string upper = to_upper(trim(text_));
     if (upper == "NOW") return present_;
+    if (const auto span = span_as_for_at(upper)) return present_ + *span;
     if (upper.starts_with('+')) return present_ + read_span(upper.substr(1), bare_unit);
     if (upper.find(':') == std::string::npos && parse_duration(to_lower(upper)))
       return present_ + read_span(upper, bare_unit);
     if (upper.size() > 11 && upper[10] == 'T' && is_digit(upper[9])) upper[10] = ' ';
     Texts words = split_words(upper);
+    for (std::string& word : words) word = word == "NOON" ? "12:00" : word == "MIDNIGHT" ? "0:00" : word;
     if (words.size() > 1 && (words.back() == "AM" || words.back() == "PM")) {
       words[words.size() - 2] += words.back();
       words.pop_back();
@@ -72,6 +74,23 @@ class MomentReader {
     const int64_t value = parse_integer(digits).value_or(INT64_MAX);
     if (value > most) refuse(format("QUETCT Time component too large: {} is past {}", digits, most));
     return static_cast<int>(value);
+  }
+
+  // NOW + 2 HOURS.
+  std::optional<Duration> span_as_for_at(std::string upper) const {
+    std::erase(upper, ' ');
+    if (!upper.starts_with("NOW+")) return std::nullopt;
+    std::string_view unit = std::string_view(upper).substr(4);
+    const std::string count(take_while(unit, is_digit));
+    const std::pair<std::string_view, Duration> units[] = {{"SECONDS", seconds(1)},
+                                                           {"MINUTES", minutes(1)},
+                                                           {"HOURS", hours(1)},
+                                                           {"DAYS", hours(24)},
+                                                           {"WEEKS", hours(24 * 7)}};
+    for (const auto& [name, span] : units) {
+      if (!unit.empty() && name.starts_with(unit)) return span * number(count, 100'000);
+    }
+    unreadable();
   }
 
   Duration read_span(const std::string& text, Duration bare_unit) const {

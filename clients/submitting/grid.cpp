@@ -7,6 +7,15 @@
 #include "protocol/limits.h"
 
 namespace galaxy {
+namespace {
+
+bool reads_like_range(std::string_view text) {
+  if (take_while(text, is_digit).empty()) return false;
+  const std::string_view mark = take_while(text, [](char c) { return !is_digit(c); });
+  return (mark == ".." || mark == "-") && is_id(text);
+}
+
+}  // namespace
 
 Words with_grids_separated(const Words& words) {
   Words separated;
@@ -33,8 +42,12 @@ void read_grid(const Words& axes, Submit& submit) {
     if (axis.name.starts_with("GALAXY_"))
       fail_usage("--grid cannot set {}: such names are GALAXY's own", axis.name);
     for (const Axis& earlier : submit.grid) {
-      if (earlier.name == axis.name) fail_usage("--grid names {} twice", axis.name);
+      if (earlier.name == axis.name)
+        fail_usage("--grid names {0} twice; put commas between its values, as in {0}=$(seq -s, 1 10)",
+                   axis.name);
     }
+    if (const std::string& value = axis.values[0]; axis.values.size() == 1 && reads_like_range(value))
+      warn("--grid takes {} as one value; for a range, write {}=$(seq -s, FIRST LAST)", value, axis.name);
     if ((members *= axis.values.size()) > largest_array)
       fail("an array may have {} members at most", largest_array);
     submit.grid.push_back(axis);

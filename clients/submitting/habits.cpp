@@ -263,6 +263,8 @@ NewCommand command_of(const Words& words, const std::string& directory, bool sta
     return {JobForm::command, all};
   }
   const bool found = is_program(first, directory);
+  if (!found && file_extension(first) == ".ctl" && file_exists(join_path(directory, first)))
+    fail_usage("{0} is a control file, and no command; write: galaxy submit {0}", first);
   if (!found && words.size() == 1 && reads_like_shell_line(first)) {
     warn("{} is taken as a shell line; write -c before it to say so", shell_quote(first));
     return {JobForm::shell_line, words};

@@ -35,6 +35,10 @@ TEST_F(Times, AsPeopleWriteThemNow) {
                             {"tomorrow 6:00", "2026-12-22T06:00"},
                             {"+90m", "2026-12-21T13:30"},
                             {"60", "2026-12-21T12:01"},
+                            {"noon tomorrow", "2026-12-22T12:00"},
+                            {"midnight", "2026-12-22T00:00"},
+                            {"now + 3 days", "2026-12-24T12:00"},
+                            {"now+1hour", "2026-12-21T13:00"},
                             {"mon 9am", "2026-12-28T09:00"},
                             {"29-feb", "2028-02-29T00:00"},
                             {"25/12/2026 6:30 pm", "2026-12-25T18:30"},
@@ -45,8 +49,10 @@ TEST_F(Times, AsPeopleWriteThemNow) {
 }
 
 TEST_F(Times, AreRefusedWithTheReason) {
-  const char* cases[][2] = {{"3/4/27", "ambiguous"}, {"31-APR", "no such day"}, {"2026-02-29", "no such day"},
-                            {"25:00", "QUETCT"},     {"soon", "write it like"}, {"", "write it like"}};
+  const char* cases[][2] = {{"3/4/27", "ambiguous"},       {"31-APR", "no such day"},
+                            {"2026-02-29", "no such day"}, {"25:00", "QUETCT"},
+                            {"soon", "write it like"},     {"now + 2 months", "write it like"},
+                            {"", "write it like"}};
   for (const auto& each : cases) EXPECT_TRUE(testing::refuses([&] { at(each[0]); }, each[1]));
 }
 

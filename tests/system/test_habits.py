@@ -19,6 +19,7 @@ def said(galaxy, *words, status=0):
     (["--", "cd /; pwd"], ["cd /; pwd"], "shell line"),
     (["--", "echo", "a", "|", "cat"], ["echo", "a", "|", "cat"], "-c 'echo a | cat'"),
     (["--", "A=1", "env"], ["A=1 env"], "-c 'A=1 env'"),
+    (["--grid", "N=1..9", "true"], ["true"], "N=$(seq -s,"),
     (["main.c"], [], "galaxy submit -- PROGRAM main.c"),
     (["--", "job.py", "x"], ["python3", "job.py", "x"], "run with python3"),
     (["--after", "1800", "--", "true"], ["true"], "18:00"),

@@ -99,6 +99,16 @@ def test_a_running_job_can_be_cancelled_and_a_refusal_is_a_failure(slurm):
     assert "Slurm refused" in refused["reason"] and "partition" in refused["reason"]
 
 
+def test_a_job_on_a_node_is_paused_and_signalled_but_keeps_its_time_limit(slurm):
+    job = running(slurm, "-c", "trap 'exit 9' USR1; touch up; while :; do sleep 0.05; done")["id"]
+    until((slurm.work / "up").exists)
+    assert "own time limit runs on" in slurm.run("pause", job).stderr and "paused" in slurm.show(job)["reason"]
+    assert "keeps the time limit" in slurm.run("modify", job, "--wall", "1h", status=1).stderr
+    slurm.run("signal", "--main", "USR1", job)
+    slurm.run("resume", job)
+    slurm.run("wait", "--exit-code", job, status=9)
+
+
 def test_jobs_overflow_when_the_local_streams_are_full(slurm):
     slurm.configure("streams: 1\n" + CONFIGURATION % ", overflow: true")
     local = slurm.submit(*slurm.blocker())
