@@ -46,9 +46,11 @@ Duration quiet_needed_for_data(Need need, const Evidence& evidence) {
   if (evidence.prompt == Prompt::likely)
     return sighting.doubt < Doubt::far_end ? after_own_prompt : after_distant_prompt;
   if (evidence.prompt == Prompt::possible && listens) return after_possible_prompt;
-  // What is left in line mode is most likely a filter, such as `ssh host sort`, which never prompts.
-  if (need != Need::data || !sighting.line_mode || evidence.has_prompted) return for_ever;
-  return evidence.takes_unprompted ? Duration() : without_prompt;
+  // A filter, such as `ssh host sort`, reads lines, never prompts, and says nothing before its first input.
+  const bool may_be_filter = sighting.line_mode && !evidence.has_prompted &&
+                             (sighting.doubt == Doubt::far_end || sighting.doubt == Doubt::timer);
+  if (need != Need::data || !may_be_filter) return for_ever;
+  return evidence.takes_unprompted ? Duration() : evidence.has_printed ? for_ever : without_prompt;
 }
 
 Readiness judge_for_end_of_file(const Evidence& evidence) {

@@ -58,6 +58,7 @@ struct Evidence {
   Prompt prompt = Prompt::none;
   bool takes_unprompted = false;  // It was last given data in the same sighting, without a prompt.
   bool has_prompted = false;      // For data other than a password.
+  bool has_printed = false;       // Since its last input.
   Duration quiet;                 // Since the last output or input.
   Duration steady;                // Since the sighting changed.
 };

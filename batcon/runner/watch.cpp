@@ -2,6 +2,8 @@
 
 #include <ctime>
 
+#include "base/strings.h"
+
 namespace galaxy {
 namespace {
 
@@ -76,6 +78,7 @@ Readiness Watch::look(Need need) {
                .prompt = prompt,
                .takes_unprompted = answered_unprompted_ == sighting,
                .has_prompted = !answered_prompt_.empty() && !speaks_of_password(answered_prompt_),
+               .has_printed = !trim(log_.recent().end()).empty(),
                .quiet = milliseconds((moment - active_) / 1000),
                .steady = milliseconds((moment - sighted_) / 1000)};
   return judge(need, evidence_);

@@ -172,8 +172,12 @@ TEST(Readiness, APromptAndSilenceEarnDataInSpiteOfDoubt) {
 TEST(Readiness, OnlyAProgramThatNeverPromptsIsTakenForAFilter) {
   Evidence evidence = after_an_hour(Doubt::far_end, Prompt::none, true);
   EXPECT_EQ(judge(Need::data, evidence), Readiness::likely);
-  evidence.has_prompted = true;
-  EXPECT_EQ(judge(Need::data, evidence), Readiness::none);
+  for (bool Evidence::*const sign : {&Evidence::has_prompted, &Evidence::has_printed}) {
+    evidence.*sign = true;
+    EXPECT_EQ(judge(Need::data, evidence), Readiness::none);
+    evidence.*sign = false;
+  }
+  EXPECT_EQ(judge(Need::data, after_an_hour(Doubt::other_thread, Prompt::none, true)), Readiness::none);
 }
 
 TEST(Readiness, ALongWaitIsExplainedWithTheLineThatWouldHelp) {
