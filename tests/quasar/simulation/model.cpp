@@ -277,7 +277,10 @@ void Model::change(uid_t uid, const ChangeAll& call, const RequestIds& changed) 
     ModelRequest& request = requests.at(id);
     if (call.verb == Verb::cancel && request.is_unstarted()) finish(request, State::cancelled);
     if (call.verb == Verb::rerun) fail_if_needs_failed(request, request.prerequisites.needs);
-    if (call.verb == Verb::modify) fail_if_needs_failed(request, switches.needs);
+  }
+  // What is given to an array holds for all its members.
+  for (const RequestId whole : wholes) {
+    for (const RequestId id : members_of(whole)) fail_if_needs_failed(requests.at(id), switches.needs);
   }
 }
 

@@ -397,6 +397,8 @@ void World::steer() {
   const Steer order{.action = StationAction::order,
                     .numbers = {one_in(3) ? 0 : stream, stream},
                     .order = {OrderKind::abort}};
+  exchange({}, "");  // A job that is due would start between the calls below.
+  take_letters();
   const std::vector<Station> before = service_->queues()->scheduler.stations();
   if (const auto job = model_.requests.find(before.at(stream).running);
       job != model_.requests.end() && !job->second.restart && !job->second.checkpointed) {
