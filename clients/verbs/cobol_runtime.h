@@ -102,7 +102,7 @@ WRAPPER(void, display, (int device, int ends_line, int count, ...)) {
   va_list fields;
   va_start(fields, count);
   while (count-- > 0)
-    __real_cob_display(device, ends_line && count == 0, 1, with_sign(va_arg(fields, cob_field *), &made));
+    __real_cob_display(device, ends_line && count == 0, 1, operand(va_arg(fields, cob_field *), &made));
   va_end(fields);
 }
 

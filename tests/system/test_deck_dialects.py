@@ -214,7 +214,7 @@ def test_a_cards_blanks_are_zeros_and_its_signs_are_punched_over_a_digit(galaxy)
         "    IF A > M AND A = 5 AND B IS NOT NEGATIVE DISPLAY 'YES'.\n    GO TO L.",
     )
     lines = said(run(galaxy, deck(f"$COBOL/NOLIST\n{source}$DATA\n  5 12\n00501J\n\n  3 7}}\n")))
-    assert lines[-5:] == ["+ 1.2  5 12005 11.2", "YES", "-01.100501J005  8.9", "+  .       000  0.0", "- 7.0  3 7}003- 1.0"]
+    assert lines[-5:] == ["+01.2  5 12005 11.2", "YES", "-01.100501J005  8.9", "+00.0      000  0.0", "-07.0  3 7}003- 1.0"]
 
 
 def test_cards_are_sorted_into_a_file_of_a_computed_name_and_reported(galaxy):
