@@ -16,6 +16,8 @@ dependencies:
   - fmt>=9
   - font-ttf-source-code-pro
   - libacl
+  # The build without LZO, which is under the GPL. Only its readers of tar and cpio are linked in.
+  - libarchive=*=lgpl*
   - libedit
   - libharfbuzz-devel
   - liblzma-devel

@@ -21,3 +21,5 @@ endforeach()
 # A library outside the system's folders takes longer to find, so commands have the small ones built in.
 set(ZLIB_USE_STATIC_LIBS ON)
 set(BZIP2_LIBRARY_RELEASE ${GALAXY_ENVIRONMENT}/lib/libbz2.a CACHE FILEPATH "")
+# The shared libarchive would bring OpenSSL, libxml2 and ICU, some 45 MB, for formats that are not read.
+set(archive_LIBRARY ${GALAXY_ENVIRONMENT}/lib/libarchive.a CACHE FILEPATH "")

@@ -136,6 +136,17 @@ std::string VolumeLabel::record() const {
                                                           : format("VOL1{:6}{:27}{:42}3", serial, "", owner));
 }
 
+// IBM's label keeps the last 17 characters of a longer name, and ANSI's the first.
+bool FileLabel::has_name(std::string_view wanted) const {
+  const std::string upper = to_upper(wanted);
+  const std::string whole = to_upper(name);
+  const std::string start = to_upper(short_name);
+  if (upper == whole || upper == start) return true;
+  return whole == start && upper.size() > 17 &&
+         (upper.substr(upper.size() - 17) == whole ||
+          (standard == LabelStandard::ansi && upper.substr(0, 17) == whole));
+}
+
 void FileLabel::add(const Label& label) {
   standard = label.standard;
   if (standard == LabelStandard::iocs) return add_iocs(label, *this);

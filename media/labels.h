@@ -60,6 +60,8 @@ struct FileLabel {
   bool own_controls = false;  // The records hold their line ends, if they have any.
   size_t control_bytes = 0;   // Before the text of each record.
 
+  // In any case, and also where the label holds only a part of it.
+  bool has_name(std::string_view wanted) const;
   // Takes in the labels of a group, in order.
   void add(const Label& label);
   // `group` is HDR or EOF.

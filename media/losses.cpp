@@ -26,6 +26,12 @@ void Losses::note(std::string_view what, std::string_view unit, uint64_t number,
   kinds_.push_back({std::string(what), format("{} {}", unit, number), count});
 }
 
+void Losses::note(std::string_view what, std::string_view place) {
+  const size_t known = kinds_.size();
+  note(what, "", 0);
+  if (kinds_.size() > known) kinds_.back().first_place = place;
+}
+
 std::vector<std::string> Losses::sentences() const {
   std::vector<std::string> sentences;
   for (const Kind& kind : kinds_) {

@@ -25,6 +25,8 @@ class Losses {
 
   // `unit` and `number` name the place: "record", 18.
   void note(std::string_view what, std::string_view unit, uint64_t number, uint64_t count = 1);
+  // For a place that has a name.
+  void note(std::string_view what, std::string_view place);
   // One sentence for each kind.
   std::vector<std::string> sentences() const;
   // Gives each sentence as a warning about `file`.

@@ -79,6 +79,12 @@ std::optional<StreamCompression> recognise_compression(ByteReader& input) {
   return is_length && word.ends_with('\0') && !compression_for_path(input.name()) ? std::nullopt : method;
 }
 
+// The third byte has a flag and the longest code, of 12 to 16 bits.
+bool starts_lzw(std::string_view start) {
+  return start.size() > 2 && start.starts_with("\x1f\x9d") && byte_at(start, 2) >= 0x8c &&
+         byte_at(start, 2) <= 0x90;
+}
+
 std::optional<StreamCompression> compression_for_path(std::string_view path) {
   const std::string extension = file_extension(path);
   if (extension == ".gz") return StreamCompression::gzip;

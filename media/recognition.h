@@ -23,6 +23,8 @@ inline constexpr size_t longest_magic_number = 10;
 std::optional<StreamCompression> recognise_compression(std::string_view start);
 // The same, looking ahead without moving on. It knows a tape whose first length spells a magic number.
 std::optional<StreamCompression> recognise_compression(ByteReader& input);
+// By compress(1), whose files end in .Z.
+bool starts_lzw(std::string_view start);
 std::optional<StreamCompression> compression_for_path(std::string_view path);
 // "reel.tap" for "reel.tap.gz".
 std::string_view without_compression_suffix(std::string_view path);

@@ -41,6 +41,7 @@ struct TapeItem {
   Parity parity = Parity::unknown;
   std::string_view frames;  // From P7B: the data with its parity bits.
   char pad = 0;
+  bool after_damage = false;  // Something unreadable was passed over before it.
 
   bool is_record() const { return kind == Kind::record; }
   bool is_mark() const { return kind == Kind::mark; }
@@ -51,6 +52,8 @@ struct TapeReading {
   char word_separator = 0;  // Of a text tape: '=', '~' or 'v'. By default it is told from the text.
   bool forgiving = false;   // Passes a wrong backward pointer in AWS, which reading forward does not need.
   std::string_view option;  // That sets `container`, for messages.
+  // If set, it hears of damage, and reading goes on at the next sound record of SIMH or AWS, or else ends.
+  std::function<void(const DamagedImage&)> on_damage;
 };
 
 class TapeReader {
@@ -78,6 +81,10 @@ class TapeReader {
   const Losses& notes() const { return notes_; }
 
  private:
+  const TapeItem* read_item();
+  bool pass_damage();
+  size_t simh_record_size(size_t at);
+  bool starts_sound_item();
   uint32_t length_word(std::string_view bytes) const;
   bool starts_stale_bytes();
   void read_simh();
@@ -97,6 +104,7 @@ class TapeReader {
   TapeContainer container_ = TapeContainer::simh;
   bool padding_known_ = false;
   bool past_end_ = false;
+  bool abandoned_ = false;
   TapeItem item_;
   uint64_t item_offset_ = 0;
   uint64_t item_file_ = 1;

@@ -81,7 +81,66 @@ void TapeReader::take(Kind kind, size_t size) {
   input_.skip(size);
 }
 
+// With its length words, or 0 if there is no record of a usual length that far ahead.
+size_t TapeReader::simh_record_size(size_t at) {
+  constexpr uint32_t shortest = 12;
+  const std::string_view start = input_.peek(at + 4);
+  const uint32_t word = start.size() < at + 4 ? 0 : length_word(start.substr(at));
+  const uint32_t length = word & ~simh::error_flag;
+  if (length < shortest || length > 0xffff) return 0;
+  const size_t size = length + (container_ == TapeContainer::e11 ? 0 : length % 2) + 8;
+  const std::string_view bytes = input_.peek(at + size);
+  return bytes.size() == at + size && length_word(bytes.substr(at + size - 4)) == word ? size : 0;
+}
+
+// A record, or a mark before one, whose framing agrees with what follows it.
+bool TapeReader::starts_sound_item() {
+  if (container_ == TapeContainer::aws || container_ == TapeContainer::het) {
+    const std::string header(input_.peek(aws::header_size));
+    if (header.size() < aws::header_size || !aws::is_header(header) ||
+        (header[4] & (aws::first | aws::mark)) == 0)
+      return false;
+    const size_t end = aws::header_size + little_endian(header.substr(0, 2));
+    const std::string_view both = input_.peek(end + aws::header_size);
+    return both.size() == end + aws::header_size && aws::is_header(both.substr(end)) &&
+           both.substr(end + 2, 2) == header.substr(0, 2) && both.substr(end, 5) != std::string(5, '\0');
+  }
+  const size_t mark = length_word(input_.peek(4)) == 0 ? 4 : 0;
+  const size_t size = simh_record_size(mark);
+  if (size == 0) return false;
+  const uint32_t next = length_word(input_.peek(mark + size + 4).substr(mark + size));
+  return next == 0 || next == simh::end_of_medium || simh_record_size(mark + size) != 0;
+}
+
+bool TapeReader::pass_damage() {
+  if (lines_ || is_tpc(container_) || container_ == TapeContainer::p7b) return false;
+  previous_chunk_ = 0;
+  try {
+    for (; !input_.peek(1).empty(); input_.skip(1)) {
+      if (input_.offset() > item_offset_ && starts_sound_item()) return true;
+    }
+  } catch (const DamagedImage& damage) {
+    reading_.on_damage(damage);
+  }
+  return false;
+}
+
 const TapeItem* TapeReader::next() {
+  if (!reading_.on_damage) return read_item();
+  for (bool passed = false; !abandoned_; passed = true) {
+    try {
+      const TapeItem* item = read_item();
+      item_.after_damage = passed;
+      return item;
+    } catch (const DamagedImage& damage) {
+      reading_.on_damage(damage);
+    }
+    abandoned_ = !pass_damage();
+  }
+  return nullptr;
+}
+
+const TapeItem* TapeReader::read_item() {
   if (item_.is_mark()) {
     ++item_file_;
     item_record_ = 1;

@@ -150,9 +150,7 @@ void refuse_packed(ByteReader& input) {
   for (const auto& [magic, kind] : magic_numbers) {
     if (start.starts_with(magic)) fail("{} is {}; unpack it first", input.name(), kind);
   }
-  // The third byte has a flag and the longest code, of 12 to 16 bits.
-  if (start.size() > 2 && start.starts_with("\x1f\x9d") && byte_at(start, 2) >= 0x8c &&
-      byte_at(start, 2) <= 0x90)
+  if (starts_lzw(start))
     fail("{} is compressed by compress; unpack it first, as 'gzip -d' can", input.name());
 }
 

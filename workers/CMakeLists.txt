@@ -1,5 +1,6 @@
 add_subdirectory(common)
-foreach(worker tape cards tcopy merge bmc cosy)
+add_subdirectory(archives)
+foreach(worker tape records cards tcopy merge bmc cosy)
   add_subdirectory(${worker})
   # A conda environment's libstdc++ takes longer to load than the system's.
   if(GALAXY_ENVIRONMENT)

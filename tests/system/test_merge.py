@@ -1,7 +1,10 @@
 """`galaxy merge` from the command line, against sort."""
 
+import csv
+import io
 import random
 import resource
+from decimal import Decimal
 
 import pytest
 
@@ -86,3 +89,55 @@ def test_refusals(galaxy):
     for words in (["--key", "0,5"], ["--key", "1"], ["--key", "1,2,down"], ["--record-length", 2, "--key", "2,2"], ["--blocking", 2]):
         merge(galaxy, *words, "a", status=2)
     assert not (galaxy.work / "b").exists()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_fields_of_csv_against_pythons_sort(galaxy, seed):
+    chance = random.Random(seed)
+    numbers = ["0", "-0.0", "7", "007", "+7.50", "7.5", "-7.5", "-70", "1e2", ".5", "99999999999999999999999999999999.1", "99999999999999999999999999999999.02", ""]
+    keys = [(column, chance.random() < 0.4) for column in chance.sample(range(3), chance.randint(1, 3))]
+    separator, end = chance.choice(",;\t"), chance.choice(["\n", "\r\n"])
+
+    def ordered(rows):
+        for column, down in reversed(keys):
+            rows = sorted(rows, key=lambda row: Decimal(row[1] or "-Inf") if column == 1 else row[column].encode(), reverse=down)
+        return rows
+
+    def text():
+        return chance.choice(["", "a long start, the same"]) + "".join(chance.choices('a\1é ,;"\n', k=chance.randint(0, 2)))
+
+    files = [ordered([[text(), chance.choice(numbers), text(), str(n)] for _ in range(chance.choice([0, 3, 4000]))]) for n in range(3)]
+    for n, rows in enumerate(files):
+        memory = io.StringIO()
+        csv.writer(memory, delimiter=separator, lineterminator=end, quoting=chance.choice([csv.QUOTE_ALL, csv.QUOTE_MINIMAL])).writerows([["A", "N", "B", "FILE"], *rows])
+        galaxy.write(f"{n}.csv", "\ufeff" * (n == 1) + memory.getvalue().removesuffix(end * (n == 2)))
+    fields = [f"--field={['1', 'n,numeric', '3'][column]}{',desc' * down}" for column, down in keys]
+    merge(galaxy, *fields, "--header", "--separator", separator, "-o", "out", "0.csv", "1.csv", "2.csv")
+    with open(galaxy.work / "out", newline="", encoding="utf-8") as file:
+        assert list(csv.reader(file, delimiter=separator)) == [["A", "N", "B", "FILE"], *ordered(sum(files, []))]
+
+
+@pytest.mark.parametrize("text, said", [("K,V\n1,a\nx,b\n", "b: record 2: field 1 is no number"), ("K,W\n", "column 2 is 'V' in a, but 'W' in b"),
+                                        ('K,V\n1,"a\n2,b\n', "not closed"), ('K,V\n1,"a"b\n', "closing quote"), ("K,V\n10,a\n9,b\n", "'9' follows '10'")])
+def test_what_is_wrong_with_a_csv_is_named(galaxy, text, said):
+    names = galaxy.write("a", "K,V\n1,a\n").name, galaxy.write("b", text).name
+    assert said in merge(galaxy, "--header", "--field", "1,numeric", "-o", "out", *names, status=1).stderr
+    assert "no field 3" in merge(galaxy, "--field", "3", "a", status=1).stderr
+    assert not (galaxy.work / "out").exists()
+
+
+@pytest.mark.parametrize("kind", ["packed", "zoned", "binary"])
+def test_keys_that_are_cobol_numbers(galaxy, kind):
+    chance = random.Random(kind)
+
+    def record(number, name):
+        digits, sign = f"{abs(number):09}", chance.choice("db" if number < 0 else "cf" if number else "cd")
+        key = {"packed": digits + sign, "zoned": "".join("f" + digit for digit in digits[4:-1]) + sign + digits[-1]}.get(kind)
+        return name + (bytes.fromhex(key) if key else number.to_bytes(5, "big", signed=True))
+
+    files = {name: [(n, record(n, name)) for n in sorted(chance.randint(-99999, 99999) // 10**chance.randint(0, 5) for _ in range(300))] for name in (b"\xc1", b"\xc2")}
+    paths = [galaxy.write(name.hex(), b"".join(data for _, data in rows)) for name, rows in files.items()]
+    merge(galaxy, "--record-length", 6, "--key", f"2,5,{kind}", "-o", "out", *paths)
+    assert (galaxy.work / "out").read_bytes() == b"".join(data for _, data in sorted(sum(files.values(), []), key=lambda row: row[0]))
+    if kind != "binary":
+        assert "record 1: position 2 holds X'4040404040'" in merge(galaxy, "--record-length", 6, "--key", f"2,5,{kind}", galaxy.write("bad", b"@" * 6), status=1).stderr

@@ -7,6 +7,7 @@
 #include "workers/common/commands.h"
 #include "workers/common/console.h"
 #include "workers/common/workspace.h"
+#include "workers/merge/key_options.h"
 #include "workers/merge/loser_tree.h"
 
 namespace galaxy::workers::merge {
@@ -18,29 +19,6 @@ constexpr size_t most_inputs = 1000;
 constexpr size_t all_buffers = size_t{16} << 20;
 constexpr auto longest_record = static_cast<int64_t>(media::longest_tape_record);
 
-ControlField parse_key(const std::string& text, size_t record_length) {
-  const Words parts = split(to_lower(text), ',');
-  const int64_t position = parse_integer(trim(parts[0])).value_or(0);
-  const int64_t length = parts.size() > 1 ? parse_integer(trim(parts[1])).value_or(0) : 0;
-  const std::string_view direction = parts.size() > 2 ? trim(parts[2]) : "asc";
-  if (std::min(position, length) < 1 || std::max(position, length) > longest_record || parts.size() > 3 ||
-      (direction != "asc" && direction != "desc")) {
-    fail_usage("--key takes POSITION,LENGTH[,desc], with positions counted from 1, not '{}'", text);
-  }
-  if (record_length > 0 && static_cast<size_t>(position + length - 1) > record_length) {
-    fail_usage("--key {} ends past the record's {} bytes", text, record_length);
-  }
-  return {static_cast<size_t>(position - 1), static_cast<size_t>(length), direction == "desc"};
-}
-
-Ordering ordering_of(const Arguments& arguments, size_t record_length) {
-  std::vector<ControlField> fields;
-  for (const std::string& key : arguments.values("key")) fields.push_back(parse_key(key, record_length));
-  if (fields.empty()) fields.emplace_back();
-  return {fields, arguments.choice("collate", {"bytes", "1401"}) == 1U ? Collation::characters_1401
-                                                                       : Collation::bytes};
-}
-
 InputForm form_of(const Arguments& arguments) {
   InputForm form{static_cast<size_t>(arguments.integer("record-length", 1, longest_record).value_or(0))};
   form.plain = arguments.value("from") == "plain";
@@ -49,6 +27,15 @@ InputForm form_of(const Arguments& arguments) {
     form.kind = media::RecordFormat::named(*name).kind;
     if ((form.kind == media::RecordFormat::Kind::f) != (form.record_length > 0))
       fail_usage("--record-length goes with the formats F and FB, and they need it");
+  }
+  form.has_header = arguments.has("header");
+  if (form.record_length > 0)
+    arguments.refuse({"field", "header"}, "applies to lines, and not with --record-length");
+  if (arguments.has("field")) {
+    arguments.refuse({"key"}, "cannot be combined with --field");
+    form.delimited = delimited_form(arguments);
+  } else {
+    arguments.refuse({"separator", "no-quotes"}, "needs --field");
   }
   return form;
 }
@@ -60,13 +47,38 @@ void allow_many_files() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+bool has_binary_key(const Arguments& arguments) {
+  const std::vector<ControlField> keys = placed_keys(arguments, 0);
+  return std::any_of(keys.begin(), keys.end(), [](const ControlField& key) {
+    return key.kind == ControlField::Kind::packed || key.kind == ControlField::Kind::binary;
+  });
+}
+
+// The first input that has a header, which those of the others must equal.
+const SortedInput* input_with_header(const std::deque<SortedInput>& inputs, const Delimited& delimited) {
+  const SortedInput* first = nullptr;
+  for (const SortedInput& input : inputs) {
+    if (!input.header()) continue;
+    if (first == nullptr) first = &input;
+    const Words ours = delimited.fields(*first->header());
+    const Words theirs = delimited.fields(*input.header());
+    if (ours == theirs) continue;
+    const auto [one, other] = std::mismatch(ours.begin(), ours.end(), theirs.begin(), theirs.end());
+    fail("the headers differ: column {} is '{}' in {}, but '{}' in {}", one - ours.begin() + 1,
+         one == ours.end() ? "" : *one, first->name(), other == theirs.end() ? "" : *other, input.name());
+  }
+  return first;
+}
+
 // Returns the inputs' one encoding, if any is known.
-media::Encoding common_encoding(const std::deque<SortedInput>& inputs) {
+media::Encoding common_encoding(const std::deque<SortedInput>& inputs, bool has_binary_keys) {
   using media::Encoding;
   const SortedInput* known = nullptr;
   for (const SortedInput& input : inputs) {
     const Encoding own = input.encoding();
-    if (own == Encoding::unknown) continue;
+    // Packed and binary fields can pass for any of the rarer sets.
+    if (own == Encoding::unknown || (has_binary_keys && own != Encoding::ascii && own != Encoding::ebcdic))
+      continue;
     if (known != nullptr && own != known->encoding()) {
       const std::string both = format("{} is in {}, but {} is in {}", known->name(),
                                       description_of(known->encoding()), input.name(), description_of(own));
@@ -99,10 +111,11 @@ void check_six_bit_output(const std::string& path, const std::deque<SortedInput>
 void warn_of_idle_keys(const Arguments& arguments, const std::deque<SortedInput>& inputs) {
   size_t longest = 0;
   for (const SortedInput& input : inputs) longest = std::max(longest, input.longest_record());
-  for (const std::string& key : arguments.values("key")) {
-    if (longest > 0 && parse_key(key, 0).start >= longest)
-      warn("--key {} orders nothing: it starts past the end of every record, and the longest has {}", key,
-           counted(longest, "byte"));
+  const std::vector<ControlField> keys = placed_keys(arguments, 0);
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (longest > 0 && keys[i].start >= longest)
+      warn("--key {} orders nothing: it starts past the end of every record, and the longest has {}",
+           arguments.values("key")[i], counted(longest, "byte"));
   }
 }
 
@@ -137,7 +150,7 @@ void write_tape(LoserTree& tree, media::ByteWriter& output, TapeContainer contai
 }
 
 void write_merged(const Arguments& arguments, Workspace& workspace, std::deque<SortedInput>& inputs,
-                  const Ordering& ordering, size_t record_length) {
+                  const Ordering& ordering, size_t record_length, const SortedInput* with_header) {
   const std::string path = arguments.value("output").value_or("-");
   const TapeContainer container = output_container(arguments, path, TapeContainer::text);
   const bool is_tape = container != TapeContainer::text || arguments.has("container");
@@ -145,18 +158,26 @@ void write_merged(const Arguments& arguments, Workspace& workspace, std::deque<S
     arguments.refuse({"blocking"}, "needs --record-length and a tape as the output");
   const size_t per_block =
       arguments.integer("blocking", 1, longest_record / std::max<int64_t>(record_length, 1)).value_or(1);
-  const media::Encoding encoding =
-      arguments.has("as-stored") ? media::Encoding::unknown : common_encoding(inputs);
+  const media::Encoding encoding = arguments.has("as-stored")
+                                       ? media::Encoding::unknown
+                                       : common_encoding(inputs, has_binary_key(arguments));
   if (is_tape && (container == TapeContainer::p7b || container == TapeContainer::text) &&
       ordering.collation() == Collation::bytes && !arguments.has("as-stored"))
     check_six_bit_output(path, inputs, record_length == 0);
+  if (is_tape) arguments.refuse({"header"}, "cannot be written to a tape");
   media::ByteWriter& output = workspace.create(path).bytes();
+  if (inputs[0].has_byte_order_mark() && !is_tape) output.write(byte_order_mark);
+  if (with_header != nullptr) output.write(*with_header->header() + "\n");
   LoserTree tree(inputs, ordering);
   if (is_tape)
     return write_tape(tree, output, container, per_block, ordering.collation() != Collation::bytes);
   const bool from_tapes =
       std::all_of(inputs.begin(), inputs.end(), [](const SortedInput& input) { return input.is_tape(); });
   const bool lines = record_length == 0 || (from_tapes && media::content_extension(path) == ".txt");
+  if (lines && has_binary_key(arguments))
+    fail_usage(
+        "records with packed or binary keys cannot be lines; write a tape, or give --record-length and "
+        "another extension than .txt");
   if (lines && from_tapes && encoding >= media::Encoding::ebcdic && encoding != media::Encoding::unknown) {
     warn("{} gets {} between line feeds, which is no text; 'galaxy tape extract --text' translates{}",
          output.name(), description_of(encoding),
@@ -181,15 +202,24 @@ void merge_files(const Arguments& arguments) {
     arguments.refuse({"output", "container", "blocking", "force", "as-stored"},
                      "cannot be combined with --check, which writes nothing");
   const InputForm form = form_of(arguments);
-  const Ordering ordering = ordering_of(arguments, form.record_length);
+  // The inputs refer to it. Names of fields are known only once their headers have been read.
+  Ordering ordering = form.has_header && form.delimited ? Ordering({ControlField()}, Collation::bytes)
+                                                        : ordering_of(arguments, form.record_length, {});
   allow_many_files();
   Workspace workspace(arguments.has("force"));
   const size_t buffer_size = std::min(media::default_buffer_size, all_buffers / paths.size());
   std::deque<SortedInput> inputs;
   for (const std::string& path : paths)
     inputs.emplace_back(workspace.read(path, buffer_size), form, ordering, buffer_size / 128);
+  const Delimited delimited = delimited_form(arguments);
+  const SortedInput* const with_header = input_with_header(inputs, delimited);
+  if (with_header != nullptr) ordering = ordering_of(arguments, 0, delimited.fields(*with_header->header()));
+  if (form.record_length == 0 && has_binary_key(arguments) &&
+      !std::all_of(inputs.begin(), inputs.end(), [](const SortedInput& input) { return input.is_tape(); }))
+    fail_usage(
+        "a packed or binary key may hold the byte that ends a line, so it needs --record-length, or tapes");
   if (!checking) {
-    write_merged(arguments, workspace, inputs, ordering, form.record_length);
+    write_merged(arguments, workspace, inputs, ordering, form.record_length, with_header);
     warn_of_idle_keys(arguments, inputs);
     return workspace.commit();
   }

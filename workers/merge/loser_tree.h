@@ -58,6 +58,7 @@ class LoserTree {
     if (first.prefix != second.prefix) [[likely]]
       return first.prefix < second.prefix;
     if (first.record == nullptr || second.record == nullptr) return first.record != nullptr;
+    if (ordering_.is_whole_key(first.prefix)) return one < other;
     const auto order = ordering_.compare(first.record->bytes, second.record->bytes);
     return std::is_eq(order) ? one < other : std::is_lt(order);
   }

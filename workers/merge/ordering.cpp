@@ -7,6 +7,7 @@
 #include "media/bcd.h"
 #include "media/byte_stream.h"
 #include "media/charset.h"
+#include "workers/merge/value_keys.h"
 
 namespace galaxy::workers::merge {
 namespace {
@@ -35,11 +36,18 @@ media::ByteTable ranks_of(Collation collation) {
 
 }  // namespace
 
-Ordering::Ordering(std::vector<ControlField> fields, Collation collation)
-    : fields_(std::move(fields)), collation_(collation), ranks_(ranks_of(collation)) {
+Ordering::Ordering(std::vector<ControlField> fields, Collation collation, const Delimited& delimited)
+    : fields_(std::move(fields)),
+      collation_(collation),
+      delimited_(delimited),
+      is_by_value_(
+          std::any_of(fields_.begin(), fields_.end(),
+                      [](const ControlField& field) { return field.kind != ControlField::Kind::bytes; })),
+      ranks_(ranks_of(collation)) {
   const ControlField& first = fields_.at(0);
   const size_t length = std::min(first.length, sizeof(KeyPrefix));
-  if (collation != Collation::bytes || (fields_.size() > 1 && length < sizeof(KeyPrefix))) return;
+  if (is_by_value_ || collation != Collation::bytes || (fields_.size() > 1 && length < sizeof(KeyPrefix)))
+    return;
   quick_start_ = first.start;
   quick_size_ = first.start + length;
   quick_mask_ = ~KeyPrefix{0} << 8 * (sizeof(KeyPrefix) - length);
@@ -47,6 +55,11 @@ Ordering::Ordering(std::vector<ControlField> fields, Collation collation)
 }
 
 KeyPrefix Ordering::gather_prefix(std::string_view record) const {
+  if (is_by_value_) {
+    // The last byte says whether the key goes on.
+    const std::string_view key = value_key(record, fields_, delimited_, key_buffers_[0]);
+    return (load(key.data()) & ~KeyPrefix{0xff}) | (key.size() < sizeof(KeyPrefix) ? 0 : 1);
+  }
   char bytes[sizeof(KeyPrefix)] = {};
   size_t used = 0;
   for (const ControlField& field : fields_) {
@@ -72,6 +85,9 @@ std::strong_ordering Ordering::compare_ranks(std::string_view first, std::string
 }
 
 std::strong_ordering Ordering::compare(std::string_view first, std::string_view second) const {
+  if (is_by_value_)
+    return value_key(first, fields_, delimited_, key_buffers_[0]) <=>
+           value_key(second, fields_, delimited_, key_buffers_[1]);
   for (const ControlField& field : fields_) {
     const std::string_view left = field.in(field.descending ? second : first);
     const std::string_view right = field.in(field.descending ? first : second);
@@ -95,6 +111,10 @@ std::string Ordering::show(std::string_view record) const {
   constexpr size_t longest = 200;
   std::vector<std::string> parts;
   for (const ControlField& field : fields_) {
+    if (field.kind != ControlField::Kind::bytes) {
+      parts.push_back(show_value(record, field, delimited_));
+      continue;
+    }
     const std::string_view text = field.in(record).substr(0, longest);
     parts.push_back(format("'{}'", collation_ == Collation::codes_1401
                                        ? media::Charset::named("1401").decode(text)

@@ -11,14 +11,19 @@
 #include <vector>
 
 #include "media/translate.h"
+#include "workers/merge/delimited.h"
 
 namespace galaxy::workers::merge {
 
 struct ControlField {
-  size_t start = 0;  // From 0.
+  enum class Kind { bytes, packed, zoned, binary, text_field, number_field };
+
+  size_t start = 0;  // From 0: a byte, or a field of delimited text.
   size_t length = SIZE_MAX;
   bool descending = false;
+  Kind kind = Kind::bytes;
 
+  bool is_delimited() const { return kind >= Kind::text_field; }
   std::string_view in(std::string_view record) const {
     return record.substr(std::min(start, record.size()), length);
   }
@@ -35,10 +40,13 @@ __extension__ using KeyPrefix = unsigned __int128;
 
 class Ordering {
  public:
-  Ordering(std::vector<ControlField> fields, Collation collation);
+  Ordering(std::vector<ControlField> fields, Collation collation, const Delimited& delimited = {});
 
   std::strong_ordering compare(std::string_view first, std::string_view second) const;
-  // `readable` bytes from the record's start may be loaded, even past its end.
+  // Whether records that both have this prefix have equal keys.
+  bool is_whole_key(KeyPrefix prefix) const { return is_by_value_ && (prefix & 0xff) == 0; }
+  // Throws an Error for a key that has no value. `readable` bytes from the record's start may be loaded, even
+  // past its end.
   KeyPrefix prefix(std::string_view record, size_t readable) const {
     if (record.size() < quick_size_ || readable < quick_start_ + sizeof(KeyPrefix))
       return gather_prefix(record);
@@ -49,6 +57,7 @@ class Ordering {
   // The key, for a message.
   std::string show(std::string_view record) const;
   Collation collation() const { return collation_; }
+  bool is_by_value() const { return is_by_value_; }
 
  private:
   static KeyPrefix load(const char* bytes);
@@ -57,6 +66,9 @@ class Ordering {
 
   std::vector<ControlField> fields_;
   Collation collation_;
+  Delimited delimited_;
+  bool is_by_value_;
+  mutable std::vector<char> key_buffers_[2];
   media::ByteTable ranks_{};
   // A record of quick_size_ bytes or more has its prefix in one piece.
   size_t quick_size_ = SIZE_MAX;

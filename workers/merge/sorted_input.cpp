@@ -24,6 +24,9 @@ SortedInput::SortedInput(media::ByteReader input, const InputForm& form, const O
       fail("{} is a card image; 'galaxy cards convert' makes text of it, and --from plain takes its bytes",
            name_);
     }
+    if (form.delimited && !form.plain && no_lines)
+      fail("{} is in {}, and fields are read from ASCII or UTF-8; iconv translates it", name_,
+           description_of(encoding_));
     if (!form.plain && form.record_length == 0 && (binary || no_lines)) {
       warn(
           "{} looks like {}, but is cut into lines at each byte 0A; --record-length or --from says what it "
@@ -31,8 +34,14 @@ SortedInput::SortedInput(media::ByteReader input, const InputForm& form, const O
           name_, description_of(encoding_));
     }
     plain_.emplace(std::move(input));
+    if (form.delimited || form.has_header) start_text();
     return;
   }
+  if (form.delimited || form.has_header)
+    fail(
+        "{} is a tape image, and fields and headers are read from text; 'galaxy records' or 'galaxy tape "
+        "extract --text' makes that",
+        name_);
   files_.emplace(
       tape_.emplace(std::move(input), media::TapeReading{.container = form.container, .option = "--from"}));
   open_data_file();
@@ -155,7 +164,10 @@ void SortedInput::close_data_file() {
 }
 
 const std::vector<KeyedRecord>& SortedInput::next_batch() {
-  if (!batch_.empty()) last_ = batch_.back().bytes;
+  if (!batch_.empty()) {
+    last_ = batch_.back().bytes;
+    last_prefix_ = batch_.back().prefix;
+  }
   batch_.clear();
   if (tape_) {
     read_tape();
@@ -168,27 +180,73 @@ const std::vector<KeyedRecord>& SortedInput::next_batch() {
   return batch_;
 }
 
-void SortedInput::read_lines() {
-  std::string_view text = plain_->buffered();
-  for (size_t searched = 0; text.find('\n', searched) == text.npos; text = plain_->buffered()) {
-    searched = text.size();
-    if (searched > media::longest_tape_record) {
-      fail(
-          "{}: record {} is longer than the limit of {} bytes; records without line ends need "
-          "--record-length",
-          name_, count_ + 1, media::longest_tape_record);
+void SortedInput::refuse_record(const Error& cause) const {
+  const bool may_be_header = form_.delimited && !form_.has_header && count_ + batch_.size() == 0;
+  fail("{}record {}: {}{}", tape_ ? "" : name_ + ": ", count_ + batch_.size() + 1, cause.what(),
+       may_be_header ? "; --header says that the first line has names" : "");
+}
+
+void SortedInput::start_text() {
+  has_byte_order_mark_ = plain_->peek(byte_order_mark.size()) == byte_order_mark;
+  if (has_byte_order_mark_) plain_->skip(byte_order_mark.size());
+  const std::string_view text = buffer_line();
+  const std::string_view line = text.substr(0, line_end(text));
+  if (form_.delimited && !form_.delimited->field(line, 1) && line.find_first_of(",;\t|") != line.npos &&
+      !line.starts_with('"'))
+    warn("{}: the first line is all one field; --separator names what stands between fields", name_);
+  if (form_.delimited && line.substr(0, line.size() - 1).find('\r') != line.npos &&
+      line.size() == text.size())
+    fail("{}: its lines end in carriage returns alone; 'tr' can make line feeds of them", name_);
+  if (!form_.has_header || text.empty()) return;
+  header_ = line;
+  plain_->skip(std::min(line.size() + 1, text.size()));
+}
+
+size_t SortedInput::line_end(std::string_view text) const {
+  if (!form_.delimited) return text.find('\n');
+  try {
+    return form_.delimited->record_end(text);
+  } catch (const Error& error) {
+    fail("{}: record {}: {}", name_, count_ + batch_.size() + 1, error.what());
+  }
+}
+
+// What is buffered, once that holds a whole line or the rest of the file.
+std::string_view SortedInput::buffer_line() {
+  for (std::string_view text = plain_->buffered();; text = plain_->buffered()) {
+    if (line_end(text) != text.npos) return text;
+    if (text.size() > media::longest_tape_record) {
+      fail("{}: record {} is longer than the limit of {} bytes; {}", name_, count_ + 1,
+           media::longest_tape_record,
+           form_.delimited ? "a quote may not be closed" : "records without line ends need --record-length");
     }
-    if (plain_->peek(searched + 1).size() > searched) continue;
+    if (plain_->peek(std::min(2 * text.size(), media::longest_tape_record) + 1).size() > text.size())
+      continue;
     text = plain_->buffered();
-    if (!text.empty()) add(text, text.end());
-    return plain_->skip(text.size());
+    if (line_end(std::string(text) + '\n') == text.npos)
+      fail("{}: record {}: a quote is not closed; --no-quotes takes quotes for text", name_, count_ + 1);
+    return text;
   }
-  size_t at = 0;
-  for (size_t end = 0; batch_.size() < batch_size_ && (end = text.find('\n', at)) != text.npos;
-       at = end + 1) {
-    add({text.data() + at, end - at}, text.end());
+}
+
+void SortedInput::read_lines() {
+  for (std::string_view text; batch_.empty() && !(text = buffer_line()).empty();) {
+    size_t at = 0;
+    while (batch_.size() < batch_size_ && at < text.size()) {
+      const std::string_view rest = text.substr(at);
+      const size_t end = line_end(rest);
+      if (end == rest.npos && at > 0) break;
+      const std::string_view line = rest.substr(0, end);
+      at += std::min(line.size() + 1, rest.size());
+      if (form_.delimited && (line.empty() || line == "\r")) {
+        notes_.note("an empty line is left out", "after record", count_ + batch_.size());
+      } else {
+        add(line, text.end());
+      }
+    }
+    plain_->skip(at);
   }
-  plain_->skip(at);
+  if (batch_.empty()) notes_.warn_about(name_);
 }
 
 void SortedInput::read_fixed() {
@@ -266,7 +324,7 @@ void SortedInput::read_tape() {
 }
 
 void SortedInput::check_order() {
-  KeyedRecord before{ordering_.prefix(last_, last_.size()), last_};
+  KeyedRecord before{last_prefix_, last_};
   uint64_t number = count_;
   for (const KeyedRecord& record : batch_) {
     ++number;
@@ -277,7 +335,8 @@ void SortedInput::check_order() {
            printable(record.bytes.substr(position - 1, 1)));
     }
     if (record.prefix <= before.prefix && number > 1 &&
-        (record.prefix < before.prefix || std::is_lt(ordering_.compare(record.bytes, before.bytes)))) {
+        (record.prefix < before.prefix || (!ordering_.is_whole_key(record.prefix) &&
+                                           std::is_lt(ordering_.compare(record.bytes, before.bytes))))) {
       fail("{}: record {} is out of order: its key {} follows {}", name_, number,
            ordering_.show(record.bytes), ordering_.show(before.bytes));
     }

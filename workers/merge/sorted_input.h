@@ -23,6 +23,8 @@ struct InputForm {
   bool plain = false;        // Never a tape image.
   std::optional<media::TapeContainer> container;
   std::optional<media::RecordFormat::Kind> kind;  // Of a tape's records.
+  std::optional<Delimited> delimited;             // For lines of fields.
+  bool has_header = false;
 };
 
 class SortedInput {
@@ -38,9 +40,15 @@ class SortedInput {
   bool is_tape() const { return tape_.has_value(); }
   // Of the records as they are compared, by the label or else by the first of them.
   media::Encoding encoding() const { return encoding_; }
+  // The first line, if the form has a header and the input is not empty.
+  const std::optional<std::string>& header() const { return header_; }
+  bool has_byte_order_mark() const { return has_byte_order_mark_; }
   const std::string& name() const { return name_; }
 
  private:
+  void start_text();
+  size_t line_end(std::string_view text) const;
+  std::string_view buffer_line();
   void read_lines();
   void read_fixed();
   void read_tape();
@@ -54,8 +62,13 @@ class SortedInput {
   void refuse_blocked(const std::string& lengths) const;
   void close_data_file();
   void add(std::string_view record, const char* readable_end) {
-    batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
+    try {
+      batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
+    } catch (const Error& error) {
+      refuse_record(error);
+    }
   }
+  [[noreturn]] void refuse_record(const Error& cause) const;
   void check_order();
 
   std::string name_;
@@ -83,7 +96,10 @@ class SortedInput {
   std::string bare_;
   std::string translated_;
   std::vector<KeyedRecord> batch_;
+  std::optional<std::string> header_;
+  bool has_byte_order_mark_ = false;
   std::string last_;
+  KeyPrefix last_prefix_ = 0;
   uint64_t count_ = 0;
 };
 

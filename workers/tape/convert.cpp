@@ -1,4 +1,5 @@
 // `galaxy tape convert`, and the opening of images for every subcommand.
+#include "workers/archives/recognition.h"
 #include "workers/common/console.h"
 #include "workers/tape/tape_commands.h"
 
@@ -8,11 +9,15 @@ using media::TapeContainer;
 
 media::TapeReader open_image(Workspace& workspace, const Arguments& arguments) {
   const auto separator = arguments.choice("word-separator", {"=", "~", "v"});
-  media::TapeReader image(workspace.read(arguments.operands()[0]),
-                          {.container = enum_option<TapeContainer>(arguments, "from"),
-                           .word_separator = separator ? "=~v"[*separator] : '\0',
-                           .forgiving = arguments.has("salvage"),
-                           .option = "--from"});
+  media::ByteReader input = workspace.read(arguments.operands()[0]);
+  if (const auto kind = arguments.has("from") ? std::nullopt : archives::bare_archive_kind(input)) {
+    fail("{0} is no tape image ({1}); 'galaxy tape members {0}' lists it", input.name(),
+         description_of(*kind));
+  }
+  media::TapeReader image(std::move(input), {.container = enum_option<TapeContainer>(arguments, "from"),
+                                             .word_separator = separator ? "=~v"[*separator] : '\0',
+                                             .forgiving = arguments.has("salvage"),
+                                             .option = "--from"});
   if (image.container() != TapeContainer::text)
     arguments.refuse({"word-separator"}, "applies only to a 1401 text tape");
   return image;

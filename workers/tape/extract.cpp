@@ -5,6 +5,7 @@
 #include "base/files.h"
 #include "base/path.h"
 #include "media/tape_files.h"
+#include "workers/archives/recognition.h"
 #include "workers/common/console.h"
 #include "workers/tape/file_writer.h"
 #include "workers/tape/tape_commands.h"
@@ -15,13 +16,18 @@ namespace {
 using media::TapeFile;
 
 const Usage usage{
-    "galaxy tape extract [OPTIONS] IMAGE [NUMBER | NAME]...",
+    "galaxy tape extract [OPTIONS] IMAGE [NUMBER | NAME]...\n"
+    "galaxy tape extract [OPTIONS] IMAGE --members [NAME]...",
     "Takes files off a tape image: those with these numbers or label names, or else every data file.\n"
-    "The labels give the record format and character set, unless options do.",
+    "The labels give the record format and character set, unless options do.\n"
+    "With --members, takes the members of the archives on it: those that match a NAME, or else all.",
     {{"output", "FILE", "Write the one chosen file here; - is standard output", 'o'},
      {"directory", "DIR", "Write into this folder, not the current one", 'C'},
      {"name", "NAME...", "Choose by label name, even one made of digits"},
      {"text", "", "Write each record as a line of UTF-8, without trailing blanks"},
+     {"members", "", "Open DUMPER, BACKUP, IEBCOPY, XMIT, tar and cpio archives"},
+     {"all-text", "", "With --members and --text, convert even what looks binary"},
+     reel_option,
      {"unblock", "", "Write the records' bytes without the descriptors of V, D and S"},
      charset_option,
      format_option,
@@ -31,7 +37,8 @@ const Usage usage{
      salvage_option,
      force_option},
     "galaxy tape extract reel.aws PAYROLL.MASTER --text -o payroll.txt\n"
-    "galaxy tape extract reel.tap 3 --text --charset ebcdic --record-length 80 -o -"};
+    "galaxy tape extract reel.tap 3 --text --charset ebcdic --record-length 80 -o -\n"
+    "galaxy tape extract dumper.tap --members '*.DOC' --text --directory docs"};
 
 class Extraction {
  public:
@@ -90,21 +97,11 @@ class Extraction {
            std::all_of(wanted_.begin(), wanted_.end(), [](const Choice& c) { return c.found; });
   }
 
-  // IBM's label keeps the last 17 characters of a longer name, and ANSI's the first.
-  static bool has_name(const media::FileLabel& label, const std::string& name) {
-    const std::string whole = to_upper(label.name);
-    const std::string start = to_upper(label.short_name);
-    if (name == whole || name == start) return true;
-    return whole == start && name.size() > 17 &&
-           (name.substr(name.size() - 17) == whole ||
-            (label.standard == media::LabelStandard::ansi && name.substr(0, 17) == whole));
-  }
-
   bool is_wanted(const TapeFile& file) {
     bool chosen = wanted_.empty() && (file.labels.empty() || file.header || files_.has_data());
     for (Choice& choice : wanted_) {
       const bool matches = choice.number ? *choice.number == static_cast<int64_t>(file.number)
-                                         : file.header && has_name(*file.header, to_upper(choice.text));
+                                         : file.header && file.header->has_name(choice.text);
       if (matches && choice.found) {
         namesakes_.note(
             format("a later file is called {} too, and is not extracted; its number chooses it", choice.text),
@@ -141,11 +138,13 @@ class Extraction {
     if (!file.header && !wanted_.empty()) {
       for (const media::Label& label : file.labels) writer.write(label.record, 1);
     }
+    archives::Sample sample;
     try {
       for (; block != nullptr; block = files_.next_record()) {
         if (block->bad)
           writer.notes().note("the data of a record that was read with an error is included", "block",
                               file.records);
+        if (arguments_.has("text") && !sample.is_full()) sample.add({block->data});
         with_place([&] { writer.write(block->data, file.records); });
       }
       with_place([&] { writer.finish(); });
@@ -158,6 +157,10 @@ class Extraction {
     writing_ = false;
     clear_progress();
     writer.notes().warn_about(path == "-" ? image_.name() : path);
+    if (const auto kind = sample.kind()) {
+      warn("{}: file {} is no text ({}); --members opens it", image_.name(), file.number,
+           description_of(*kind));
+    }
     if (file.bytes > 0 && file.records > file.labels.size())
       output.require_content(format("file {} of {}", file.number, image_.name()));
     if (file.records == 0 && !file.header) warn("{}: file {} is empty", image_.name(), file.number);
@@ -192,6 +195,7 @@ class Extraction {
 
 ExitStatus extract(const Arguments& arguments) {
   require_operands(arguments, 1, SIZE_MAX, usage);
+  arguments.refuse({"all-text", "reel"}, "needs --members");
   if (arguments.has("output")) arguments.refuse({"directory"}, "cannot be combined with --output");
   if (arguments.has("text")) {
     arguments.refuse({"unblock"}, "cannot be combined with --text");

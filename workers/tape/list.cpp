@@ -1,5 +1,6 @@
 // `galaxy tape list`. Each file is shown as it is read, since an image may hold millions.
 #include "media/tape_files.h"
+#include "workers/archives/recognition.h"
 #include "workers/common/console.h"
 #include "workers/tape/tape_commands.h"
 
@@ -18,7 +19,15 @@ const Usage usage{"galaxy tape list [OPTIONS] IMAGE",
                    salvage_option},
                   "galaxy tape list reel.tap"};
 
-Value file_value(const TapeFile& file) {
+const Usage members_usage{
+    "galaxy tape members [OPTIONS] IMAGE [NAME]...",
+    "Lists the members of the DUMPER, BACKUP, IEBCOPY, XMIT, tar and cpio archives on a tape image, and "
+    "checks\n"
+    "that they are whole. IMAGE may also be such an archive by itself. A NAME may have * and ?.",
+    {json_option, reel_option, from_option},
+    "galaxy tape members dumper.tap\ngalaxy tape members source.xmi 'HELP*'"};
+
+Value file_value(const TapeFile& file, std::optional<archives::ArchiveKind> archive) {
   Value value = Value::object({{"number", file.number},
                                {"records", file.records},
                                {"data_bytes", file.bytes},
@@ -29,6 +38,7 @@ Value file_value(const TapeFile& file) {
   Words labels;
   for (const media::Label& label : file.labels) labels.push_back(label.text);
   if (!labels.empty()) value.add("labels", labels);
+  if (archive) value.add("archive", name_of(*archive));
   if (!file.header) return value;
   const media::FileLabel& header = *file.header;
   value.add("name", header.name).add("sequence", header.sequence);
@@ -44,7 +54,7 @@ Value file_value(const TapeFile& file) {
   return value;
 }
 
-std::string description(const TapeFile& file) {
+std::string description(const TapeFile& file, std::string_view content) {
   Words parts;
   for (const media::Label& label : file.labels) parts.emplace_back(label.identifier());
   if (const auto& header = file.header) {
@@ -55,6 +65,7 @@ std::string description(const TapeFile& file) {
     }
     if (!header->created.empty()) parts.push_back(header->created);
   }
+  if (!content.empty()) parts.push_back(format("({})", content));
   if (file.bad_records > 0) parts.push_back(format("({} bad)", file.bad_records));
   if (!file.ends_with_mark) parts.emplace_back("(no tape mark)");
   return join(parts, " ");
@@ -70,6 +81,7 @@ class Listing {
     const bool each = arguments_.has("records");
     while (files_.next_file()) {
       while (const media::TapeItem* record = files_.next_record()) {
+        if (!sample_.is_full()) sample_.add({record->data});
         if (each)
           print("{}: {} bytes{}\n", printable(image_.place()), record->data.size(),
                 record->bad ? ", bad" : "");
@@ -107,6 +119,12 @@ class Listing {
       if (files_.gap_bytes() > 0) print("{} of erase gaps\n", counted(files_.gap_bytes(), "byte"));
       if (files_.extensions() > 0)
         print("{} of SIMH's own\n", counted(files_.extensions(), "private record"));
+      if (has_archive_) {
+        print(
+            "'galaxy tape members {0}' lists the members of archives, and 'galaxy tape extract {0} "
+            "--members' takes them\n",
+            printable(arguments_.operands()[0]));
+      }
     }
     files_.notes().warn_about(image_.name());
     image_.notes().warn_about(image_.name());
@@ -117,10 +135,16 @@ class Listing {
     const TapeFile& file = files_.file();
     bytes_ += file.bytes;
     bad_records_ += file.bad_records;
+    const archives::Sample sample = std::exchange(sample_, {});
+    const auto archive = sample.kind_inside();
+    const std::string_view content = archive                  ? description_of(*archive)
+                                     : sample.is_compressed() ? "compressed, perhaps an archive"
+                                                              : "";
+    has_archive_ = has_archive_ || !content.empty();
     clear_progress();
     if (json_) {
       print("{}\n    {}", file.number > 1 ? "," : "",
-            trim(join(split(to_json(file_value(file)), '\n'), "\n    ")));
+            trim(join(split(to_json(file_value(file, archive)), '\n'), "\n    ")));
       return;
     }
     const std::string lengths = file.records == 0 ? ""
@@ -128,7 +152,7 @@ class Listing {
                                     ? format("{}", file.longest)
                                     : format("{}-{}", file.shortest, file.longest);
     print("{}\n", trim_right(format("{:5} {:8} {:12}  {:12} {}", file.number, file.records, file.bytes,
-                                    lengths, description(file))));
+                                    lengths, description(file, content))));
     if (!arguments_.has("labels")) return;
     for (const media::Label& label : file.labels) print("{:7}{}\n", "", trim_right(label.text));
   }
@@ -137,6 +161,8 @@ class Listing {
   bool json_;
   media::TapeReader& image_;
   media::TapeFiles files_;
+  archives::Sample sample_;
+  bool has_archive_ = false;
   uint64_t bytes_ = 0;
   uint64_t bad_records_ = 0;
 };
@@ -161,5 +187,6 @@ ExitStatus list(const Arguments& arguments) {
 }  // namespace
 
 const Subcommand list_command{"list", &usage, list};
+const Subcommand members_command{"members", &members_usage, nullptr};
 
 }  // namespace galaxy::workers::tape

@@ -8,6 +8,8 @@
 namespace galaxy::workers::tape {
 
 extern const Subcommand list_command;
+// Only its usage: galaxy-members runs it.
+extern const Subcommand members_command;
 extern const Subcommand convert_command;
 extern const Subcommand extract_command;
 extern const Subcommand create_command;
