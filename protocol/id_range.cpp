@@ -12,6 +12,16 @@ bool is_id_range(std::string_view text) {
   return !take_while(text, is_digit).empty() && text.empty();
 }
 
+std::optional<MemberName> parse_member_name(std::string_view text) {
+  const bool bracketed = text.ends_with(']');
+  text.remove_suffix(bracketed ? 1 : 0);
+  const size_t mark = text.rfind(bracketed ? '[' : '_');
+  if (mark == 0 || mark == text.npos) return std::nullopt;
+  const auto index = parse_integer(text.substr(mark + 1));
+  if (!index || !(bracketed || parse_integer(text.substr(0, mark)))) return std::nullopt;
+  return MemberName{std::string(text.substr(0, mark)), *index};
+}
+
 RequestIds ids_in_range(std::string_view text) {
   const auto first = parse_integer(text.substr(0, text.find('-')));
   const auto last = parse_integer(text.substr(text.find('-') + 1));

@@ -120,8 +120,9 @@ class Planner {
           call_.selections.begin(), call_.selections.end(),
           [](const Selection& each) { return each.state.value_or(State::cancelled) == State::cancelled; });
       if (const int64_t left = takes_cancelled ? 0 : requests.count_members(id, State::cancelled); left > 0)
-        notice(format("array {} has {} too; --cancelled takes those", number_of(id),
-                      counted(left, "cancelled member")));
+        notice(format("array {} has {} too; --cancelled takes those{}", number_of(id),
+                      counted(left, "cancelled member"),
+                      revises_ ? ", and needs these changes given again" : ""));
       const int64_t pruned =
           (state ? array->tallies[*state] : array->tallies.total()) - requests.count_members(id, state);
       if (pruned <= 0) continue;
@@ -207,11 +208,22 @@ class Planner {
         fail("a script or control file may have {} at most", format_size(largest_job_file));
       if (payloads_with_text_.insert(request.origin.payload).second) load_.bytes += std::ssize(text->bytes);
     }
+    if (switches.command && !request.is_print() && !named_.contains(request.id)) note_replaced(request);
     note_dropped(request.prerequisites);
     Words notices;
     request = modified(queues_, caller_, switches, std::move(request), as_member, notices);
     for (const std::string& each : notices) notice(each);
     return request;
+  }
+
+  // The members of an array count as having one command, unless they came from a list.
+  void note_replaced(const Request& request) {
+    if (replaced_.size() > 1) return;
+    const Array* array = queues_.store.requests.find_array(request.array());
+    const Job* shared = array == nullptr ? nullptr : &array->model.batch().job;
+    const bool is_own = shared == nullptr || (shared->form == JobForm::shell_line && shared->command.empty());
+    const Job& job = is_own ? request.batch().job : *shared;
+    replaced_.emplace(job.file, job.command);
   }
 
   void note_dropped(const Prerequisites& prerequisites) {
@@ -225,6 +237,8 @@ class Planner {
 
   void check_revision_together() {
     const Switches& switches = call_.switches;
+    if (replaced_.size() > 1)
+      fail("they have different commands, which would all be lost; give each one's id if you mean that");
     if (switches.array_limit && (*switches.array_limit < 1 || *switches.array_limit > most_streams))
       fail("an array's limit must be from 1 to {}", most_streams);
     const size_t size =
@@ -253,8 +267,9 @@ class Planner {
   }
 
   void check_together() {
-    const std::string what = plan_.wholes.size() == 1 ? format("request {}", number_of(plan_.wholes[0]))
-                                                      : counted(std::ssize(plan_.ids), "request");
+    const std::string what = plan_.wholes.size() == 1 && replaced_.size() < 2
+                                 ? format("request {}", number_of(plan_.wholes[0]))
+                                 : counted(std::ssize(plan_.ids), "request");
     insist(what, [&] {
       if (load_.requests + load_.bytes > 0) check_limits(queues_, caller_.uid(), load_);
       if (!revises_) return;
@@ -279,6 +294,7 @@ class Planner {
   const bool revises_, for_running_jobs_;
   const std::set<RequestId> dropped_;
   std::set<RequestId> dropped_found_;
+  std::set<std::pair<std::string, Words>> replaced_;  // Files and commands, of requests not named by id.
   ChangePlan plan_;
   bool refused_ = false;
   std::set<RequestId> named_;

@@ -6,9 +6,23 @@
 #include "quasar/revisions.h"
 #include "quasar/rules.h"
 #include "quasar/running_jobs.h"
+#include "quasar/verdicts.h"
 
 namespace galaxy {
 namespace {
+
+// One is enough to speak of: the user need only know that a pipeline is not taken up by itself.
+std::optional<std::string> dependant_left_failed(Queues& queues, const ChangePlan& plan) {
+  for (const RequestId id : plan.wholes) {
+    for (const Dependency& dependency : queues.store.waits.dependants_of(id)) {
+      const auto standing = dependency.must_succeed ? find_standing(queues, dependency.waiter) : std::nullopt;
+      if (standing && standing->tallies.verdict() == State::failed)
+        return format("request {} needs request {}, and has failed; it stays so until you rerun it too",
+                      number_of(dependency.waiter), number_of(id));
+    }
+  }
+  return std::nullopt;
+}
 
 void rerun(Queues& queues, const Caller& caller, const ChangeAll& call, ChangePlan& plan) {
   for (const RequestId id : plan.ids) {
@@ -17,6 +31,7 @@ void rerun(Queues& queues, const Caller& caller, const ChangeAll& call, ChangePl
     cap_priority(queues, caller, request, plan.notices);
     change_state(queues, request, State::waiting, "");
   }
+  if (const auto notice = dependant_left_failed(queues, plan)) plan.notices.push_back(*notice);
   if (revises(call)) revise(queues, caller, call, plan);
   await_again(queues, plan.ids);
   await_new_prerequisites(queues, call.switches, plan);

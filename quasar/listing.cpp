@@ -23,13 +23,17 @@ void drop_private_parts(Request& request) {
   }
 }
 
-// The first in the earliest state that any has. `fallback` is some member that has not been pruned.
+// The first in the earliest state that any has, or else one that did not succeed. `fallback` is some member
+// that has not been pruned.
 RequestId representative_of(Queues& queues, const Array& array, RequestId fallback) {
   const auto state_of = [&](RequestId id) { return queues.unfinished.find(id)->state; };
   const RequestIds ids = queues.unfinished_members(array);
   const auto found = std::min_element(ids.begin(), ids.end(),
                                       [&](RequestId a, RequestId b) { return state_of(a) < state_of(b); });
-  return found == ids.end() ? fallback : *found;
+  return found != ids.end() ? *found
+         : array.tallies.unsuccessful() == 0
+             ? fallback
+             : queues.store.requests.unsuccessful_member(array.id).value_or(fallback);
 }
 
 Fold fold_of(Queues& queues, const Caller& caller, const Array& array, RequestId member) {

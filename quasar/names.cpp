@@ -11,11 +11,34 @@ constexpr int most_looked_at = 1000;
 Resolved range_of(Queues& queues, const std::string& text) {
   Resolved range{.is_range = true};
   for (const RequestId id : ids_in_range(text)) {
-    if (id > queues.last_id) queues.refuse_unknown(id);
+    if (id > queues.last_id) fail("there is no request {}, so {} reaches too far", number_of(id), text);
     const bool kept = queues.store.requests.state_of(id) || queues.find_array(id) != nullptr;
     (kept ? range.ids : range.pruned).push_back(id);
   }
   return range;
+}
+
+RequestIds wholes_named(Queues& queues, const Caller& caller, const Selection& selection) {
+  RequestIds ids = selection.name.empty() ? RequestIds() : unfinished_named(queues, caller, selection);
+  const auto latest = ids.empty() ? latest_named(queues, caller, selection) : std::nullopt;
+  return latest ? as_wholes(queues, {*latest}, {}) : ids;
+}
+
+// The members of an array rise in their indexes as in their ids.
+Resolved members_named(Queues& queues, const Caller& caller, Selection selection, const MemberName& member) {
+  selection.name = member.array;
+  const auto array = parse_integer(member.array);
+  const auto index_of = [&](RequestId id) { return queues.get(id).batch().member.index; };
+  Resolved found;
+  for (const RequestId whole :
+       array ? RequestIds{RequestId{*array}} : wholes_named(queues, caller, selection)) {
+    const RequestIds ids = queues.store.requests.members(whole, RequestId::none, -1);
+    const auto at = std::partition_point(ids.begin(), ids.end(),
+                                         [&](RequestId id) { return index_of(id) < member.index; });
+    if (at != ids.end() && index_of(*at) == member.index) found.ids.push_back(*at);
+  }
+  found.is_range = !found.ids.empty();
+  return found;
 }
 
 bool has_others_named(Queues& queues, const Caller& caller, const Selection& selection,
@@ -65,10 +88,10 @@ Resolved resolve(Queues& queues, const Caller& caller, const Resolve& call) {
   Selection selection{.name = call.selection.name, .user = call.selection.user, .mine = call.selection.mine};
   const bool named = !selection.name.empty();
   if (!named) selection.kind = Kind::batch;
-  Resolved meant{named ? unfinished_named(queues, caller, selection) : RequestIds()};
-  if (const auto latest = meant.ids.empty() ? latest_named(queues, caller, selection) : std::nullopt)
-    meant.ids = as_wholes(queues, {*latest}, {});
+  Resolved meant{wholes_named(queues, caller, selection)};
   if (meant.ids.empty() && is_id_range(selection.name)) return range_of(queues, selection.name);
+  if (const auto member = meant.ids.empty() ? parse_member_name(selection.name) : std::nullopt)
+    return members_named(queues, caller, selection, *member);
   meant.has_earlier = named && has_others_named(queues, caller, selection, meant.ids);
   return meant;
 }

@@ -8,6 +8,7 @@
 #include "batcon/control_file.h"
 #include "batcon/script.h"
 #include "clients/common/meaning.h"
+#include "clients/common/request_report.h"
 #include "clients/printing/print_options.h"
 #include "clients/submitting/habits.h"
 #include "clients/submitting/job_file.h"
@@ -31,6 +32,17 @@ std::optional<Request> first_candidate(Connection& connection, const ChangeAll& 
     if (!listing.requests.empty()) return listing.requests[0];
   }
   return std::nullopt;
+}
+
+// After a script, submit takes the words after "--" as its arguments. Here they would take its place.
+NewCommand command_for(const Job& job, const Words& words) {
+  const bool is_script = job.form == JobForm::script;
+  NewCommand command = command_of(words, job.directory, job.directory.empty() || is_script);
+  if (is_script && command.form == JobForm::command && !is_program(command.words[0], job.directory)) {
+    fail_usage("{} is not a program; to give the script other arguments, write: -- {} {}", words[0],
+               shell_quote(job.file), shell_line(words));
+  }
+  return command;
 }
 
 NewText present_text(const Job& job) {
@@ -68,7 +80,10 @@ Operands read_operands(const Arguments& arguments, Verb verb) {
       all.begin() + static_cast<ptrdiff_t>(arguments.operands_before_dashes().value_or(all.size()));
   const bool chosen = dashes != all.begin() || arguments.has("named") || arguments.has("all") ||
                       (verb == Verb::rerun && arguments.has("name"));
-  if (!chosen || std::all_of(dashes, all.end(), is_id)) return {all};
+  const bool are_ids = std::all_of(dashes, all.end(), is_id);
+  if (chosen && are_ids && dashes != all.end())
+    warn("the numbers after -- are taken as ids; as arguments, they need their program before them");
+  if (!chosen || are_ids) return {all};
   return {{all.begin(), dashes}, {dashes, all.end()}};
 }
 
@@ -97,7 +112,7 @@ void read_revision(Connection& connection, const Arguments& arguments, const Wor
   // QUASAR refuses this for another's job, and says why.
   if (!first || first->origin.uid == geteuid()) check_output_files(job, switches.log, switches);
   if (const auto line = read_shell_line(arguments)) switches.command = {JobForm::shell_line, {*line}};
-  if (!command.empty()) switches.command = command_of(command, job.directory, job.directory.empty());
+  if (!command.empty()) switches.command = command_for(job, command);
   if (arguments.has("reread")) read_texts(connection, change);
 }
 

@@ -23,7 +23,9 @@ Words with_ranges_opened(Connection& connection, const Arguments& arguments, con
   Words opened;
   for (const std::string& word : operands) {
     const Selection selection{.name = word, .user = arguments.value("user").value_or("")};
-    const Resolved meant = is_id_range(word) ? resolve(connection, selection, with_pruned) : Resolved();
+    const Resolved meant = is_id_range(word) || parse_member_name(word)
+                               ? resolve(connection, selection, with_pruned)
+                               : Resolved();
     if (!meant.is_range) {
       opened.push_back(word);
       continue;

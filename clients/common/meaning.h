@@ -6,8 +6,8 @@
 
 namespace galaxy {
 
-// The operands, with ids in the place of each range. Those that have been pruned are left out, unless
-// `with_pruned`.
+// The operands, with ids in the place of each range or member's name. Those that have been pruned are left
+// out, unless `with_pruned`.
 Words with_ranges_opened(Connection& connection, const Arguments& arguments, const Words& operands,
                          bool with_pruned = false);
 

@@ -55,8 +55,7 @@ std::optional<Time> read_moment(const Arguments& arguments, std::string_view nam
   if (!text) return std::nullopt;
   const bool may_be_ids = name == "after" && !text->empty() &&
                           (text->find_first_not_of("0123456789,- ") == text->npos || is_variable_name(*text));
-  const std::string for_ids =
-      may_be_ids ? format(". To run after request {0}, write --needs {0}", *text) : "";
+  const std::string for_ids = may_be_ids ? format(". If a job is meant, write --needs {}", *text) : "";
   Time time;
   try {
     time = parse_moment(*text, now());
@@ -177,7 +176,8 @@ Options job_options() {
 std::optional<Duration> read_duration(const Arguments& arguments, std::string_view name) {
   const auto text = arguments.value(name);
   const auto span = text ? parse_duration(*text) : std::nullopt;
-  if (text && !span) fail_usage("--{} takes a time such as 90, 90m, 2h or 1:30:00, not '{}'", name, *text);
+  if (text && !span)
+    fail_usage("--{} takes a time such as 90, 90m, 2h, 1d or 1:30:00, not '{}'", name, *text);
   if (span > hours(24 * 3650)) fail_usage("QUETTL Time too large: --{} stops at ten years", name);
   return span;
 }

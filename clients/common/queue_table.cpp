@@ -34,6 +34,14 @@ bool is_paused(const Row& row) {
 
 std::string reason_cell(const Row& row, bool for_people) {
   const Attempt* attempt = attempt_of(row);
+  if (!row.counts.empty()) {
+    // A screen may have no room for the end.
+    std::map<State, int64_t> rest = row.counts, first;
+    if (for_people) first.insert(rest.extract(State::failed));
+    const std::string counts =
+        describe_counts(first) + (first.empty() || rest.empty() ? "" : ", ") + describe_counts(rest);
+    return counts + (row.reason.empty() ? "" : "; ") + row.reason;
+  }
   if (attempt == nullptr) return row.reason;
   Words parts;
   if (!for_people)
@@ -121,10 +129,11 @@ void QueueTable::add(const Listing& listing) {
             trimmed(member),
             overall_state(counts),
             member.options.name + "[]",
-            describe_counts(counts) + (explains ? "; " + reason_here(member) : ""),
+            explains ? reason_here(member) : "",
             time_taken(fold.started, fold.finished),
             is_list ? "the lines of " + file_name(job.file)
-                    : std::string(utf8_prefix(command_line(member, false), longest_command))};
+                    : std::string(utf8_prefix(command_line(member, false), longest_command)),
+            counts};
     if (!rows_.emplace(member.array(), std::move(row)).second) continue;
     for (const auto& [state, count] : counts) totals_[state] += count;
   }

@@ -26,6 +26,7 @@ class QueueTable {
     Request request;  // Or one of its members.
     State state;
     std::string name, reason, time, command;
+    std::map<State, int64_t> counts;  // Of an array's members.
   };
 
   // What is there already is not added again.

@@ -223,6 +223,15 @@ std::string name_with_index(const Request& request) {
          (request.array() == RequestId::none ? "" : format("[{}]", request.batch().member.index));
 }
 
+std::string own_variables(const Request& request) {
+  const Value variables = request.is_print() ? Value::object() : variables_json(request.batch().job);
+  Words parts;
+  for (const auto& [name, value] : variables.members()) {
+    if (!value.is_null()) parts.push_back(format("{}={}", name, value.text()));
+  }
+  return join(parts, " ");
+}
+
 std::string shell_line(const Words& words) {
   Words quoted;
   for (const std::string& word : words) {
@@ -240,11 +249,8 @@ std::string command_line(const Request& request, bool with_variables) {
     return shell_line(words);
   }
   const Job& job = request.batch().job;
-  std::string line;
-  const Value variables = with_variables ? variables_json(job) : Value::object();
-  for (const auto& [name, value] : variables.members()) {
-    if (!value.is_null()) line += format("{}={} ", name, value.text());
-  }
+  std::string line = with_variables ? own_variables(request) : "";
+  if (!line.empty()) line += " ";
   if (job.form == JobForm::shell_line) return line + join(job.command, " ");
   if (job.form >= JobForm::script && !job.file.empty())
     words.push_back(
@@ -254,7 +260,9 @@ std::string command_line(const Request& request, bool with_variables) {
 }
 
 std::string outcome_line(const Request& request) {
-  return format("request {} ({}) {}{}", number_of(request.id), request.options.name,
+  const std::string variables = request.array() == RequestId::none ? "" : own_variables(request);
+  return format("request {} ({}) {}{}", number_of(request.id),
+                request.options.name + (variables.empty() ? "" : ", " + variables),
                 request.state() == State::failed || request.state() == State::succeeded
                     ? std::string(name_of(request.state()))
                     : format("is {}", name_of(request.state())),

@@ -16,6 +16,8 @@ std::string describe_runs(const Value& runs);
 std::string reason_here(const Request& request);
 // "sweep[3]", for a member of an array.
 std::string name_with_index(const Request& request);
+// "RATE=1 SEED=2": those that a grid or `modify` has set.
+std::string own_variables(const Request& request);
 // The words as they would be typed.
 std::string shell_line(const Words& words);
 // What it runs or prints, or nothing if that is private.

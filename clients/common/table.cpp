@@ -42,7 +42,8 @@ std::string fitted(std::string_view cell, size_t width, bool to_right) {
   const bool cut = width_of(cell) > width;
   const auto [kept, columns] = take_columns(cell, cut ? width - 1 : width);
   const std::string padding(width - columns - (cut ? 1 : 0), ' ');
-  return to_right ? padding + std::string(kept) : std::string(kept) + (cut ? "~" : "") + padding;
+  const std::string shown = std::string(kept) + (cut ? "~" : "");
+  return to_right ? padding + shown : shown + padding;
 }
 
 std::string wrapped(std::string_view cell, size_t width, size_t indent) {
@@ -88,11 +89,19 @@ std::vector<size_t> Table::widths_within(size_t width) const {
   if (width == 0) return widths;
   const auto indent = [&] { return std::accumulate(widths.begin(), widths.end() - 1, 2 * last); };
   for (size_t& each : widths) each = std::min(each, width);
-  while (indent() + std::min(widths[last], width / 3) > width) {
-    const auto widest = std::max_element(widths.begin(), widths.end() - 1);
-    if (*widest <= 4) break;
-    --*widest;
-  }
+  // Figures are not cut, and short words only where the last column would otherwise be of no use.
+  const auto make_room = [&](size_t wanted, size_t narrowest) {
+    while (indent() + std::min({widths[last], width / 3, wanted}) > width) {
+      size_t* widest = &narrowest;
+      for (size_t column = 0; column < last; ++column) {
+        if (!to_right_[column] && widths[column] > *widest) widest = &widths[column];
+      }
+      if (widest == &narrowest) break;
+      --*widest;
+    }
+  };
+  make_room(width, 10);
+  make_room(8, 4);
   widths[last] = std::min(widths[last], std::max<size_t>(width - std::min(width, indent()), 4));
   return widths;
 }

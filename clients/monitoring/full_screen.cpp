@@ -15,11 +15,11 @@ FullScreen::FullScreen() : keyboard_(tcgetattr(0, &before_) == 0) {
   modes.c_lflag &= ~(ICANON | ECHO);
   modes.c_cc[VSUSP] = _POSIX_VDISABLE;
   tcsetattr(0, TCSANOW, &modes);
-  print_text("\x1b[?1049h\x1b[?25l");
+  print_text("\x1b[?1049h\x1b[?25l\x1b[?7l");
 }
 
 FullScreen::~FullScreen() {
-  std::fputs("\x1b[?25h\x1b[?1049l", stdout);
+  std::fputs("\x1b[?7h\x1b[?25h\x1b[?1049l", stdout);
   std::fflush(stdout);
   tcsetattr(0, TCSANOW, &before_);
 }

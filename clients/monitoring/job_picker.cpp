@@ -88,8 +88,7 @@ Words JobPicker::log_lines(size_t width, size_t height) const {
   const std::string title =
       format("--- {} {}: {} ", number_of(request.id), name_with_index(request),
              request.progress.reason.empty() ? std::string(name_of(request.state())) : reason_here(request));
-  Words lines = {cut_to(printable(title), width) +
-                 std::string(width - std::min(width, printable(title).size()), '-')};
+  Words lines = {cut_to(printable(title) + std::string(width, '-'), width)};
   if (request.is_print() || !request.batch().log.start) return lines;
   const LogFile& log = request.batch().log;
   const Descriptor file = try_open_file(log.path, O_RDONLY | O_NONBLOCK);

@@ -12,7 +12,7 @@ namespace {
 bool reads_like_range(std::string_view text) {
   if (take_while(text, is_digit).empty()) return false;
   const std::string_view mark = take_while(text, [](char c) { return !is_digit(c); });
-  return (mark == ".." || mark == "-") && is_id(text);
+  return ((mark == ".." || mark == "-") && is_id(text)) || (mark == " " && !text.empty());
 }
 
 }  // namespace
@@ -27,6 +27,9 @@ Words with_grids_separated(const Words& words) {
     if (!options_ended && follows_axis && equals != word.npos && is_variable_name(word.substr(0, equals)) &&
         !file_exists(word))
       separated.emplace_back("--grid");
+    if (!options_ended && follows_axis && word.find_first_not_of("0123456789.") == word.npos &&
+        !file_exists(word))
+      fail_usage("--grid takes commas between the values, as in {},{}", separated.back(), word);
     separated.push_back(word);
   }
   return separated;
@@ -39,6 +42,13 @@ void read_grid(const Words& axes, Submit& submit) {
     const Axis axis{text.substr(0, equals), split(text.substr(std::min(equals + 1, text.size())), ',')};
     if (!is_variable_name(axis.name) || std::count(axis.values.begin(), axis.values.end(), "") > 0)
       fail_usage("--grid takes a variable's name and its values, as in RATE=0.1,0.2, not '{}'", text);
+    if (text.find('\n') != text.npos)
+      fail_usage("--grid takes commas between the values of {}, and not new lines; seq -s, writes those",
+                 axis.name);
+    for (const std::string& change : submit.switches.variables) {
+      if (change.substr(0, change.find('=')) == axis.name)
+        fail_usage("--grid sets {}, so --env and --unset cannot", axis.name);
+    }
     if (axis.name.starts_with("GALAXY_"))
       fail_usage("--grid cannot set {}: such names are GALAXY's own", axis.name);
     for (const Axis& earlier : submit.grid) {
@@ -47,7 +57,8 @@ void read_grid(const Words& axes, Submit& submit) {
                    axis.name);
     }
     if (const std::string& value = axis.values[0]; axis.values.size() == 1 && reads_like_range(value))
-      warn("--grid takes {} as one value; for a range, write {}=$(seq -s, FIRST LAST)", value, axis.name);
+      warn("--grid takes '{}' as one value; put commas between them, as {}=$(seq -s, FIRST LAST) does", value,
+           axis.name);
     if ((members *= axis.values.size()) > largest_array)
       fail("an array may have {} members at most", largest_array);
     submit.grid.push_back(axis);

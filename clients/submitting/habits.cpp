@@ -30,6 +30,7 @@ constexpr ForeignOption foreign_options[] = {{"--job-name -J --label -l -L", "--
                                              {"-o -O", "--log"},
                                              {"-t", "--wall"},
                                              {"-a", "--array"},
+                                             {"-p", "--priority or --partition"},
                                              {"-A", "--account"},
                                              {"--requeue", "--restart"},
                                              {"--wrap", "-c"},
@@ -39,11 +40,11 @@ constexpr ForeignOption foreign_options[] = {{"--job-name -J --label -l -L", "--
                                              {"--immediate -i", "galaxy force"}};
 
 // Of sbatch's, those that can be written here with the same value.
-constexpr ForeignOption directives[] = {{"--job-name -J", "--name"},       {"--array -a", "--array"},
-                                        {"--cpus-per-task -c", "--cores"}, {"--mem", "--memory"},
-                                        {"--time -t", "--wall"},           {"--gpus -G --gres", "--gpus"},
-                                        {"--account -A", "--account"},     {"--chdir -D", "--directory"},
-                                        {"--output -o", "--log"},          {"--error -e", "--stderr"}};
+constexpr ForeignOption directives[] = {
+    {"--job-name -J", "--name"},   {"--array -a", "--array"},     {"--cpus-per-task -c", "--cores"},
+    {"--mem", "--memory"},         {"--time -t", "--wall"},       {"--gpus -G --gres", "--gpus"},
+    {"--account -A", "--account"}, {"--chdir -D", "--directory"}, {"--output -o", "--log"},
+    {"--error -e", "--stderr"},    {"--dependency -d", "--needs"}};
 
 constexpr std::string_view not_for_bash =
     ".awk .c .cc .cob .cpp .csv .do .f .f90 .for .go .hs .ipynb .java .json .m .mk .ps1 .pyw .rmd .rs .scala "
@@ -218,6 +219,10 @@ std::string as_typed(const Words& words) {
 std::string value_here(std::string_view ours, const std::string& value) {
   if (ours == "--gpus")
     return value.starts_with("gpu") || parse_integer(value) ? split(value, ':').back() : "";
+  if (const Words parts = split(value, ':'); ours == "--needs")
+    return parts[0] == "afterok" && value.find(',') == value.npos
+               ? join({parts.begin() + 1, parts.end()}, ",")
+               : "";
   if (ours == "--memory" && parse_integer(value)) return value + "M";
   if (ours == "--wall" && parse_integer(value)) return value + "m";
   if (const Words parts = split(value, '-'); ours == "--wall" && parts.size() == 2) {

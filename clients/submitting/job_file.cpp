@@ -15,6 +15,13 @@ namespace {
 void check_output_file(const Job& job, const std::string& path, std::string_view what) {
   if (same_file(path, job.file)) fail("QUEFND Control and log files must be distinct: both are {}", path);
   if (is_folder(path)) fail("{} {} is a folder", what, path);
+  for (const char* pattern : {"%j", "%J", "%A", "%a", "%x"}) {
+    if (file_name(path).find(pattern) == std::string::npos) continue;
+    warn(
+        "{} stays as it is in the name of {}; an array's members each get their index before the file's type",
+        pattern, what);
+    break;
+  }
   if (access(file_exists(path) ? path.c_str() : (parent_path(path) + "/.").c_str(), W_OK) != 0)
     fail_errno("cannot write {} {}", what, path);
 }

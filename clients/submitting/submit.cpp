@@ -182,7 +182,6 @@ ExitStatus submit(const Words& words, bool dec_form) {
   if (access((submit.job.directory + "/.").c_str(), X_OK) != 0)
     fail_errno("cannot run in {}", submit.job.directory);
   submit.context = submitters_context();
-  change_variables(submit.context.environment, std::exchange(submit.switches.variables, {}));
 
   std::string file;
   if (const auto line = read_shell_line(arguments)) {
@@ -210,6 +209,7 @@ ExitStatus submit(const Words& words, bool dec_form) {
   if (submit.job.form != JobForm::control_file)
     arguments.refuse({"dialect", "assistance", "no-assistance"}, "is for control files");
   read_array(arguments, submit);
+  change_variables(submit.context.environment, std::exchange(submit.switches.variables, {}));
   check_log(submit);
 
   Connection connection;

@@ -4,6 +4,7 @@
 #include "clients/common/meaning.h"
 #include "clients/common/options.h"
 #include "clients/common/request_report.h"
+#include "clients/common/table.h"
 #include "clients/viewing/log_files.h"
 #include "protocol/output_files.h"
 
@@ -15,9 +16,11 @@ bool is_oddly_silent(const Request& job) {
 }
 
 std::string heading_of(const Request& job) {
+  const std::string variables = printable(own_variables(job));
   return job.array() == RequestId::none
              ? format("==> request {} ({}) <==\n", number_of(job.id), printable(job.options.name))
-             : format("==> request {}, index {} <==\n", number_of(job.id), job.batch().member.index);
+             : format("==> request {}, index {}{} <==\n", number_of(job.id), job.batch().member.index,
+                      variables.empty() ? "" : ", " + variables);
 }
 
 }  // namespace
@@ -52,6 +55,8 @@ void copy_log(Connection& connection, Request request, const LogView& view) {
     const std::vector<Request> found = connection.list(selection);
     found.empty() ? void(pruned = true) : void(request = found[0]);
   };
+  if (view.follow && view.explain_silence && request.state() <= State::held && is_users_terminal(2))
+    warn("{}", outcome_line(request));
   // A job that has just been given a stream says within moments where its log begins.
   const Duration patience = uptime() + seconds(1);
   while (!log().start && !has_ended() && (view.follow || (request.progress.attempt && uptime() < patience))) {
@@ -75,6 +80,8 @@ void copy_log(Connection& connection, Request request, const LogView& view) {
           "before one stops that",
           id);
     }
+    if (reached == log().start && view.explain_silence && is_unsuccessful(request.state()))
+      warn("the log is empty, and {}", outcome_line(request));
     if (!view.follow || has_ended()) return;
     pause =
         reached > std::exchange(offset, reached) ? milliseconds(10) : std::min(pause * 2, milliseconds(200));
@@ -90,10 +97,14 @@ ExitStatus log_command(const Words& words) {
        "in turn; with --follow they come together, and each line is marked with its job.",
        {{"follow", "", "go on until the jobs end", 'f'},
         {"tail", "N", "only the last N lines of each", 'n'},
+        {"lines", "N", "the same as --tail"},
         {"stderr", "", "the file that was given to submit's --stderr"}},
        "galaxy log\ngalaxy log 12 --tail 20\ngalaxy log --follow sweep"},
       words);
-  LogView view{arguments.has("follow"), arguments.integer("tail", 0, INT32_MAX), arguments.has("stderr")};
+  if (arguments.has("tail")) arguments.refuse({"lines"}, "is the same as --tail");
+  LogView view{arguments.has("follow"),
+               arguments.integer(arguments.has("lines") ? "lines" : "tail", 0, INT32_MAX),
+               arguments.has("stderr")};
   Connection connection;
   RequestIds ids;
   for (const Selection& selection : read_selections(arguments)) {

@@ -6,6 +6,7 @@
 #include "clients/common/options.h"
 #include "clients/common/queue_table.h"
 #include "clients/common/request_report.h"
+#include "protocol/id_range.h"
 
 namespace galaxy {
 namespace {
@@ -68,7 +69,7 @@ ExitStatus show_command(const Words& words) {
   RequestIds ids;
   for (const Selection& selection : read_selections(arguments)) {
     const Resolved meant = meaning_of(connection, selection);
-    as_list = as_list || meant.is_range;
+    as_list = as_list || (meant.is_range && is_id_range(selection.name));
     ids.insert(ids.end(), meant.ids.begin(), meant.ids.end());
   }
   if (json && !as_list) {

@@ -148,8 +148,9 @@ ExitStatus await_requests(Connection& connection, const std::vector<Selection>& 
   if (json) print_json(connection, verdict, single);
   if (verdict.unsuccessful > 0) report_failures(connection, verdict);
   if (verdict.unfinished > 0)
-    throw Error(format("timed out with {} unfinished", counted(verdict.unfinished, "request")),
-                ExitStatus::timed_out);
+    throw Error(
+        format("timed out with {} unfinished; galaxy queue says why", counted(verdict.unfinished, "request")),
+        ExitStatus::timed_out);
   if (verdict.unsuccessful == 0) return ExitStatus::done;
   connection.call(Acknowledge{verdict.ids});
   return exit_code ? first_failures_status(connection, verdict) : ExitStatus::failed;

@@ -70,6 +70,7 @@ TEST(Habits, DirectivesAreTranslated) {
                             {"#SBATCH -t1:30:00 -c 4", "--wall 1:30:00 --cores 4 "},
                             {"#SBATCH --mem=512\r", "--memory 512M "},
                             {"#SBATCH --gres=gpu:a100:2", "--gpus 2 "},
+                            {"#SBATCH -d afterok:3:4", "--needs 3,4 "},
                             {"#SBATCH -J x -o out-%j.txt", "leaves out -o"},
                             {"#PBS -l nodes=1", "#PBS lines of job.sh are not read"}};
   for (const auto& [line, advice] : cases)
@@ -103,6 +104,13 @@ TEST(Ranges, RiseAndAreBounded) {
   EXPECT_EQ(ids_in_range("9-11"), (RequestIds{RequestId{9}, RequestId{10}, RequestId{11}}));
   for (const char* word : {"7-3", "0-2", "1-999999999", "1-99999999999999999999"})
     EXPECT_THROW(ids_in_range(word), Error) << word;
+}
+
+TEST(Members, AreNamedWithTheirIndex) {
+  EXPECT_EQ(parse_member_name("a[1][25]").value().array, "a[1]");
+  EXPECT_EQ(parse_member_name("4_25").value().index, 25);
+  for (const char* word : {"", "]", "[5]", "a[]", "a[x]", "run_5", "4_", "4"})
+    EXPECT_FALSE(parse_member_name(word)) << word;
 }
 
 TEST(Revision, ACommandFollowsTheDashesOnceRequestsAreNamed) {
@@ -153,7 +161,7 @@ TEST(QueueTable, AnArrayIsOneRowWithItsTallies) {
                          Time() + seconds(75)}}});
   EXPECT_EQ(table.text({.width = 80, .for_people = true}),
             "ID  NAME     STATE      TIME  COMMAND   REASON\n"
-            " 4  sweep[]  failed  0:01:15  ./run $A  7 succeeded, 2 failed\n"
+            " 4  sweep[]  failed  0:01:15  ./run $A  2 failed, 7 succeeded\n"
             "7 succeeded, 2 failed\n");
   EXPECT_TRUE(contains(table.text({}), "ID  NAME     KIND   USER  PRI  STATE   REASON  "));
 }

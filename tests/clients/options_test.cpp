@@ -117,6 +117,12 @@ TEST(DecForm, PrintsSwitchesShapeThePrintoutAndLeaveTheRest) {
   EXPECT_EQ(line.switches[0].name, "HOLD");
 }
 
+TEST(Table, CutsNoFigure) {
+  Table table({"NAME", ">TIME", "REASON"});
+  table.add({"a-long-name", "0:00:05", "waits"});
+  EXPECT_EQ(table.lines(20).at(1), "a-l~  0:00:05  waits");
+}
+
 TEST(Table, CutsWideColumnsAndWrapsTheLast) {
   Table table({">ID", "NAME", "REASON"});
   table.add({"7", "a\x1b-long-name", "waits for two"});

@@ -26,6 +26,7 @@ def is_frozen(pid):
 def test_a_grid_runs_every_combination_and_keeps_it_through_a_rerun(galaxy):
     members = galaxy.json("submit", "--wait", "--grid", "A=1,x y", "B=2,3", "-c", 'echo "$A $B"; [ $B = 2 ]', status=1)
     assert [galaxy.log(each) for each in ids(members)] == ["1 2\n", "1 3\n", "x y 2\n", "x y 3\n"]
+    assert "index 2, A=1 B=3 <==" in galaxy.log(members[0]["array"])
     galaxy.kill("quasar")
     again = galaxy.json("rerun", "--wait", "--failed", members[0]["array"], "--env", "C=4", "--", "sh", "-c", 'echo "$A $B $C"')
     assert [galaxy.log(each).splitlines()[-1] for each in ids(again)] == ["1 3 4", "x y 3 4"]
@@ -42,6 +43,25 @@ def test_a_sweep_that_was_stopped_is_taken_up_again(galaxy):
     again = galaxy.json("rerun", "--wait", "--failed", "--cancelled", "--name", "sweep", "--limit", 3, "--", "true")
     assert [(each["array_index"], each["array_limit"]) for each in again] == [(2, 3), (3, 3), (4, 3)]
     galaxy.run("wait", "sweep")
+
+
+def test_a_new_command_replaces_no_other_by_accident(galaxy):
+    lines = galaxy.json("submit", "--wait", "--from", galaxy.write("list", "false\nexit 2\n"), status=1)
+    script = galaxy.finish(galaxy.submit(galaxy.write("job.sh", "exit $1\n"), 3))["id"]
+    for words in (["--failed"], ["--failed", "list"]):
+        assert "different commands" in galaxy.run("rerun", *words, "-c", "true", status=1).stderr
+    assert "job.sh -x" in galaxy.run("rerun", script, "--", "-x", status=2).stderr and galaxy.json("queue") == []
+    assert "the log is empty" in galaxy.run("log", script).stderr
+    galaxy.run("rerun", "--wait", script, "--", "job.sh", 0)
+    galaxy.run("rerun", "--wait", *ids(lines), "-c", "true")
+    assert "taken as ids" in galaxy.run("rerun", script, "--", lines[0]["id"]).stderr
+
+
+def test_a_rerun_names_what_failed_for_it_and_is_left(galaxy):
+    first = galaxy.finish(galaxy.submit("false"))["id"]
+    second = galaxy.submit("--needs", first, "true")
+    assert f"request {second} needs" in galaxy.run("rerun", "--wait", first, "--", "true").stderr
+    assert galaxy.run("rerun", "--wait", first, second).stderr == ""
 
 
 def test_a_pause_outlasts_a_restart_and_stops_the_clock(galaxy):

@@ -20,6 +20,7 @@ def said(galaxy, *words, status=0):
     (["--", "echo", "a", "|", "cat"], ["echo", "a", "|", "cat"], "-c 'echo a | cat'"),
     (["--", "A=1", "env"], ["A=1 env"], "-c 'A=1 env'"),
     (["--grid", "N=1..9", "true"], ["true"], "N=$(seq -s,"),
+    (["--log", "out-%j.txt", "true"], ["true"], "%j stays"),
     (["main.c"], [], "galaxy submit -- PROGRAM main.c"),
     (["--", "job.py", "x"], ["python3", "job.py", "x"], "run with python3"),
     (["--after", "1800", "--", "true"], ["true"], "18:00"),
@@ -47,6 +48,9 @@ def test_a_habit_is_understood(galaxy, words, command, warning):
     (["submit", "--exit-code", "job.sh"], "--wait"),
     (["submit", "--grid", "A=1,,2", "job.sh"], "RATE=0.1,0.2"),
     (["submit", "--grid", "A=1", "--grid", "A=2", "job.sh"], "twice"),
+    (["submit", "--grid", "A=1\n2", "job.sh"], "commas"),
+    (["submit", "--grid", "A=1", "2", "job.sh"], "A=1,2"),
+    (["submit", "--grid", "A=1", "--env", "A=2", "job.sh"], "--grid sets A"),
     (["log", "--tial", "3"], "--tail"),
     (["submit", "--after", "build", "job.sh"], "--needs build"),
     (["submit", "--begin", "18:00", "job.sh"], "--after"),
@@ -102,6 +106,15 @@ def test_force_and_prerequisites_take_names_and_ranges(galaxy):
     assert [each["id"] for each in galaxy.json("force", "2-3", "build")] == [1, 2, 3]
     galaxy.run("wait", "1-3")
     assert "but succeeded" in galaxy.run("force", "build", status=1).stderr
+
+
+def test_a_member_goes_by_the_name_that_the_queue_shows(galaxy):
+    galaxy.run("submit", "--hold", "--name", "sweep", "--array", "0-30:10", "--", "printenv", "GALAXY_ARRAY_INDEX")
+    assert galaxy.show("sweep[20]")["id"] == galaxy.show("1_20")["id"] == galaxy.json("release", "1[20]")[0]["id"] == 4
+    galaxy.run("wait", "sweep[20]")
+    assert galaxy.log("sweep[20]") == "20\n" and "no request named" in galaxy.run("cancel", "sweep[5]", status=1).stderr
+    with Terminal(galaxy, "log", "--follow", "sweep[0]") as terminal:
+        terminal.expect("is held")
 
 
 def test_a_range_is_ids_unless_it_is_a_name(galaxy):
