@@ -173,6 +173,8 @@ class Interpreter {
   void step_with_error() {
     if (next_ < all_.size()) {
       const Statement& statement = all_[next_];
+      if (error_ && statement.is(BatchCommand::if_) && statement.pattern && error_->advice.empty())
+        error_->advice = "A test of the output handles no error. Write @IF (ERROR) @IF (\"text\") for that";
       if (statement.is_data() || statement.pattern || (statement.bare && in_program()))
         return skip_to(next_ + 1 + statement.object_size);
       const bool harmless = statement.type <= Type::label && !statement.is_reserved_label();
@@ -198,6 +200,7 @@ class Interpreter {
     job_line_ = statement.line;
     interrupted_ = interrupted_ || input.keys.find('\3') != std::string::npos;
     ++exchanges_;
+    sent_key_and_enter_ = sent_key_and_enter_ || (input.enter && input.keys.size() == 1);
     input.hidden = input.hidden || repeats_password(statement, log_);
     session_.type(input);
     program_ = Program::running;
@@ -226,7 +229,8 @@ class Interpreter {
     log_.comment(shown_if_passed(file_, next_ - 1, Passing::unwanted, log_));
     if (command_line_ == 0 || std::exchange(unused_noted_, true)) return;
     log_.comment(format(
-        "[No program wanted line {}. To keep such a line out of the log, use @SECRET or @SILENCE]", line_));
+        "[No program wanted line {}. {}To keep such a line out of the log, use @SECRET or @SILENCE]", line_,
+        sent_key_and_enter_ ? "If a question took a single key, send that with = and not *. " : ""));
   }
 
   void await(const Statement& statement) {
@@ -240,13 +244,15 @@ class Interpreter {
     // An @AWAIT that waits is no idle turn of a loop.
     exchanges_ += had_program || found ? 1 : 0;
     const bool signalled = log_.has_error();
+    if (halt.kind == Halt::Kind::time_limit) job_line_ = line_;
     if (had_program) note(halt);
     if (found || (halt.kind == Halt::Kind::system_level && signalled)) return;
     if (halt.kind == Halt::Kind::running) {
       give_up(format("the program did not print {} within {:g} s", statement.text,
                      statement.span.value_or(Duration()).in_seconds()));
     } else if (halt.kind == Halt::Kind::system_level) {
-      give_up(format("the program ended before it printed {}", statement.text));
+      give_up(format("the command ended before it printed {}{}", statement.text,
+                     in_background_ ? ", and @AWAIT does not wait for background work" : ""));
     }
   }
 
@@ -301,6 +307,8 @@ class Interpreter {
     log_.command(statement.source);
     if (statement.text.empty()) return;
     command_line_ = job_line_ = statement.line;
+    in_background_ = statement.text.ends_with('&');
+    sent_key_and_enter_ = false;
     exchanges_ += statement.fault.empty() ? 1 : 0;
     if (statement.fault.empty()) {
       program_ = Program::running;
@@ -404,6 +412,7 @@ class Interpreter {
          job_line_ = 0;  // The last obeyed, given to the shell, and given to the job.
   Program program_ = Program::none;
   bool heed_errors_ = true, unused_noted_ = false, interrupted_ = false, requeued_ = false;
+  bool in_background_ = false, sent_key_and_enter_ = false;  // Of the last command.
   std::optional<Fault> error_, failure_;
   int64_t exchanges_ = 0;
   std::map<size_t, int64_t> exchanges_at_backto_;

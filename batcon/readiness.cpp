@@ -27,7 +27,10 @@ bool shows_progress(std::string_view line) {
   const size_t slash = line.rfind('/');
   const bool counts = slash != line.npos && slash > 0 && is_digit(line[slash - 1]) &&
                       (line.ends_with(')') || line.ends_with(']')) && line.find('?') == line.npos;
-  return counts || line.ends_with("..") || line.ends_with("\u2026") || line.ends_with("##") ||
+  // As in "Downloading: ".
+  const bool labels = line.ends_with(':') && line.substr(0, line.find_first_of(" :")).ends_with("ing") &&
+                      line.find_first_of("?[") == line.npos && line.find_first_of(" :") > 6;
+  return counts || labels || line.ends_with("..") || line.ends_with("\u2026") || line.ends_with("##") ||
          line.ends_with("==>");
 }
 
@@ -40,7 +43,13 @@ Duration quiet_needed_for_data(Need need, const Evidence& evidence) {
   constexpr Duration for_ever = hours(1'000'000);
   const Sighting& sighting = evidence.sighting;
   const bool listens = sighting.doubt < Doubt::polling;
-  if (sighting.doubt == Doubt::long_timer || sighting.reads_lines_itself()) return {};
+  if (sighting.reads_lines_itself()) return {};
+  // After a report of work, such a wait may only be a chance to stop it.
+  if (sighting.doubt == Doubt::long_timer) {
+    const bool reports =
+        evidence.has_printed && evidence.prompt == Prompt::none && !evidence.takes_unprompted;
+    return reports ? without_prompt : Duration();
+  }
   if (sighting.doubt == Doubt::busy || sighting.doubt > Doubt::polling) return for_ever;
   if (evidence.prompt == Prompt::familiar) return after_familiar_prompt;
   if (evidence.prompt == Prompt::likely)
@@ -149,7 +158,7 @@ Explanation explain_wait(const Evidence& evidence, const Statement* next, size_t
     said.advice = format("If it polls the keyboard, put @AWAIT \"its prompt\" before line {}", next->line);
   } else if (said.may_want_input && stuck >= until_note) {
     said.advice = next == nullptr ? "To give it end-of-file, end its data with @AWAIT \"its prompt\" and *^D"
-                  : awaits        ? "A time after the text limits the wait"
+                  : awaits        ? "Check that text, or give the @AWAIT a time limit"
                                   : format("To go on, put @AWAIT \"its prompt\" before line {}", next->line);
   }
   return said;

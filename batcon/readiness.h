@@ -38,7 +38,10 @@ struct Sighting {
   bool operator==(const Sighting&) const = default;
 
   // It then takes data in its own time, whatever its helpers do.
-  bool reads_lines_itself() const { return line_mode && first_thread_reads && doubt < Doubt::far_end; }
+  bool reads_lines_itself() const {
+    return line_mode && first_thread_reads && doubt < Doubt::far_end && doubt != Doubt::timer &&
+           doubt != Doubt::long_timer;
+  }
 };
 
 enum class Prompt {

@@ -28,7 +28,7 @@ std::pair<int, std::string> Expander::result() const {
   std::string_view rest = received_;
   const auto status = parse_integer(take_while(rest, is_digit));
   if (!status || rest.size() < 2) return {1, ""};
-  return {static_cast<int>(*status), std::string(rest.substr(1, rest.size() - 2))};
+  return {static_cast<int>(*status), std::string(rest.substr(1, rest.find('\0') - 1))};
 }
 
 std::string Expander::errors() const {

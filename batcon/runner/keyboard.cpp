@@ -8,18 +8,24 @@ namespace {
 
 // A terminal in line mode holds 4,095 bytes, so a longer line goes in pieces, each pushed by end-of-file.
 constexpr size_t longest_piece = 2000;
+// Masking a shorter answer wherever it appears would spoil the log, and betray it.
+constexpr size_t shortest_masked = 6;
 
 bool is_line_mode(const termios& modes) {
   return (modes.c_lflag & ICANON) != 0;
 }
 
 // `output` is the end of what the program has printed.
+bool asks_for_password(std::string_view output) {
+  const std::string_view prompt = output.substr(output.rfind('\n') + 1);
+  return trim_right(prompt).ends_with(':') && speaks_of_password(prompt);
+}
+
 Visibility visibility_of(const Session::Input& input, const termios& modes, std::string_view output) {
   if (input.hidden) return Visibility::hidden;
   if (!input.keys.empty() && std::all_of(input.keys.begin(), input.keys.end(), is_control))
     return Visibility::shown;
-  const std::string_view prompt = output.substr(output.rfind('\n') + 1);
-  if (trim_right(prompt).ends_with(':') && speaks_of_password(prompt)) return Visibility::hidden;
+  if (asks_for_password(output)) return Visibility::hidden;
   if ((modes.c_lflag & ECHO) != 0) return Visibility::shown;
   // In character mode a line editor, or a terminal further on, does the echoing.
   return is_line_mode(modes) ? Visibility::hidden : Visibility::if_echoed;
@@ -29,6 +35,8 @@ Visibility visibility_of(const Session::Input& input, const termios& modes, std:
 
 void Keyboard::type(const Session::Input& input) {
   const termios modes = terminal_.probe().modes();
+  if (input.keys.size() >= shortest_masked && asks_for_password(log_.recent().end()))
+    log_.secrets().add(input.keys);
   std::string keys = input.keys;
   // Ctrl-Z is TOPS-20's end-of-file. A line that ends in one of these keys needs no Enter.
   std::replace(keys.begin(), keys.end(), '\x1a', '\4');

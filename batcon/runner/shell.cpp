@@ -19,6 +19,10 @@ constexpr std::string_view epilogue =
     R"(builtin printf 'cd -- %q\n\0' "${PWD-.}";}>&201||:;builtin echo;}>&200 2>&-)"
     "\n";
 
+// An assignment has the status of its last substitution only, so the others report for themselves.
+constexpr std::string_view report_failure =
+    R"(GALAXY_STATUS=$?;[[ ${FUNCNAME-} ]]||builtin printf '%s \0' $GALAXY_STATUS 2>&- >&202)";
+
 // Makes functions of the programs that cannot work on a dumb terminal, if the command names them.
 std::string wrappers_for(std::string_view command) {
   std::string script;
@@ -108,11 +112,13 @@ Words Shell::environment() const {
 
 Expander Shell::expand(const std::string& word, size_t line) {
   // An assignment neither splits its value nor takes it for a pattern of file names.
-  const Descriptor script = memory_file(
-      format("{}{{ {}trap - EXIT ERR DEBUG RETURN;set +em;}}>/dev/null 2>&1;(exit {});builtin eval {} 3>&- "
-             "</dev/null;"
-             "builtin printf '%s %s\\0' $? \"${{GALAXY_ANSWER-}}\">&3\n",
-             std::string(line - 1, '\n'), setup(), last_status_, quoted("GALAXY_ANSWER=" + word)));
+  const Descriptor script =
+      memory_file(format("{}{{ {}trap - EXIT ERR DEBUG RETURN;set +em -E;}}>/dev/null 2>&1;(exit {});trap {} "
+                         "ERR;builtin eval {} 202>&3 3>&- "
+                         "</dev/null;"
+                         "builtin printf '%s %s\\0' $? \"${{GALAXY_ANSWER-}}\">&3\n",
+                         std::string(line - 1, '\n'), setup(), last_status_, quoted(report_failure),
+                         quoted("GALAXY_ANSWER=" + word)));
   Pipe results = make_pipe();
   Descriptor errors = memory_file();
   // The state has every variable that the job has not unset.

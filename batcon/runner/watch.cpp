@@ -62,6 +62,7 @@ Readiness Watch::look(Need need) {
   if (need != Need::end_of_file && survey_.is_reading_again()) {
     listener_expected_ = false;
     evidence_.sighting = survey_.last_reader();
+    evidence_.quiet = milliseconds(quiet_microseconds() / 1000);
     return Readiness::proven;
   }
   const int64_t moment = microseconds_now();

@@ -128,10 +128,11 @@ TEST(DialogueSyntax, AnAnswerIsOneWordOfBash) {
 }
 
 TEST(Readiness, TellsAPromptFromProgress) {
-  for (const char* output : {"Name? ", "work\nlogin: ", "(gdb) ", "Go on [y/N] ", ".", "Which one?\n"})
-    EXPECT_EQ(prompt_in(output, ""), Prompt::likely) << output;
   for (const char* output :
-       {"", "done.\n", "Copying...", "got 10% [", "frame 12", "step (3/10) ", "####", "[==>"})
+       {"Name? ", "work\nlogin: ", "(gdb) ", "String: ", "Go on [y/N] ", ".", "Which one?\n"})
+    EXPECT_EQ(prompt_in(output, ""), Prompt::likely) << output;
+  for (const char* output : {"", "done.\n", "Copying...", "got 10% [", "frame 12",
+                             "Downloading: ", "step (3/10) ", "####", "[==>"})
     EXPECT_EQ(prompt_in(output, "# "), Prompt::none) << output;
   EXPECT_EQ(prompt_in("In [12]: ", "In [9]: "), Prompt::familiar);
   EXPECT_EQ(prompt_in("me:/tmp$ ", "me:~$ "), Prompt::familiar);

@@ -39,6 +39,7 @@ WATCHERS = {
     "thread that waits on a lock": LISTENER + "t = threading.Timer(1.5, int); t.start(); t.join()",
     "thread that waits for a child": LISTENER + "subprocess.run(['sleep', '1.5'])",
     "timer": "for _ in range(5): assert not select.select([0], [], [], 0.3)[0]",
+    "lines with a limit": "termios.tcsetattr(0, termios.TCSANOW, usual); print('working')\nassert not select.select([0], [], [], 1)[0]",
     "child's pipe": "p = subprocess.Popen(['sleep', '1.5'], stdout=subprocess.PIPE)\nassert select.select([0, p.stdout], [], [])[0] != [0]",
     "listening child": "p = subprocess.Popen(['head', '-c1']); time.sleep(1.5); assert p.poll() is None; p.kill()",
     "relay": "import pty; assert pty.spawn(['bash', '-c', 'sleep 1.5; ! read -t 0']) == 0",
@@ -47,7 +48,8 @@ WATCHERS = {
 
 @pytest.mark.parametrize("name", WATCHERS)
 def test_a_program_that_only_watches_gets_neither_data_nor_end_of_file(galaxy, name):
-    galaxy.write("p.py", f"import os, select, subprocess, threading, time, tty\nif len(os.sys.argv) > 1: tty.setcbreak(0)\n{WATCHERS[name]}\nos._exit(0)\n")
+    galaxy.write("p.py", f"import os, select, subprocess, sys, termios, threading, time, tty\nusual = termios.tcgetattr(0)\n"
+                         f"if len(sys.argv) > 1: tty.setcbreak(0)\n{WATCHERS[name]}\nos._exit(0)\n")
     log = run(galaxy, f"@{PYTHON} p.py\n@{PYTHON} p.py keys; s=$?; stty sane; read x; echo $s $x\n*late\n").stdout
     assert output(log)[-1] == "0 late" and "^D" not in log
 
@@ -140,6 +142,16 @@ def test_an_await_that_runs_out_ends_its_program_and_the_job(galaxy):
     assert 'line 2: the program did not print "ready" within 0.2 s' in done.stderr and not (galaxy.work / "next").exists()
 
 
+def test_an_await_at_another_question_is_explained(galaxy):
+    request = submit(galaxy, '@read -p "Name: " x\n@AWAIT "Town"\n*Bath\n')
+    until(lambda: 'Still waiting: line 2 awaits "Town"; the program wants input' in galaxy.log(request))
+
+
+def test_any_failing_command_of_an_answer_is_an_error(galaxy):
+    done = run(galaxy, "@f() { false; echo a; }\n@cat >got\n@ANSWER $(f) $(false || echo b)\n@ANSWER $(cat missing) $(echo c)\n", status=1)
+    assert "line 4: its answer could not be computed" in done.stderr and "missing: No such" in done.stdout and galaxy.lines("got") == ["a b"]
+
+
 def test_await_takes_little_memory_over_a_flood(galaxy):
     log = run(galaxy, "@SILENCE\n@echo first; yes | head -c 5000000; echo last; cat\n@AWAIT /first[y\\n]*last/\n@REVIVE\n@grep VmHWM /proc/$PPID/status\n").stdout
     assert "ASAN_OPTIONS" in galaxy.env or int(output(log)[-1].split()[1]) < 20_000
@@ -161,6 +173,10 @@ def test_a_secret_reaches_its_program_and_nothing_else(galaxy):
 def test_a_password_at_a_raw_prompt_is_hidden_and_so_is_its_unused_copy(galaxy):
     log = run_python(galaxy, "tty.setraw(0)\nos.write(1, b'Key: ')\nos.write(1, b'*' * len(os.read(0, 99)) + b'\\n')", f"*{WORD}\n@true\n*{WORD}\n")
     assert WORD not in log and "line 4 is not shown" in log
+
+
+def test_a_password_that_its_program_repeats_is_masked(galaxy):
+    assert output(run(galaxy, f"@read -s -p 'Password: ' x; echo typed $x\n*{WORD}\n").stdout)[-1] == "typed ********"
 
 
 def test_a_program_that_ends_well_on_a_forced_interrupt_has_failed(galaxy):
