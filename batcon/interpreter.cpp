@@ -216,7 +216,10 @@ class Interpreter {
   void send_answer(const Statement& statement) {
     const bool secret = statement.is(BatchCommand::secret);
     const auto [halt, status, value] = session_.expand(statement);
-    if (halt) return note(*halt);
+    if (halt) {
+      job_line_ = line_;
+      return note(*halt);
+    }
     if (status != 0)
       return give_up(
           format("its {} could not be computed: exit status {}", secret ? "secret" : "answer", status),

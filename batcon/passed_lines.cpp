@@ -42,7 +42,8 @@ std::string shown_if_passed(const ControlFile& file, size_t place, Passing passi
                        (last.type == Statement::Type::data || (last.bare && follows_command(file, end)));
   const bool hidden = unknown || last.is(BatchCommand::secret) ||
                       (last.silenced && (may_be_data || last.type == Statement::Type::system)) ||
-                      (may_be_data && (log.has_hidden(last.source) || follows_password_question(file, end)));
+                      (may_be_data && last.source.size() > shortest_password &&
+                       (log.has_hidden(last.source) || follows_password_question(file, end)));
   if (!hidden) return first.source;
   return format("{}[line {} is not shown, as it may hold a password]", end == place ? "" : first.text + " ",
                 first.line);

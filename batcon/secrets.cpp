@@ -31,6 +31,16 @@ void Secrets::add(std::string_view value) {
   }
 }
 
+void Secrets::add_expansion(std::string_view value, std::string_view source) {
+  constexpr size_t shortest_word = 4;
+  add(value);
+  while (!value.empty()) {
+    const std::string_view word = value.substr(0, value.find_first_of(" \t\n'\"(),;=:"));
+    if (word.size() >= shortest_word && source.find(word) == source.npos) add(word);
+    value.remove_prefix(std::min(value.size(), word.size() + 1));
+  }
+}
+
 // The length of the longest part with which `text` starts, or 0.
 size_t Secrets::part_at(std::string_view text) const {
   if (!beginnings_.contains(text.substr(0, 1)) && !parts_.contains(1)) return 0;

@@ -12,6 +12,8 @@ namespace galaxy {
 class Secrets {
  public:
   void add(std::string_view value);
+  // Also adds the words of `value` that are not in `source`, such as the password within a statement.
+  void add_expansion(std::string_view value, std::string_view source);
 
   // With asterisks for each line of a secret, and for each long part of one, as an editor that wraps or
   // scrolls its line echoes.

@@ -16,7 +16,7 @@ using Halt = Session::Halt;
 constexpr int64_t most_remarks = 1000;
 constexpr int ends_of_file = 10, most_ends_of_file = 1000;
 constexpr Duration unfinished_line_period = milliseconds(500), until_reason = seconds(1),
-                   after_interrupt = seconds(2);
+                   until_slow_answer = seconds(6), after_interrupt = seconds(2);
 
 // In microseconds.
 constexpr int64_t yielding_time = 150, flush_delay = 500, longest_pause = 100'000, await_look_delay = 20'000;
@@ -283,15 +283,21 @@ Session::Expansion JobSession::expand(const Statement& answer) {
   Expander expander = shell_.expand(answer.text, answer.line);
   supervisor_.set_activity(format("line {} is computing its answer", answer.line));
   Expansion expansion;
+  std::optional<Duration> note_due = supervisor_.elapsed() + until_slow_answer;
   for (const int descriptors[] = {terminal_.master(), expander.descriptor()}; !expander.read();
-       supervisor_.wait(descriptors)) {
+       supervisor_.wait(descriptors, note_due ? longest_pause : -1)) {
     drain();
+    if (note_due && supervisor_.elapsed() >= *note_due) {
+      note_due.reset();
+      log_.entry("BATCH", format("%Still waiting: line {} is computing its answer", answer.line));
+      log_.flush();
+    }
     if ((expansion.halt = interruption())) break;
   }
   supervisor_.set_activity("");
   std::tie(expansion.status, expansion.value) = expander.result();
   const bool secret = answer.is(BatchCommand::secret);
-  if (secret) log_.secrets().add(expansion.value);
+  if (secret) log_.secrets().add_expansion(expansion.value, answer.text);
   // Bash's complaints may quote the line, which may be the secret itself.
   const std::string errors(trim(expander.errors()));
   if (!errors.empty() && (!secret || answer.text.find('$') <= 1)) log_.entry("MONTR", errors);

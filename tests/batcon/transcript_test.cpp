@@ -126,6 +126,12 @@ TEST_F(Log, MasksASecretHoweverTheOutputIsCut) {
   }
 }
 
+TEST_F(Log, MasksAPasswordThatIsPartOfASecretLine) {
+  log.secrets().add_expansion("insert into users values('tulip');", "insert into users values('$WORD');");
+  log.output("users: tulip\n");
+  EXPECT_EQ(text(), "T USER\tusers: ********\n");
+}
+
 // The replies are those of the VT100 User Guide and of xterm's "Control Sequences".
 TEST_F(Log, RepliesToQueries) {
   const std::pair<const char*, const char*> queries[] = {

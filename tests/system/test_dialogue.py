@@ -147,6 +147,11 @@ def test_an_await_at_another_question_is_explained(galaxy):
     until(lambda: 'Still waiting: line 2 awaits "Town"; the program wants input' in galaxy.log(request))
 
 
+def test_a_slow_answer_is_explained(galaxy):
+    request = submit(galaxy, "@cat\n@SECRET $(sleep 100)\n")
+    until(lambda: "Still waiting: line 2 is computing its answer" in galaxy.log(request))
+
+
 def test_any_failing_command_of_an_answer_is_an_error(galaxy):
     done = run(galaxy, "@f() { false; echo a; }\n@cat >got\n@ANSWER $(f) $(false || echo b)\n@ANSWER $(cat missing) $(echo c)\n", status=1)
     assert "line 4: its answer could not be computed" in done.stderr and "missing: No such" in done.stdout and galaxy.lines("got") == ["a b"]
