@@ -46,7 +46,8 @@ Translation translation_of(const Program& program, const FortranSetting& setting
   const std::string text = decode_text(read_file(program.source), program.shown());
   if (program.is_dec_fortran()) {
     Translation made = translate_fortran(text, program.shown(), setting);
-    append(made.switches, {"-I" + parent_path(program.source), "-I."});
+    append(made.switches, {"-I" + parent_path(program.source), "-I" + current_folder()});
+    if (program.is_private()) made.switches.push_back("-J" + current_folder());
     return made;
   }
   try {
@@ -113,7 +114,10 @@ bool compile(const Program& program, const Compilation& how, const ScratchFolder
         filled_in(command, {{"{source}", source}, {"{object}", operand(how.object)}, {"{listing}", listing}});
     append(command, processor_switches(program));
     if (!program.is_interpreted()) unlink(how.object.c_str());
-    result = capture({.words = command}, no_time_limit);
+    // To show a faulty card, the compiler must find the source by the name that its messages give.
+    Command compilation{.words = command};
+    if (program.is_private() && program.is_dec_fortran()) compilation.folder = parent_path(program.source);
+    result = capture(compilation, no_time_limit);
     messages = renumbered(result.output + result.errors, source, program.shown(), translation.source_lines);
   }
   if (!how.repeat || result.exit_code != 0) print_text(messages);

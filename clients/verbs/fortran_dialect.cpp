@@ -25,6 +25,10 @@ struct Traits {
   bool uses_terminal = false, uses_reader_or_printer = false, opens_files = false;
   bool counts_on_32_bits = false;  // By their overflow, or by unformatted files that others may read.
 
+  bool has_dollar_format = false, has_plus_format = false;
+
+  bool continues_lines() const { return has_dollar_format && has_plus_format; }
+
   explicit Traits(const std::vector<FortranStatement>& statements) {
     for (const FortranStatement& statement : statements) {
       note_words(statement);
@@ -50,6 +54,9 @@ struct Traits {
 
   void note_literals(const FortranStatement& statement) {
     const std::string& code = statement.code;
+    has_dollar_format |= statement.is_format() && contains(code, "$");
+    has_plus_format |= code.starts_with("FORMAT(@0@") && !statement.literals.empty() &&
+                       statement.literals[0].starts_with('+');
     for (const std::string_view field : {"A5", "A10"}) {
       for (size_t at = statement.is_format() ? code.find(field) : code.npos; at != code.npos;
            at = code.find(field, at + 1))
@@ -57,7 +64,8 @@ struct Traits {
     }
     for (size_t at = 0; at < statement.literals.size(); ++at) {
       const bool as_number = code.starts_with("DATA") || code.ends_with(format("=@{}@", at)) ||
-                             contains(code, format(".EQ.@{}@", at)) || contains(code, format(".NE.@{}@", at));
+                             contains(code, format("-@{}@)", at)) || contains(code, format(".EQ.@{}@", at)) ||
+                             contains(code, format(".NE.@{}@", at));
       packs_five |= as_number && statement.literals[at].size() == characters_in_word;
     }
   }
@@ -114,7 +122,7 @@ class Rewriter {
  private:
   std::string rewrite_action(const std::string& code) {
     if (const auto given = read_transfer(code)) return transfer(*given).value_or(code);
-    if (starts_with_any(code, "IF( ELSEIF( DOWHILE(")) return two_way_if(with_literals_as_words(code));
+    if (starts_with_any(code, "IF( ELSEIF( DOWHILE(")) return with_literals_as_words(jump(code));
     if (code.starts_with("OPEN(")) return open(code);
     if (code.starts_with("CLOSE(")) return close(code);
     if (code.starts_with("CALL")) return call(code);
@@ -127,11 +135,16 @@ class Rewriter {
     return std::string(close == code.npos ? "" : code.substr(close + 1));
   }
 
-  static std::string two_way_if(const std::string& code) {
-    const std::string after = after_arguments(code);
+  // IF (L) 1, 2 tests a logical value, and IF (WORD - 'TEXT') 1, 2, 3 compares.
+  std::string jump(const std::string& code) const {
+    const std::string after = after_arguments(code), test = code.substr(0, code.size() - after.size());
     const Words labels = split(after, ',');
-    if (labels.size() != 2 || !parse_integer(labels[0]) || !parse_integer(labels[1])) return code;
-    return format("{}GOTO{};GOTO{}", code.substr(0, code.size() - after.size()), labels[0], labels[1]);
+    if (!code.starts_with("IF(") || !parse_integer(labels[0])) return code;
+    if (labels.size() == 2) return format("{}GOTO{};GOTO{}", test, labels[0], labels[1]);
+    const Words sides = split_outside_parentheses(test.substr(3, test.size() - 4), '-');
+    if (labels.size() != 3 || sides.size() != 2 || statement_.literal(sides[1]) == nullptr) return code;
+    return format("IF({0}.LT.{1})GOTO{2};IF({0}.EQ.{1})GOTO{3};GOTO{4}", sides[0], sides[1], labels[0],
+                  labels[1], labels[2]);
   }
 
   // gfortran's would take a card for its answer, and end the program as if all were well.
@@ -149,16 +162,17 @@ class Rewriter {
   }
 
   // Nothing if the compiler takes it as it is.
-  std::optional<std::string> transfer(const FortranTransfer& given) const {
+  std::optional<std::string> transfer(const FortranTransfer& given) {
     if (traits_.is_modern && is_among(given.verb, "TYPE ENCODE DECODE")) return std::nullopt;
     FortranTransfer made = given;
     const std::string label = made.format_name();
     made.list = without_grouping(made.list);
-    const int64_t free_fields =
-        made.reads() && made.control.size() > 1 && made.control[1] == label ? unit_.free_fields(label) : 0;
-    if (const std::string texts = unit_.texts_of_format(label); !texts.empty())
-      made.list = made.list.empty() ? texts : format("{},{}", texts, made.list);
-    if (free_fields > 0) made.control[1] = "*";
+    const bool by_position = made.control.size() > 1 && made.control[1] == label;
+    const FortranFormat form = unit_.format_at(label);
+    const bool is_free = made.reads() && by_position && form.free_fields > 0;
+    if (!form.texts.empty())
+      made.list = made.list.empty() ? form.texts : format("{},{}", form.texts, made.list);
+    if (is_free && form.fixed_columns == 0) made.control[1] = "*";
     if (made.verb.ends_with("CODE")) return conversion(made);
     if (made.verb == "ACCEPT" && traits_.reads_cards) made.control[0] = std::to_string(terminal_unit);
     if (made.verb == "REREAD") made.control[0] = std::to_string(reread_unit);
@@ -166,10 +180,21 @@ class Rewriter {
     // The compiler would take TYPE and the name of a format for the start of a type.
     const bool is_known =
         is_among(made.verb, "READ WRITE PRINT") || (made.verb == "TYPE" && !is_letter(label[0]));
-    if (is_known && made == given) return std::nullopt;
-    if (const auto count = unit_.count_of(made.list); free_fields > 0 && count && *count <= free_fields)
-      return read_of_one_record(made);
-    return text_of(made);
+    if (const auto steps = is_free ? read_of_one_record(made, form) : std::nullopt) return steps;
+    if (!made.reads() && by_position && traits_.continues_lines() &&
+        (form.leaves_line_open || !form.without_plus.empty()))
+      return write_within_line(made, form);
+    return is_known && made == given ? std::nullopt : std::optional(text_of(made));
+  }
+
+  // After a $, a + goes on with the same line, and is not printed.
+  std::string write_within_line(FortranTransfer transfer, const FortranFormat& form) {
+    std::string text = text_of(transfer);
+    if (!form.without_plus.empty()) {
+      transfer.control[1] = statement_.add_literal(form.without_plus);
+      text = format("IF(GALAXY_IS_LINE_OPEN())THEN;{};ELSE;{};ENDIF", text_of(transfer), text);
+    }
+    return form.leaves_line_open ? text + ";CALL GALAXY_LEAVE_LINE_OPEN" : text;
   }
 
   static std::string text_of(const FortranTransfer& transfer) {
@@ -178,11 +203,30 @@ class Rewriter {
   }
 
   // The numbers that the record lacks are zero, and are not sought in the next one.
-  static std::string read_of_one_record(FortranTransfer transfer) {
-    FortranTransfer record{"READ", transfer.control, "GALAXY_TEXT(:200)"};
-    record.control[1] = "'(A)'";
-    transfer.control[0] = "GALAXY_TEXT(:210)";
-    return format("{};GALAXY_TEXT(201:210)=' 9999*0';{}", text_of(record), text_of(transfer));
+  // Nothing if the list may take several records.
+  std::optional<std::string> read_of_one_record(FortranTransfer transfer, const FortranFormat& form) const {
+    constexpr int64_t columns = 200;
+    const auto count = unit_.count_of(transfer.list);
+    if (!count || *count > form.fixed_fields + form.free_fields || form.fixed_columns >= columns)
+      return std::nullopt;
+    Words fixed, free;
+    int64_t taken = 0;
+    for (const std::string& item : split_outside_parentheses(transfer.list, ',')) {
+      (taken < form.fixed_fields ? fixed : free).push_back(item);
+      taken += free.empty() ? unit_.count_of(item).value_or(0) : 0;
+    }
+    if (taken > form.fixed_fields) return std::nullopt;
+    const auto step = [&](const std::string& unit, const std::string& how, const std::string& list) {
+      transfer.control[0] = unit;
+      transfer.control[1] = how;
+      return text_of({"READ", transfer.control, list});
+    };
+    std::string steps = step(std::string(transfer.control[0]), "'(A)'", format("GALAXY_TEXT(:{})", columns));
+    steps += format(";GALAXY_TEXT({}:{})=' 9999*0';", columns + 1, columns + 10);
+    if (!fixed.empty())
+      steps += step("GALAXY_TEXT", format("'({})'", form.fixed_part), join(fixed, ",")) + ";";
+    return steps +
+           step(format("GALAXY_TEXT({}:{})", form.fixed_columns + 1, columns + 10), "*", join(free, ","));
   }
 
   // ENCODE (count, format, array) and DECODE go through a character variable.
@@ -360,6 +404,7 @@ Translation translate_fortran(std::string_view source, const std::string& name,
     unit.mend_ends_of_loops();
     unit.declare_if_used("GALAXY_TEXT", format("CHARACTER*{}", longest_text));
     unit.declare_if_used("GALAXY_BYTES", "INTEGER");
+    unit.declare_if_used("GALAXY_IS_LINE_OPEN", "LOGICAL");
     unit.declare_if_used("GALAXY_RAN", "REAL");
     for (const FortranStatement& statement : unit.statements()) made.text += cards_of(statement, lines, name);
   }

@@ -16,9 +16,11 @@ constexpr std::string_view units = R"(
     character(8) :: access = ''
     character(256) :: name = ''
     integer :: record_size = 0
+    logical :: rewound = .false.
   end type
   type(plan), save :: plans(last_unit)
-  integer, save :: last_read = 5
+  integer, save :: last_read = 5, printouts(last_unit) = 0
+  logical, save :: line_is_open = .false.
 contains
   logical function is_open(unit)
     integer, intent(in) :: unit
@@ -55,7 +57,9 @@ contains
     character(4096) :: start
     call get_environment_variable(printer_variable, start)
     spool_of = ''
-    if (start /= '') spool_of = numbered(trim(start), unit, 2)
+    if (start == '') return
+    spool_of = numbered(numbered(trim(start), unit, 2), printouts(unit) / 100, 2)
+    spool_of = numbered(spool_of, mod(printouts(unit), 100), 2)
   end function
 
   subroutine open_disk(unit, reading, formatted, direct)
@@ -83,6 +87,12 @@ contains
     logical :: formatted
     if (unit < 1 .or. unit > last_unit) return
     formatted = btest(flags, list_directed) .or. btest(flags, has_format) .or. btest(flags, has_namelist)
+    ! Paper cannot be written over, so another printout begins.
+    if (plans(unit)%rewound .and. plans(unit)%device == 'LPT' .and. .not. reading) then
+      close (unit)
+      plans(unit)%device = 'LPT'
+      printouts(unit) = min(printouts(unit) + 1, 9999)
+    end if
     if (is_open(unit)) then
       ! What is read again was a scratch file, and no printout.
       if (reading .and. plans(unit)%device == 'LPT') call unlink(spool_of(unit))
@@ -125,12 +135,14 @@ contains
     end if
     call connect(block(1), block(2), .true.)
     if (block(2) > 0) last_read = block(2)
+    if (line_is_open .and. block(2) > 0) line_is_open = .not. isatty(block(2))
     call real_read(block)
   end subroutine
 
   subroutine write_statement(block) bind(c, name='__wrap__gfortran_st_write')
     integer(c_int) :: block(2)
     call connect(block(1), block(2), .false.)
+    if (block(2) > 0) line_is_open = .false.
     call real_write(block)
   end subroutine
 
@@ -152,6 +164,9 @@ contains
   subroutine rewind_statement(block) bind(c, name='__wrap__gfortran_st_rewind')
     integer(c_int) :: block(2)
     call find_cards(block(2))
+    if (block(2) >= 1 .and. block(2) <= last_unit) then
+      if (spool_of(block(2)) /= '') plans(block(2))%rewound = is_open(block(2))
+    end if
     call real_rewind(block)
   end subroutine
 
@@ -261,6 +276,17 @@ subroutine galaxy_time(word)
   character(30) :: now
   call fdate(now)
   call galaxy_pack(now(12:11 + min(5, word_bytes)), loc(word), int(word_bytes, word_bytes))
+end
+
+subroutine galaxy_leave_line_open
+  use galaxy_units
+  line_is_open = .true.
+end
+
+function galaxy_is_line_open()
+  use galaxy_units
+  logical(word_bytes) :: galaxy_is_line_open
+  galaxy_is_line_open = line_is_open
 end
 
 function galaxy_ran()

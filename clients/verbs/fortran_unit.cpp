@@ -96,7 +96,7 @@ std::optional<int64_t> count_of_values(const Words& values) {
 }
 
 // A field without a width has the one of FORTRAN-20.
-std::string with_widths(const std::string& code, bool as_words) {
+std::string with_widths(const std::string& code, bool as_words, bool for_input) {
   std::string text;
   for (size_t at = 0; at < code.size(); ++at) {
     const char c = code[at], before = at > 0 ? code[at - 1] : 'T';
@@ -105,21 +105,42 @@ std::string with_widths(const std::string& code, bool as_words) {
                               std::string_view(",/)@$:").find(code[at + 1]) != code.npos;
     if (!stands_alone) continue;
     if (c == 'I' || c == 'O' || c == 'L') text += "15";
-    if (c == 'F' || c == 'E' || c == 'G') text += "15.7";
-    if (c == 'D') text += "25.18";
+    if (c == 'F' || c == 'E' || c == 'G') text += for_input ? "15.0" : "15.7";
+    if (c == 'D') text += for_input ? "25.0" : "25.18";
     if (c == 'A' && as_words) text += "5";
   }
   return text;
 }
 
-int64_t free_fields_in(const std::string& code) {
-  int64_t count = 0;
+FortranFormat fields_of(const std::string& code) {
+  FortranFormat found;
   for (const std::string& entry : arguments_of(code)) {
     std::string_view field = entry;
-    count += std::min<int64_t>(parse_integer(take_while(field, is_digit)).value_or(1), INT32_MAX);
-    if (!is_among(field, "I F E D G")) return 0;
+    const auto number = [&](int64_t otherwise) {
+      return std::min<int64_t>(parse_integer(take_while(field, is_digit)).value_or(otherwise), 9999);
+    };
+    const int64_t repeats = number(1);
+    if (is_among(field, "I F E D G")) {
+      found.free_fields += repeats;
+      continue;
+    }
+    const std::string_view kind = take_while(field, is_letter);
+    const int64_t width = kind == "X" ? 1 : number(0);
+    if (found.free_fields > 0 || width == 0 || !is_among(kind, "A I F E D G O L X") ||
+        field.find_first_not_of(".0123456789") != field.npos)
+      return {};
+    found.fixed_fields += kind == "X" ? 0 : repeats;
+    found.fixed_columns += repeats * width;
+    found.fixed_part += (found.fixed_part.empty() ? "" : ",") + entry;
   }
-  return count;
+  return found;
+}
+
+std::string format_without_plus(FortranStatement statement) {
+  const std::string* first = statement.code.starts_with("FORMAT(@0@") ? statement.literal("@0@") : nullptr;
+  if (first == nullptr || !first->starts_with('+')) return {};
+  statement.literals[0].erase(0, 1);
+  return statement.spelt_out(statement.code.substr(6));
 }
 
 // A new statement, for which messages name the card of `cause`.
@@ -218,13 +239,16 @@ void FortranUnit::rewrite_data(FortranStatement& statement, size_t word_length) 
 }
 
 // Reading into a format's literal changes it, as for a title. It must come before the fields for the list.
-void FortranUnit::rewrite_format(FortranStatement& statement, bool as_words,
+void FortranUnit::rewrite_format(FortranStatement& statement, bool wide, bool as_words,
                                  std::vector<FortranStatement>& additions) {
-  free_fields_[statement.label] = free_fields_in(statement.code);
-  const Words pieces = split(with_widths(statement.code, as_words), '@');
+  FortranFormat& facts = formats_[statement.label] = fields_of(statement.code);
+  const bool for_input = input_formats_.contains(statement.label);
+  const Words pieces = split(
+      with_widths(statement.code, as_words, for_input && (facts.free_fields == 0 || facts.fixed_columns > 0)),
+      '@');
   std::string code = pieces[0];
   Words names;
-  bool leads = input_formats_.contains(statement.label);
+  bool leads = for_input;
   for (size_t at = 1; at + 1 < pieces.size(); at += 2) {
     const std::string word = format("@{}@", pieces[at]);
     const std::string* text = statement.literal(word);
@@ -239,8 +263,15 @@ void FortranUnit::rewrite_format(FortranStatement& statement, bool as_words,
     }
     code += (leads ? "" : word) + pieces[at + 1];
   }
-  format_texts_[statement.label] = join(names, ",");
-  if (pieces.size() % 2 == 1) statement.set_code(code);
+  if (pieces.size() % 2 == 0) return;
+  facts.texts = join(names, ",");
+  facts.leaves_line_open = code.find('$') != code.npos;
+  statement.set_code(code);
+  facts.without_plus = format_without_plus(statement);
+  // DEC's machine rounded a half away from zero, and not to the even digit.
+  if (!wide || code.find('.') == code.npos) return;
+  statement.set_code(code.insert(7, "RC,"));
+  if (!facts.without_plus.empty()) facts.without_plus.insert(1, "RC,");
 }
 
 // The program's own routines beat the compiler's, and the library's may be passed by EXTERNAL.
@@ -294,7 +325,7 @@ void FortranUnit::rewrite_declarations(const FortranSetting& setting, bool has_c
   }
   std::vector<FortranStatement> additions;
   for (FortranStatement& statement : statements_) {
-    if (statement.is_format()) rewrite_format(statement, wide && !has_characters, additions);
+    if (statement.is_format()) rewrite_format(statement, wide, wide && !has_characters, additions);
     if (statement.code.starts_with("DATA") && !is_assignment(statement.code))
       rewrite_data(statement, has_characters ? 0 : wide ? characters_in_word : 4);
   }
@@ -337,14 +368,9 @@ bool FortranUnit::has_own(const std::string& name) const {
   return array_sizes_.contains(name) || assigned_functions_.contains(name);
 }
 
-int64_t FortranUnit::free_fields(const std::string& label) const {
-  const auto found = free_fields_.find(label);
-  return found == free_fields_.end() ? 0 : found->second;
-}
-
-std::string FortranUnit::texts_of_format(const std::string& label) const {
-  const auto found = format_texts_.find(label);
-  return found == format_texts_.end() ? "" : found->second;
+FortranFormat FortranUnit::format_at(const std::string& label) const {
+  const auto found = formats_.find(label);
+  return found == formats_.end() ? FortranFormat() : found->second;
 }
 
 std::vector<FortranUnit> split_into_units(const std::vector<FortranStatement>& statements) {

@@ -10,6 +10,17 @@ namespace galaxy {
 
 inline constexpr size_t characters_in_word = 5;
 
+// What the statements that use a FORMAT must know of it.
+struct FortranFormat {
+  // In (A5,2X,2I), two fields read numbers in free form, after a fixed part of one field and seven columns.
+  int64_t free_fields = 0, fixed_fields = 0, fixed_columns = 0;
+  std::string fixed_part;
+  // The variables that hold its literals, if it is read into. Each use of it must list them first.
+  std::string texts;
+  bool leaves_line_open = false;  // By a $.
+  std::string without_plus;       // If its carriage control is +, the format without that.
+};
+
 class FortranUnit {
  public:
   explicit FortranUnit(std::vector<FortranStatement> statements) : statements_(std::move(statements)) {}
@@ -29,10 +40,7 @@ class FortranUnit {
   bool uses_decs_ran() const { return uses_decs_ran_; }
   // The number of values in a list of variables, if the declarations tell.
   std::optional<int64_t> count_of(std::string_view list) const;
-  // The fields of a format such as (I) or (2F,G), which reads numbers in free form. 0 for any other.
-  int64_t free_fields(const std::string& label) const;
-  // The variables that hold the literals of a format that is read into. Each use of it must list them first.
-  std::string texts_of_format(const std::string& label) const;
+  FortranFormat format_at(const std::string& label) const;
 
  private:
   // Whether it is an array or a statement function here.
@@ -40,7 +48,8 @@ class FortranUnit {
   void put_declarations_first();
   void note_arrays(FortranStatement& statement);
   void rewrite_data(FortranStatement& statement, size_t word_length) const;
-  void rewrite_format(FortranStatement& statement, bool as_words, std::vector<FortranStatement>& additions);
+  void rewrite_format(FortranStatement& statement, bool wide, bool as_words,
+                      std::vector<FortranStatement>& additions);
   void declare_routines(const std::set<std::string>& own, std::vector<FortranStatement>& additions);
 
   std::vector<FortranStatement> statements_;
@@ -49,8 +58,7 @@ class FortranUnit {
   std::map<std::string, std::optional<int64_t>> array_sizes_;
   std::set<std::string> assigned_functions_;  // Statement functions, and arrays whose elements are set.
   std::set<std::string> input_formats_;
-  std::map<std::string, int64_t> free_fields_;
-  std::map<std::string, std::string> format_texts_;
+  std::map<std::string, FortranFormat> formats_;
 };
 
 std::vector<FortranUnit> split_into_units(const std::vector<FortranStatement>& statements);

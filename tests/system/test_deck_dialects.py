@@ -148,6 +148,16 @@ def test_sums_have_36_bits_and_fields_have_decs_widths(galaxy):
     assert lines[-1] == f"{math.factorial(13):15}{0.5:15.7f}"
 
 
+def test_the_printer_keeps_all_and_figures_and_lines_come_out_as_on_decs_machine(galaxy):
+    run_fortran(
+        galaxy,
+        " READ (2,1) NAME, I, X", "1 FORMAT (A5, I, F)", " IF (NAME - 'SMITH') 9, 2, 9", "2 WRITE (3,3) NAME", "3 FORMAT (1X, A5, $)",
+        " WRITE (3,4) I, X", "4 FORMAT (1H+, I3, F5.2)", " REWIND 3", " WRITE (3,4) 1, 2.", "9 END",
+        then="$DATA\nSMITH12 .125\n",
+    )  # fmt: skip
+    assert reports(galaxy) == [["SMITH 12 0.13\n"], ["  1 2.00\n"]]
+
+
 def test_a_main_program_in_decs_dialect_still_calls_c_with_the_hosts_words(galaxy):
     routine = "$C/NOLIST\nfloat half_(int *n) { return *n / 2.0; }\n"
     assert run_fortran(galaxy, " TYPE 1, HALF(-7)", "1 FORMAT (F5.1)", " END", then=routine + "$EXECUTE\n")[-1] == " -3.5"
@@ -174,7 +184,7 @@ def test_habits_of_fortran_iv(galaxy):
 
 def test_messages_name_the_users_line(galaxy):
     lines = run_fortran(galaxy, " ACCEPT 1, " + "I," * 27 + "I", " ENCODE (4,1,I) J", "1 FORMAT (I3)", " WRONG", " END", status=1)
-    assert [line[:13] for line in lines if line.startswith("LN")] == ["LN001B.FOR:4:"]
+    assert [line[:13] for line in lines if line.startswith("LN")] == ["LN001B.FOR:4:"] and "WRONG" in "".join(lines)
     source = cobol("    SELECT F ASSIGN TO LPT.", "FD  F. 01 R PIC X.", "A.  EXAMINE R TALLYING ALL 'A'.\n    MOVE NONE TO R.")
     assert f"LN002B.CBL:{len(source.splitlines())}: error" in run(galaxy, deck(f"$COBOL\n{source}"), status=1)
     galaxy.run("wait", status=None)
