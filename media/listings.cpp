@@ -67,6 +67,7 @@ std::optional<ListingForm> with_control(ListingForm form, std::string_view start
   while (const auto record = take_record(start, form, whole)) {
     if (!record->empty() && *record != "\x1a") records.push_back(*record);
   }
+  if (start == "\x1a") start = {};
   if (records.size() < 2 || start.size() > (whole ? 0 : 1000)) return std::nullopt;
   form.control = CarriageControl::machine;
   if (has_machine_codes(records, form)) return form;
@@ -80,10 +81,29 @@ std::optional<ListingForm> with_control(ListingForm form, std::string_view start
   // Blanks alone would also fit a wrong length, or cards. But little else has a printer's length.
   const bool has_printers_length = form.record_length == 133 || form.record_length == 121;
   const auto turns_page = [&](std::string_view record) { return record[0] == codes[2]; };
+  const auto spaces = [&](std::string_view record) { return record[0] == codes[0]; };
+  if (form.record_length == 80 && std::none_of(records.begin(), records.end(), spaces)) return std::nullopt;
   if (is_text || !std::all_of(records.begin(), records.end(), has_code) ||
       (!has_printers_length && std::none_of(records.begin(), records.end(), turns_page)))
     return std::nullopt;
   return form;
+}
+
+// Of the usual lengths that fit the size, the one at which blanks best line up. A final Ctrl-Z may be over.
+size_t record_length_of(std::string_view start, uint64_t size, bool ebcdic) {
+  const char blank = ebcdic ? '\x40' : ' ';
+  size_t best = 0;
+  double least_misses = 1;
+  for (const size_t length : {133, 121, 137, 145, 151, 132, 120, 81, 80}) {
+    if (start.size() <= length || size % length > (start.size() < size || start.ends_with('\x1a') ? 1U : 0U))
+      continue;
+    double misses = 0;
+    for (size_t at = length; at < start.size(); ++at)
+      misses += (start[at] == blank) != (start[at - length] == blank) ? 1 : 0;
+    misses /= static_cast<double>(start.size() - length);
+    if (misses < least_misses) std::tie(best, least_misses) = std::pair(length, misses);
+  }
+  return best;
 }
 
 std::string_view take_line(std::string_view& text) {
@@ -138,9 +158,9 @@ std::string ListingForm::description() const {
 std::optional<ListingForm> recognise_listing(std::string_view start, uint64_t size) {
   const bool ebcdic = recognise_encoding(start) == Encoding::ebcdic, whole = start.size() == size;
   std::vector<ListingForm> forms = {{ebcdic, 0, true}, {ebcdic}};
-  for (const size_t length : {133, 121, 137, 145, 151, 132, 120, 81}) {
-    if (size % length == 0 && (ebcdic || start.find('\n') == start.npos)) forms.push_back({ebcdic, length});
-  }
+  if (const size_t length =
+          ebcdic || start.find('\n') == start.npos ? record_length_of(start, size, ebcdic) : 0)
+    forms.push_back({ebcdic, length});
   for (const ListingForm& form : forms) {
     if (const auto found = with_control(form, start, whole)) return found;
   }
@@ -152,6 +172,7 @@ uint64_t convert_listing(ByteReader& input, const ListingForm& form, ByteWriter&
   for (uint64_t number = 1; !input.peek(1).empty(); ++number) {
     constexpr size_t longest_record = 32768;
     std::string_view rest = input.peek(longest_record);
+    if (rest == "\x1a") break;
     const size_t before = rest.size();
     std::optional<std::string_view> record = take_record(rest, form, before < longest_record);
     if (!record) fail("{}: record {}, at byte {}, is not whole", input.name(), number, input.offset());
@@ -173,7 +194,7 @@ uint64_t convert_listing(ByteReader& input, const ListingForm& form, ByteWriter&
 }
 
 ColumnOne recognise_column_one(std::string_view start) {
-  size_t lines = 0, codes = 0, blanks = 0, pages = 0, letters = 0, strangers = 0;
+  size_t lines = 0, codes = 0, blanks = 0, pages = 0, letters = 0, numbers = 0, strangers = 0;
   while (!start.empty()) {
     const std::string_view line = trim_right(take_line(start));
     if (line.empty()) continue;
@@ -182,12 +203,20 @@ ColumnOne recognise_column_one(std::string_view start) {
     blanks += line[0] == ' ' ? 1 : 0;
     pages += line[0] == '1' && (line.size() == 1 || !is_digit(line[1])) ? 1 : 0;
     letters += is_letter(line[0]) ? 1 : 0;
+    numbers += line.size() > 1 && is_digit(line[0]) && is_digit(line[1]) ? 1 : 0;
     strangers += std::string_view(" 0123+-/,.*$\f\x1a").find(line[0]) == line.npos ? 1 : 0;
   }
-  if (letters * 2 > lines) return ColumnOne::text;
+  if ((letters + numbers) * 2 > lines) return ColumnOne::text;
   if (strangers > 0) return ColumnOne::partly_unknown;
   return lines >= 10 && codes == lines && pages > 0 && blanks * 3 > lines ? ColumnOne::carriage_control
                                                                           : ColumnOne::unclear;
+}
+
+bool is_text_with_fill(std::string_view start) {
+  constexpr std::string_view controls{"\0\t\n\v\f\r\x10\x11\x12\x13\x14\x1a", 12};
+  return start.find("\r\n") != start.npos && std::all_of(start.begin(), start.end(), [&](char c) {
+           return is_control(c) ? controls.find(c) != controls.npos : static_cast<uint8_t>(c) < 0x80;
+         });
 }
 
 bool has_parity_bits(std::string_view start) {

@@ -36,6 +36,8 @@ uint64_t convert_listing(ByteReader& input, const ListingForm& form, ByteWriter&
 enum class ColumnOne { unclear, carriage_control, partly_unknown, text };
 ColumnOne recognise_column_one(std::string_view start);
 
+// Whether it is lines of ASCII among NULs, with which DEC's systems filled words and blocks.
+bool is_text_with_fill(std::string_view start);
 // Whether it is ASCII with an eighth bit for parity, as on paper tape.
 bool has_parity_bits(std::string_view start);
 

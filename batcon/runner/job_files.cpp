@@ -92,7 +92,8 @@ void print_spooled_files(const Supervisor& supervisor, Transcript& log) {
                                  .folder = supervisor.request().batch().job.directory,
                                  .program = sibling_program("galaxy-verb")},
                                 seconds(3));
-  for (const std::string& line : split(trim(said.output + said.errors), '\n')) log.entry("MONTR", line);
+  for (const std::string& line : split(trim(said.output + said.errors), '\n'))
+    log.entry("MONTR", parse_integer(line) ? format("[Printout queued, request {}]", line) : line);
 }
 
 void remove_deck_control_file(const Supervisor& supervisor) {

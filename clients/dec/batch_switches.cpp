@@ -15,7 +15,7 @@ std::string time_limit(const DecSwitch& given) {
   const bool numeric = given.value && given.value->find_first_not_of("0123456789:") == std::string::npos;
   if (span >= hours(64) || (!span && numeric))
     fail_usage(
-        "QUETCT Time component too large: /TIME stops at 63:59:59, and the option of galaxy submit does not");
+        "QUETCT Time component too large: /TIME is at most 63:59:59; galaxy submit takes longer limits");
   return given.value.value_or("1h");
 }
 

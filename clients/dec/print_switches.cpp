@@ -20,6 +20,11 @@ bool take_print_switch(const DecSwitch& given, PrintChanges& changes) {
   const std::string& name = given.name;
   const Words flags = split_words("BANNER NOBANNER HEADER NOHEADER DELETE PRESERVE GENERIC");
   if (given.value && std::count(flags.begin(), flags.end(), name) > 0) fail_usage("/{} takes no value", name);
+  // The manual's /PRINT:ASCII is the later /MODE:ASCII.
+  if (name == "PRINTER" && (given.value == "ASCII" || given.value == "ARROW" || given.value == "OCTAL" ||
+                            given.value == "SUPPRESS"))
+    return take_print_switch({"MODE", given.value}, changes);
+  if (name == "DISPOSE") return take_print_switch({keyword_of(given, {"DELETE", "PRESERVE"})}, changes);
   if (name == "FORMS") {
     changes.forms = to_upper(value_of(given));
   } else if (name == "PRINTER" || name == "GENERIC") {
@@ -54,9 +59,10 @@ bool take_print_switch(const DecSwitch& given, PrintChanges& changes) {
 
 DecLine parse_print_line(const Words& words) {
   Words names = common_switch_names();
-  for (const std::string& name : split_words(
-           "ALL BANNER BEGIN COPIES CREATE DELETE FILE FORMS GENERIC HEADER LIMIT LOWERCASE MODE NOBANNER "
-           "NOHEADER NOTE PRESERVE PRINTER REPORT SPACING UNIT=PRINTER UPPERCASE")) {
+  for (const std::string& name :
+       split_words("ALL BANNER BEGIN COPIES CREATE DELETE DISPOSE FILE FORMS GENERIC HEADER LIMIT LOWERCASE "
+                   "MODE NOBANNER "
+                   "NOHEADER NOTE PRESERVE PRINTER REPORT SPACING UNIT=PRINTER UPPERCASE")) {
     names.push_back(name);
   }
   return parse_dec_line(words, names, file_exists);

@@ -81,6 +81,9 @@ void speak_of_layout(const OpenPrintFile& opened, const std::string& name, const
   if (fortran && column == media::ColumnOne::partly_unknown)
     warn("column 1 of {} has characters that are no carriage control: each is lost, and moves one line",
          name);
+  if (const size_t mark = start.find('\x1a');
+      mark != start.npos && start.find_first_not_of(std::string_view("\x1a\0\r\n ", 5), mark) != start.npos)
+    warn("{} goes on after a Ctrl-Z at byte {}, which may be its end; the rest is printed too", name, mark);
   constexpr size_t two_cards = 160;
   if (start.size() >= two_cards && start.find_first_of("\n\r\f") == start.npos &&
       start.find("        ") != start.npos)
@@ -110,7 +113,9 @@ void require_text(const Descriptor& file, const std::string& name) {
   if (media::has_parity_bits(input.peek(binary_sample_size)))
     fail("QUECPB Can't print binary {}: it has parity bits, which `tr '\\200-\\377' '\\0-\\177'` removes",
          name);
-  if (looks_binary(input.peek(binary_sample_size))) fail("QUECPB Can't print binary {}; {}", name, advice);
+  if (const std::string_view start = input.peek(binary_sample_size);
+      looks_binary(start) && !media::is_text_with_fill(start))
+    fail("QUECPB Can't print binary {}; {}", name, advice);
 }
 
 struct stat status_of(const Descriptor& file, const std::string& name) {

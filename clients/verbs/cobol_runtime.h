@@ -1,5 +1,6 @@
 // Numbers as they were punched on cards: a blank is a zero, and the sign is punched over a digit. GnuCOBOL
 // makes nonsense of both without a word, so its library is given a copy of such a field in its own form.
+// It also keeps the records and files of the line printer apart.
 // This is C source, compiled at each load, as only the user's own compiler is sure to match its library.
 #pragma once
 
@@ -8,14 +9,16 @@
 namespace galaxy {
 
 inline constexpr std::string_view cobol_wrapped_calls =
-    "add add_int cmp cmp_llint cmp_numdisp decimal_set_field display div div_quotient get_int get_llint "
+    "add add_int close cmp cmp_llint cmp_numdisp decimal_set_field display div div_quotient get_int "
+    "get_llint "
     "is_numeric "
     "move "
-    "mul sub sub_int";
+    "mul sub sub_int write";
 
 inline constexpr std::string_view cobol_runtime_source = R"(
 #include <stdarg.h>
 #include <stddef.h>
+#include <stdio.h>
 #include <string.h>
 #include <libcob.h>
 
@@ -104,6 +107,27 @@ WRAPPER(void, display, (int device, int ends_line, int count, ...)) {
   while (count-- > 0)
     __real_cob_display(device, ends_line && count == 0, 1, operand(va_arg(fields, cob_field *), &made));
   va_end(fields);
+}
+
+static int is_open_printer(const cob_file *file) {
+  return file->open_mode == COB_OPEN_OUTPUT && file->organization == COB_ORG_LINE_SEQUENTIAL && file->file != NULL &&
+         file->assign != NULL && file->assign->size > 10 && memcmp(file->assign->data, "GALAXY_LPT", 10) == 0;
+}
+
+/* A record that is written BEFORE advancing would run on from one that was written AFTER. */
+WRAPPER(void, write, (cob_file *file, cob_field *record, int how, cob_field *status, unsigned int checks_page)) {
+  size_t size = record->size;
+  while (size > 0 && record->data[size - 1] == ' ') --size;
+  if (is_open_printer(file) && file->flag_needs_nl && (how & COB_WRITE_BEFORE) && size > 0) putc('\n', (FILE *)file->file);
+  __real_cob_write(file, record, how, status, checks_page);
+}
+
+WRAPPER(void, close, (cob_file *file, cob_field *status, int how, int removes)) {
+  if (is_open_printer(file)) {
+    putc('\f', (FILE *)file->file);
+    file->flag_needs_nl = 0;
+  }
+  __real_cob_close(file, status, how, removes);
 }
 
 WRAPPER(int, cmp, (cob_field *one, cob_field *other)) {

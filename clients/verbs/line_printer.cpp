@@ -93,7 +93,7 @@ bool print_spooled_file(const std::string& path) {
   const std::string title = name.substr(name.find('-', name.find('-') + 1) + 1) + ".LPT";
   std::string text(std::min<size_t>(file_status(path).value().st_size, largest_printout + 1), '\0');
   text.resize(read_fully(open_file(path).get(), text.data(), text.size(), path));
-  if (text.empty() || (kind == terminal_kind && !is_report(text))) return true;
+  if (text.find_first_not_of('\f') == text.npos || (kind == terminal_kind && !is_report(text))) return true;
   const bool cut = text.size() > largest_printout;
   if (cut) report('?', format("{} is cut after {}", title, format_size(largest_printout)));
   // A number that is printed as characters must not make the whole listing binary.

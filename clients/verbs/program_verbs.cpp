@@ -83,9 +83,11 @@ class Loader {
       require_installed(first.language->run.front(), first.language->package);
       return filled_in(first.language->run, {{"{source}", operand(first.source)}});
     }
-    const std::string name = file_stem(first.object);
-    const std::string executable =
-        join_path(first.is_private() ? parent_path(first.source) : ".", name + ".EXE");
+    // What is loaded with a deck's cards is as private as they are.
+    const auto carded = std::find_if(programs_.begin(), programs_.end(), std::mem_fn(&Program::is_private));
+    const bool is_private = carded != programs_.end();
+    const std::string name = file_stem(is_private ? carded->object : first.object);
+    const std::string executable = join_path(is_private ? parent_path(carded->source) : ".", name + ".EXE");
     link(name, executable);
     return {executable};
   }
@@ -276,7 +278,7 @@ class Loader {
     write_file(stem + ".c", cobol_runtime_source);
     const Captured made = capture(
         {.words = {cobol->language->compile[0], "-c", stem + ".c", "-o", stem + ".o"}}, no_time_limit);
-    if (made.exit_code != 0) fail("cannot compile COBOL's reading of numbers: {}", trim(made.errors));
+    if (made.exit_code != 0) fail("cannot compile COBOL's numbers and printers: {}", trim(made.errors));
     Words words = {stem + ".o"};
     for (const std::string& call : split_words(cobol_wrapped_calls))
       words.push_back("-Wl,--wrap=cob_" + call);

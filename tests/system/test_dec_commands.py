@@ -33,7 +33,7 @@ def test_a_bare_connect_returns_to_where_the_job_began(galaxy):
     "line, kind",
     [("SUBMIT DSK:J", "batch"), ("SUBMIT j.ctl", "batch"), ("QUEUE /CREATE J.CTL", "batch"), ("QUEUE INP:/CREATE J", "batch"),
      ("QUEUE INP:N=DSK:J.CTL", "batch"), ("PRINT dsk:R.TXT/COPIES:2", "print"), ("QUEUE /CRE R.TXT/COPIES:2", "print"),
-     ("PRINT DSK:*.txt", "print")],
+     ("PRINT DSK:*.txt/PRINT:ASCII/DISPOSE:PRESERVE", "print")],
 )  # fmt: skip
 def test_ways_to_name_a_file(galaxy, line, kind):
     galaxy.write("J.CTL", "@true\n")

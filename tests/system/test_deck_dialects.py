@@ -86,7 +86,7 @@ def test_units_2_and_3_can_still_be_scratch_files(galaxy):
 
 def test_what_was_printed_outlives_the_time_limit(galaxy):
     cards = "$FORTRAN/NOLIST\n" + fortran(" WRITE (3,2)", "1 GO TO 1", "2 FORMAT (7H SO FAR)", " END") + "$EXECUTE\n"
-    assert "TIME LIMIT EXCEEDED" in run(galaxy, deck(cards, "/TIME:2"), status=1)
+    assert re.search(r"TIME LIMIT EXCEEDED.*queued, request", run(galaxy, deck(cards, "/TIME:1"), status=1), re.S)
     assert reports(galaxy) == [["SO FAR\n"]]
 
 
@@ -195,11 +195,11 @@ def test_cobol_has_printers_that_keep_all_that_is_written(galaxy):
     source = cobol(
         '    SELECT F ASSIGN TO LPT. SELECT G ASSIGN TO "LPT:".',
         "FD  F. 01 R PIC X(132).\nFD  G. 01 S PIC X(5).",
-        'A.  OPEN OUTPUT F G. MOVE "ONE" TO R. WRITE R AFTER PAGE.\n    MOVE "TWO" TO R. WRITE R. CLOSE F. OPEN OUTPUT F.\n'
-        '    MOVE "AGAIN" TO R S. WRITE R AFTER PAGE.\n    WRITE S BEFORE 1. CLOSE F G. STOP RUN.',
+        'A.  OPEN OUTPUT F G. MOVE "ONE" TO R. WRITE R AFTER PAGE.\n    MOVE "TWO" TO R. WRITE R. MOVE "3" TO R. WRITE R BEFORE 1.\n    CLOSE F. OPEN OUTPUT F.\n'
+        '    MOVE "AGAIN" TO R S. WRITE R BEFORE 1.\n    WRITE S BEFORE 1. CLOSE F G. STOP RUN.',
     )
     run(galaxy, deck(f"$COBOL/NOLIST\n{source}$EXECUTE\n"))
-    assert reports(galaxy) == [["ONE\nTWO\n", "AGAIN\n"], ["AGAIN\n"]]
+    assert reports(galaxy) == [["ONE\nTWO\n3\n", "AGAIN\n"], ["AGAIN\n"]]
 
 
 @pytest.mark.parametrize("margin", [0, 7], ids=["on cards", "in terminal format"])

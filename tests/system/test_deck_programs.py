@@ -63,6 +63,8 @@ def test_include_loads_what_an_earlier_deck_compiled(galaxy):
     run(galaxy, deck(library))
     main = '$C/NOLIST\n#include <stdio.h>\nint answer(void);\nint main(void) { printf("is %d\\n", answer()); }\n'
     assert "is 42" in run(galaxy, deck(main + "$INCLUDE LIB\n$INCLUDE UNUSED/SEARCH\n$EXECUTE\n"))
+    run(galaxy, deck("$INCLUDE LIB/SEARCH\n" + main + "$EXECUTE\n"))
+    assert not list(folder(galaxy).glob("*.EXE"))
     assert "multiple definition" in run(galaxy, deck(main + "$INCLUDE LIB\n$INCLUDE UNUSED\n$EXECUTE\n"), status=1)
 
 

@@ -13,6 +13,8 @@ PAGES = ["PAGE ONE\n\nSPACED OUT\nNEXT LINE\n", "PAGE TWO\nLAST LINE\n"]
 FRAMES = {
     "lines": lambda records, code: b"".join(record + "\n".encode(code) for record in records),
     "133": lambda records, code: b"".join(record.ljust(133, " ".encode(code)) for record in records),
+    "80": lambda records, code: b"".join(record.ljust(80, " ".encode(code)) for record in records),
+    "133 and Ctrl-Z": lambda records, code: FRAMES["133"](records, code) + b"\x1a",
     "121": lambda records, code: b"".join(record.ljust(121, " ".encode(code)) for record in records),
     "variable": lambda records, code: b"".join(struct.pack(">HH", len(record) + 4, 0) + record for record in records),
 }
@@ -79,7 +81,7 @@ def test_pages_that_are_filled_with_blank_lines_keep_their_length(galaxy):
 
 @pytest.mark.parametrize("end", ["\x1a", "\x1a\r\n", "\x1a" * 100, "\f\x1a\n\n"])
 def test_a_final_control_z_is_not_printed(galaxy, end):
-    assert render(galaxy, "ONE\r\n\x1aTWO\r\n" + end) == (["ONE\n^ZTWO\n"], "")
+    assert render(galaxy, "ONE\r\nTWO\r\n" + end) == (["ONE\nTWO\n"], "")
 
 
 def test_carriage_return_and_dc3_move_one_line(galaxy):
@@ -89,7 +91,19 @@ def test_carriage_return_and_dc3_move_one_line(galaxy):
 @pytest.mark.parametrize(
     "content, options, status, words",
     [(b" A LINE".ljust(133) * 3, [], 0, "records of 133 bytes"), (b"A CARD".ljust(80) * 3, [], 0, "no line ends"),
+     (b"A\r\n\x1aSTALE", [], 0, "after a Ctrl-Z"), (b"12 A\n05 B\n", ["--fortran"], 0, "looks like text"),
      (b"1A\n B\n9C\n", ["--fortran"], 0, "no carriage control"), (bytes(code | 128 for code in b"A B\r\n"), [], 1, "parity")],
 )  # fmt: skip
 def test_what_would_come_out_wrong_is_spoken_of(galaxy, content, options, status, words):
     assert words in render(galaxy, content, *options, status=status)[1]
+
+
+def test_a_size_that_two_lengths_fit_is_read_by_the_one_that_lines_up(galaxy):
+    records = ["1HEADING", *[" A LINE"] * 21] * 3
+    pages, said = render(galaxy, "".join(record.ljust(80) for record in records).encode("cp037"))
+    assert pages == ["HEADING\n" + "A LINE\n" * 21] * 3 and "records of 80 bytes" in said
+    render(galaxy, "".join(f"{1000 + number} 17".ljust(80) for number in range(30)).encode("cp037"), status=1)
+
+
+def test_nuls_that_fill_words_and_blocks_are_passed_over(galaxy):
+    assert render(galaxy, b"LINE ONE\r\n\0\0\0TWO\r\n" + bytes(600)) == (["LINE ONE\nTWO\n"], "")
