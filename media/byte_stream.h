@@ -1,6 +1,9 @@
 // Buffered byte streams, over a descriptor or over memory.
 #pragma once
 
+#include <endian.h>
+
+#include <bit>
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -137,6 +140,28 @@ constexpr uint32_t big_endian(std::string_view bytes) {
   uint32_t number = 0;
   for (size_t i = 0; i < bytes.size(); ++i) number = number << 8 | byte_at(bytes, i);
   return number;
+}
+
+// Eight bytes at once, the first in the low bits.
+inline uint64_t eight_bytes(const char* bytes) {
+  uint64_t word = 0;
+  std::memcpy(&word, bytes, sizeof word);
+  return le64toh(word);
+}
+
+constexpr uint64_t eight_times(char byte) {
+  return static_cast<uint8_t>(byte) * uint64_t{0x0101010101010101};
+}
+
+// The length of `bytes` without the `filler` at its end.
+inline size_t length_without(std::string_view bytes, char filler) {
+  size_t length = bytes.size();
+  for (; length >= 8; length -= 8) {
+    const uint64_t others = eight_bytes(bytes.data() + length - 8) ^ eight_times(filler);
+    if (others != 0) return length - std::countl_zero(others) / 8;
+  }
+  if (bytes.size() < 8) return bytes.find_last_not_of(filler) + 1;
+  return 8 - std::countl_zero(eight_bytes(bytes.data()) ^ eight_times(filler)) / 8;
 }
 
 inline void write_little_endian(ByteWriter& out, uint32_t number, size_t width) {

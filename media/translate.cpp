@@ -68,6 +68,7 @@ uint8_t translate(const ByteTable& table, std::string_view codes, char* out) {
     return translate_vectors(table, codes, out);
 #endif
   uint8_t seen = 0;
+#pragma GCC unroll 4
   for (size_t i = 0; i < codes.size(); ++i) {
     const uint8_t result = table[byte_at(codes, i)];
     out[i] = static_cast<char>(result);

@@ -5,7 +5,7 @@ import itertools
 import random
 import subprocess
 
-from harness import GALAXY, Bench, Result, case, require
+from harness import GALAXY, ROOT, Bench, Result, case, require
 
 DD = "dd if=flat of=theirs bs=1M cbs=80 conv=ascii,unblock status=none"
 
@@ -81,4 +81,45 @@ def bmc(bench: Bench) -> Result:
     bench.timed(worker("bmc", "theirs", "in.tap"))
     result = race(bench, worker("bmc", "in.tap", "ours.txt"), DD)
     require(same(bench, "ours.txt", "theirs"), "the texts differ")
+    return result
+
+
+@case("fields", "Five-way merge of CSV by a numeric field, 500 MB", peer="sort -m -t", target=1.5)
+def fields(bench: Bench) -> Result:
+    chance = random.Random(3)
+    names = [f"in{n}" for n in range(5)]
+    for name in names:
+        keys = itertools.accumulate(chance.getrandbits(8) for _ in range(bench.scaled(5 * 10**8) // 300))
+        with open(bench.memory / name, "w") as file:
+            file.writelines(f"CUSTOMER {key % 99991},{key},{name},2024-05-01,{key % 7919}.50,OPEN ACCOUNT\n" for key in keys)
+    peer = f"LC_ALL=C sort -m -s -t, -k2,2n -o theirs {' '.join(names)}"
+    result = race(bench, worker("merge", "--field", "2,numeric", "-o", "ours", *names), peer)
+    require(same(bench, "ours", "theirs"), "the merges differ")
+    return result
+
+
+def account(chance: random.Random) -> bytes:
+    """A record of account.cpy."""
+
+    def text(size: int) -> bytes:
+        return "".join(chance.choices("ABCDEFGHIJKLMNOPQRSTUVWXYZ", k=chance.randint(3, size))).ljust(size).encode()
+
+    def packed(digits: int) -> bytes:
+        return bytes.fromhex(f"{chance.randrange(1, 10**chance.randint(3, digits)):0{digits}}{chance.choice('cd')}")
+
+    return b"".join([b"%08d" % chance.randrange(10**8), text(30), text(30), text(20), b"%08d" % chance.randint(19700101, 20301231),
+                     packed(11), packed(11), packed(7), chance.randrange(10**9).to_bytes(4, "big")])
+
+
+@case("records", "COBOL records to CSV, 200 MB", peer="a GnuCOBOL program", target=5.0)
+def records(bench: Bench) -> Result:
+    chance = random.Random(4)
+    part = b"".join(account(chance) for _ in range(10000))
+    with open(bench.memory / "accounts", "wb") as file:
+        file.writelines([part] * max(1, bench.scaled(2 * 10**8) // len(part)))
+    source = ROOT / "bench" / "cobol"
+    bench.timed(["cobc", "-x", "-O2", "-I", source, "-o", "convert", source / "convert.cob"])
+    ours = worker("records", "accounts", "-c", source / "account.cpy", "--format", "fixed", "--charset", "ascii", "--dialect", "gnucobol", "-o", "ours")
+    result = race(bench, ours, "./convert")
+    require(same(bench, "ours", "theirs"), "the tables differ")
     return result

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "media/byte_stream.h"
 
 namespace galaxy::workers::merge {
 namespace {
@@ -16,15 +17,26 @@ size_t closing_quote(std::string_view text, size_t at) {
   return at;
 }
 
-// Takes the first field and its separator from `rest`. After the last, `rest` is nothing.
-Delimited::Field take_field(const Delimited& form, std::optional<std::string_view>& rest) {
-  const std::string_view text = *rest;
-  const bool is_quoted = form.has_quotes && text.starts_with('"');
-  const size_t close = is_quoted ? std::min(closing_quote(text, 0), text.size()) : 0;
-  size_t end = close;
-  while (end < text.size() && text[end] != form.separator) ++end;
-  rest = end < text.size() ? std::optional(text.substr(end + 1)) : std::nullopt;
-  return {is_quoted ? text.substr(1, close - 1) : text.substr(0, end), is_quoted};
+// Fields are short, so this beats a call of memchr.
+size_t find_byte(std::string_view text, char wanted, size_t at) {
+  for (; at + 8 <= text.size(); at += 8) {
+    const uint64_t others = media::eight_bytes(text.data() + at) ^ media::eight_times(wanted);
+    const uint64_t zeros = (others - media::eight_times(1)) & ~others & media::eight_times('\x80');
+    if (zeros != 0) return at + std::countr_zero(zeros) / 8;
+  }
+  while (at < text.size() && text[at] != wanted) ++at;
+  return at;
+}
+
+// The field that starts at `at`, which then moves past its separator; past the record's end, after the last.
+inline Delimited::Field take_field(const Delimited& form, std::string_view record, size_t& at) {
+  const size_t start = at;
+  const bool is_quoted = form.has_quotes && start < record.size() && record[start] == '"';
+  const size_t close = is_quoted ? std::min(closing_quote(record, start), record.size()) : start;
+  const size_t end = find_byte(record, form.separator, close);
+  at = end + 1;
+  const size_t first = start + (is_quoted ? 1 : 0);
+  return {{record.data() + first, (is_quoted ? close : end) - first}, is_quoted};
 }
 
 std::string_view without_return(std::string_view record) {
@@ -47,8 +59,9 @@ size_t Delimited::record_end(std::string_view text) const {
 }
 
 std::optional<Delimited::Field> Delimited::field(std::string_view record, size_t number) const {
-  for (std::optional<std::string_view> rest = without_return(record); rest; --number) {
-    const Field found = take_field(*this, rest);
+  record = without_return(record);
+  for (size_t at = 0; at <= record.size(); --number) {
+    const Field found = take_field(*this, record, at);
     if (number == 0) return found;
   }
   return std::nullopt;
@@ -56,8 +69,9 @@ std::optional<Delimited::Field> Delimited::field(std::string_view record, size_t
 
 std::vector<std::string> Delimited::fields(std::string_view record) const {
   std::vector<std::string> texts;
-  for (std::optional<std::string_view> rest = without_return(record); rest;) {
-    const auto [text, is_quoted] = take_field(*this, rest);
+  record = without_return(record);
+  for (size_t at = 0; at <= record.size();) {
+    const auto [text, is_quoted] = take_field(*this, record, at);
     std::string& plain = texts.emplace_back();
     for (size_t i = 0; i < text.size(); i += is_quoted && text[i] == '"' ? 2 : 1) plain += text[i];
   }

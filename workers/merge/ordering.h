@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/error.h"
 #include "media/translate.h"
 #include "workers/merge/delimited.h"
 
@@ -35,6 +36,12 @@ enum class Collation {
   codes_1401,
 };
 
+// A key is missing from its record, or is not of its kind. The caller knows the place.
+class BadKey : public Error {
+ public:
+  using Error::Error;
+};
+
 // Sixteen bytes of a key, such that records with different prefixes are in the order of their prefixes.
 __extension__ using KeyPrefix = unsigned __int128;
 
@@ -45,7 +52,7 @@ class Ordering {
   std::strong_ordering compare(std::string_view first, std::string_view second) const;
   // Whether records that both have this prefix have equal keys.
   bool is_whole_key(KeyPrefix prefix) const { return is_by_value_ && (prefix & 0xff) == 0; }
-  // Throws an Error for a key that has no value. `readable` bytes from the record's start may be loaded, even
+  // Throws BadKey. `readable` bytes from the record's start may be loaded, even
   // past its end.
   KeyPrefix prefix(std::string_view record, size_t readable) const {
     if (record.size() < quick_size_ || readable < quick_start_ + sizeof(KeyPrefix))

@@ -169,11 +169,15 @@ const std::vector<KeyedRecord>& SortedInput::next_batch() {
     last_prefix_ = batch_.back().prefix;
   }
   batch_.clear();
-  if (tape_) {
-    read_tape();
-  } else {
-    plain_->trim();
-    form_.record_length > 0 ? read_fixed() : read_lines();
+  try {
+    if (tape_) {
+      read_tape();
+    } else {
+      plain_->trim();
+      form_.record_length > 0 ? read_fixed() : read_lines();
+    }
+  } catch (const BadKey& error) {
+    refuse_record(error);
   }
   check_order();
   count_ += batch_.size();
@@ -182,7 +186,7 @@ const std::vector<KeyedRecord>& SortedInput::next_batch() {
 
 void SortedInput::refuse_record(const Error& cause) const {
   const bool may_be_header = form_.delimited && !form_.has_header && count_ + batch_.size() == 0;
-  fail("{}record {}: {}{}", tape_ ? "" : name_ + ": ", count_ + batch_.size() + 1, cause.what(),
+  fail("{}: record {}: {}{}", name_, count_ + batch_.size() + 1, cause.what(),
        may_be_header ? "; --header says that the first line has names" : "");
 }
 
@@ -232,13 +236,14 @@ std::string_view SortedInput::buffer_line() {
 void SortedInput::read_lines() {
   for (std::string_view text; batch_.empty() && !(text = buffer_line()).empty();) {
     size_t at = 0;
+    const bool has_quotes = form_.delimited && text.find('"') != text.npos;
     while (batch_.size() < batch_size_ && at < text.size()) {
       const std::string_view rest = text.substr(at);
-      const size_t end = line_end(rest);
+      const size_t end = has_quotes ? line_end(rest) : rest.find('\n');
       if (end == rest.npos && at > 0) break;
       const std::string_view line = rest.substr(0, end);
       at += std::min(line.size() + 1, rest.size());
-      if (form_.delimited && (line.empty() || line == "\r")) {
+      if (line.size() <= 1 && form_.delimited && (line.empty() || line == "\r")) {
         notes_.note("an empty line is left out", "after record", count_ + batch_.size());
       } else {
         add(line, text.end());
@@ -317,6 +322,8 @@ void SortedInput::read_tape() {
         data = translated_;
       }
       is_stream_ ? add_lines(data) : add_records(data);
+    } catch (const BadKey&) {
+      throw;
     } catch (const Error& error) {
       fail("{}: {}", tape_->place(), error.what());
     }

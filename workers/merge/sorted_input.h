@@ -62,11 +62,7 @@ class SortedInput {
   void refuse_blocked(const std::string& lengths) const;
   void close_data_file();
   void add(std::string_view record, const char* readable_end) {
-    try {
-      batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
-    } catch (const Error& error) {
-      refuse_record(error);
-    }
+    batch_.push_back({ordering_.prefix(record, readable_end - record.data()), record});
   }
   [[noreturn]] void refuse_record(const Error& cause) const;
   void check_order();

@@ -31,6 +31,16 @@ char* put_text(std::string_view text, bool is_quoted, char* out) {
   return out;
 }
 
+char pair_of(char first, char second) {
+  return static_cast<char>(1 + 10 * (first - '0') + (second - '0'));
+}
+
+char* put_pairs(std::string_view digits, char* out) {
+  for (size_t i = 1; i < digits.size(); i += 2) *out++ = pair_of(digits[i - 1], digits[i]);
+  if (digits.size() % 2 != 0) *out++ = pair_of(digits.back(), '0');
+  return out;
+}
+
 // The sign, the place of the first digit, and the digits in pairs. Null if that place is out of range.
 char* put_number(bool negative, std::string_view whole, std::string_view fraction, int64_t exponent,
                  char* out) {
@@ -46,10 +56,15 @@ char* put_number(bool negative, std::string_view whole, std::string_view fractio
   char* const start = out;
   *out++ = static_cast<char>((exponent + 0x8000) >> 8);
   *out++ = static_cast<char>(exponent + 0x8000);
-  const auto digit = [&](size_t i) {
-    return (i < whole.size() ? whole[i] : i < count ? fraction[i - whole.size()] : '0') - '0';
-  };
-  for (size_t i = 0; i < count; i += 2) *out++ = static_cast<char>(1 + 10 * digit(i) + digit(i + 1));
+  if (fraction.empty()) {
+    out = put_pairs(whole, out);
+  } else {
+    // An odd digit of the whole part pairs with the first of the fraction.
+    const size_t odd = whole.size() % 2;
+    out = put_pairs(whole.substr(0, whole.size() - odd), out);
+    if (odd != 0) *out++ = pair_of(whole.back(), fraction[0]);
+    out = put_pairs(fraction.substr(odd), out);
+  }
   *out++ = 0;
   if (negative) invert(start, out);
   return out;
@@ -93,19 +108,21 @@ char* put_delimited(std::string_view record, const ControlField& field, const De
                     char* out) {
   const auto found = delimited.field(record, field.start);
   if (!found) {
-    fail("it has no field {}, as '{}' cuts it into {}", field.start + 1, printable({&delimited.separator, 1}),
-         delimited.fields(record).size());
+    throw BadKey(format("it has no field {}, as '{}' cuts it into {}", field.start + 1,
+                        printable({&delimited.separator, 1}), delimited.fields(record).size()));
   }
   if (field.kind == Kind::text_field) return put_text(found->text, found->is_quoted, out);
   if (char* const end = put_written_number(found->text, out)) return end;
-  fail("field {} is no number: '{}'", field.start + 1, printable(found->text.substr(0, longest_shown)));
+  throw BadKey(format("field {} is no number: '{}'", field.start + 1,
+                      printable(found->text.substr(0, longest_shown))));
 }
 
 char* put_placed(std::string_view record, const ControlField& field, char* out) {
   const std::string_view bytes = field.in(record);
   if (field.kind == Kind::bytes) return put_text(bytes, false, out);
   if (bytes.size() < field.length)
-    fail("it has {} bytes, and its key ends at {}", record.size(), field.start + field.length);
+    throw BadKey(
+        format("it has {} bytes, and its key ends at {}", record.size(), field.start + field.length));
   if (field.kind == Kind::binary) {
     std::copy(bytes.begin(), bytes.end(), out);
     *out = static_cast<char>(*out ^ 0x80);
@@ -113,8 +130,8 @@ char* put_placed(std::string_view record, const ControlField& field, char* out) 
   }
   Digits digits;
   if (!read_decimal(bytes, field.kind, digits))
-    fail("position {} holds {}, which is no {} number", field.start + 1, hexadecimal(bytes),
-         field.kind == Kind::packed ? "packed" : "zoned");
+    throw BadKey(format("position {} holds {}, which is no {} number", field.start + 1, hexadecimal(bytes),
+                        field.kind == Kind::packed ? "packed" : "zoned"));
   return put_number(digits.negative, digits.significant(), "", 0, out);
 }
 

@@ -9,8 +9,7 @@
 namespace galaxy::workers::merge {
 
 // Bytes that are in the order of the record's keys, of which no record's are the start of another's. They lie
-// in `buffer`, with zeros after them up to the size of a KeyPrefix. Throws an Error for a key that is missing
-// or no number.
+// in `buffer`, with zeros after them up to the size of a KeyPrefix. Throws BadKey.
 std::string_view value_key(std::string_view record, const std::vector<ControlField>& fields,
                            const Delimited& delimited, std::vector<char>& buffer);
 // One key, for a message.

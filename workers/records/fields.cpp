@@ -21,6 +21,8 @@ constexpr uint8_t is_no_character = 4;
 constexpr uint8_t is_zero = 8;
 constexpr uint8_t is_beyond_ascii = 16;  // In text that may be UTF-8.
 
+constexpr uint8_t not_plain = 0x80;
+
 bool starts_formula(char c) {
   return c == '=' || c == '+' || c == '-' || c == '@' || c == '\t' || c == '\r';
 }
@@ -62,14 +64,39 @@ uint64_t unsigned_in(std::string_view bytes, bool is_little) {
 void write_digits(const Digits& digits, int scale, char*& out) {
   const std::string_view significant = digits.significant();
   const auto count = static_cast<int>(significant.size());
-  char* next = out;
-  if (digits.negative && count > 0) *next++ = '-';
-  if (count <= std::max(scale, 0)) *next++ = '0';
-  for (int i = 0; i < count - std::max(scale, 0); ++i) *next++ = significant[i];
-  for (int i = scale; i < 0 && count > 0; ++i) *next++ = '0';
-  if (scale > 0) *next++ = '.';
-  for (int i = count - scale; i < count; ++i) *next++ = i < 0 ? '0' : significant[i];
-  out = next;
+  const int whole = std::clamp(count - scale, 0, count);
+  if (digits.negative && count > 0) *out++ = '-';
+  put(whole > 0 ? significant.substr(0, whole) : "0", out);
+  out = std::fill_n(out, count > 0 ? std::max(-scale, 0) : 0, '0');
+  if (scale > 0) *out++ = '.';
+  out = std::fill_n(out, std::max(scale - count, 0), '0');
+  put(significant.substr(whole), out);
+}
+
+// A number of up to this many digits fits a register, a half-byte each, and is written without loops.
+constexpr size_t most_short_digits = 15;
+
+// Writes the last `count` half-bytes as digits, and may spoil 16 bytes.
+char* put_half_bytes(uint64_t number, int count, char* out) {
+  number <<= 64 - 4 * count;
+  for (const int half : {0, 1}) {
+    uint64_t spread = half == 0 ? number >> 32 : number & 0xffffffff;
+    spread = (spread << 16 | spread) & 0x0000ffff0000ffff;
+    spread = (spread << 8 | spread) & 0x00ff00ff00ff00ff;
+    spread = htobe64(((spread << 4 | spread) & media::eight_times(0xf)) | media::eight_times('0'));
+    std::memcpy(out + sizeof spread * half, &spread, sizeof spread);
+  }
+  return out + count;
+}
+
+char* put_short_decimal(uint64_t number, bool negative, int scale, char* out) {
+  const uint64_t whole = number >> 4 * scale;
+  *out = '-';
+  out = put_half_bytes(whole, (67 - std::countl_zero(whole | 1)) / 4,
+                       out + static_cast<int>(negative & (number != 0)));
+  if (scale == 0) return out;
+  *out = '.';
+  return put_half_bytes(number, scale, out + 1);
 }
 
 }  // namespace
@@ -115,16 +142,22 @@ Fields::Fields(const media::Charset& charset, const Dialect& dialect, TableForm 
     }
   }
   traits_[0] = is_zero;
+  for (size_t code = 0; code < 256; ++code)
+    plain_[code] = traits_[code] != 0 ? not_plain : static_cast<uint8_t>(ascii_[code]);
 }
 
-Outcome Fields::write_unusual_text(std::string_view bytes, uint8_t traits, char*& out) const {
+Outcome Fields::write_unusual_text(std::string_view whole, char*& out) const {
   const TableForm form = is_json_ ? TableForm::jsonl : TableForm::csv;
+  std::string_view bytes = whole.substr(0, media::length_without(whole, charset_.blank()));
+  while (!bytes.empty() && (bytes.back() == charset_.blank() || bytes.back() == '\0')) bytes.remove_suffix(1);
+  unsigned traits = 0;
+  for (const char code : bytes) traits |= traits_[static_cast<uint8_t>(code)];
   if ((traits & is_no_character) != 0 || ((traits & is_beyond_ascii) != 0 && !is_utf8(bytes))) {
-    put(quoted(hexadecimal(bytes, SIZE_MAX), form), out);
+    put(quoted(hexadecimal(whole, SIZE_MAX), form), out);
     return Outcome::hexadecimal;
   }
   const bool has_quotes = is_json_ || (traits & needs_quotes) != 0;
-  const bool is_guarded = guards_formulas_ && starts_formula(ascii_[byte_at(bytes, 0)]);
+  const bool is_guarded = guards_formulas_ && starts_formula(ascii_[byte_at(whole, 0)]);
   char* next = out;
   if (has_quotes) *next++ = '"';
   if (is_guarded) *next++ = '\'';
@@ -139,23 +172,10 @@ Outcome Fields::write_unusual_text(std::string_view bytes, uint8_t traits, char*
 }
 
 Outcome Fields::write_text(std::string_view bytes, char*& out) const {
-  const std::string_view whole = bytes;
-  const char blank = charset_.blank();
-  const uint64_t eight_blanks = static_cast<uint8_t>(blank) * uint64_t{0x0101010101010101};
-  while (bytes.size() >= 8 && std::memcmp(bytes.data() + bytes.size() - 8, &eight_blanks, 8) == 0)
-    bytes.remove_suffix(8);
-  while (!bytes.empty() && (bytes.back() == blank || bytes.back() == '\0')) bytes.remove_suffix(1);
   char* const start = out + (is_json_ ? 1 : 0);
-  char* next = start;
-  unsigned traits = 0;
-  for (const char code : bytes) {
-    traits |= traits_[static_cast<uint8_t>(code)];
-    *next++ = ascii_[static_cast<uint8_t>(code)];
-  }
-  // Among codes that are no characters, those that end the field are data too.
-  if (traits != 0 || (guards_formulas_ && next != start && starts_formula(*start)))
-    return write_unusual_text((traits & is_no_character) != 0 ? whole : bytes, static_cast<uint8_t>(traits),
-                              out);
+  const bool is_plain = (media::translate(plain_, bytes, start) & not_plain) == 0;
+  if (!is_plain || (guards_formulas_ && starts_formula(*start))) return write_unusual_text(bytes, out);
+  char* next = start + media::length_without(bytes, charset_.blank());
   if (is_json_) *out = *next++ = '"';
   out = next;
   return Outcome::sound;
@@ -282,10 +302,46 @@ Outcome Fields::read_number(const Item& item, std::string_view bytes, Digits& di
   return digits.size > item.picture.digits && digits.text[0] != '0' ? Outcome::extra_digit : Outcome::sound;
 }
 
+bool Fields::write_usual_decimal(const Item& item, std::string_view bytes, char*& out) const {
+  const Picture& picture = item.picture;
+  if (picture.digits > most_short_digits || picture.scale < 0 ||
+      picture.scale > static_cast<int>(most_short_digits))
+    return false;
+  uint64_t number = 0;
+  bool negative = false;
+  if (item.storage == Storage::packed) {
+    number = unsigned_in(bytes, false);
+    const unsigned sign = number & 0xf;
+    if (sign < 0xc) return false;
+    negative = sign == 0xd;
+    number >>= 4;
+  } else {
+    if (item.sign_leads || item.sign_is_separate) return false;
+    const unsigned zero = is_ebcdic_ ? 0xf0 : '0';
+    unsigned zones = 0;
+    for (size_t i = 0; i + 1 < bytes.size(); ++i) {
+      zones |= byte_at(bytes, i) ^ zero;
+      number = number << 4 | (byte_at(bytes, i) & 0xfU);
+    }
+    const int last = signed_digit(bytes.back(), is_ebcdic_, negative);
+    if (zones > 0xf || last < 0 || (!picture.is_signed && (byte_at(bytes, bytes.size() - 1) ^ zero) > 9))
+      return false;
+    number = number << 4 | static_cast<unsigned>(last);
+  }
+  // A half-byte above 9 has its high bit, and one of the next two.
+  const bool has_only_digits = (number & (number << 1 | number << 2) & 0x8888888888888888) == 0;
+  if (!has_only_digits || number >> 4 * picture.digits != 0 || (negative & !picture.is_signed)) return false;
+  out = put_short_decimal(number, negative, picture.scale, out);
+  return true;
+}
+
 Outcome Fields::write(const Item& item, std::string_view bytes, char*& out) const {
   if (item.picture.category == Category::text) return write_text(bytes, out);
   if (item.picture.category == Category::national) return write_national(bytes, out);
   if (item.is_float()) return write_float(bytes, out);
+  const bool is_decimal = item.storage == Storage::packed ||
+                          (item.storage == Storage::display && item.picture.category == Category::number);
+  if (is_decimal && write_usual_decimal(item, bytes, out)) return Outcome::sound;
   Digits digits;
   const Outcome outcome = read_number(item, bytes, digits);
   if (outcome < Outcome::no_value) write_digits(digits, item.picture.scale, out);

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "media/charset.h"
+#include "media/translate.h"
 #include "workers/records/copybook.h"
 
 namespace galaxy::workers::records {
@@ -33,7 +34,7 @@ class Fields {
   Fields(const media::Charset& charset, const Dialect& dialect, TableForm form, bool guards_formulas);
 
   // The most that write() can write for a field of that size.
-  static constexpr size_t room_for(size_t size) { return 6 * size + 96; }
+  static constexpr size_t room_for(size_t size) { return 6 * size + 128; }
   // Moves `out` past what it writes. Only text may have fewer bytes than the item's size.
   Outcome write(const Item& item, std::string_view bytes, char*& out) const;
   // The digits of a number that is no float, without regard to its scale.
@@ -51,9 +52,11 @@ class Fields {
   bool read_edited(const Item& item, std::string_view bytes, Digits& digits) const;
   void read_binary(const Item& item, std::string_view bytes, Digits& digits) const;
   Outcome judge_unread(const Item& item, std::string_view bytes, Digits& digits) const;
+  // A quicker way for a short packed or zoned number with nothing odd about it. False for any other.
+  bool write_usual_decimal(const Item& item, std::string_view bytes, char*& out) const;
   Outcome write_float(std::string_view bytes, char*& out) const;
   Outcome write_text(std::string_view bytes, char*& out) const;
-  Outcome write_unusual_text(std::string_view bytes, uint8_t traits, char*& out) const;
+  Outcome write_unusual_text(std::string_view whole, char*& out) const;
   Outcome write_national(std::string_view bytes, char*& out) const;
 
   const media::Charset& charset_;
@@ -63,7 +66,8 @@ class Fields {
   bool is_ebcdic_;
   // By code.
   std::array<char, 256> ascii_{};
-  std::array<uint8_t, 256> traits_{};
+  media::ByteTable plain_{};  // The same, with a flag for the codes that need more.
+  media::ByteTable traits_{};
   std::array<Spelling, 256> spellings_{};
 };
 

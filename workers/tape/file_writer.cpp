@@ -1,9 +1,6 @@
 #include "workers/tape/file_writer.h"
 
-#include <endian.h>
-
 #include <algorithm>
-#include <bit>
 #include <deque>
 
 #include "base/strings.h"
@@ -20,16 +17,6 @@ using Kind = RecordFormat::Kind;
 
 constexpr size_t sample_size = 16384;
 constexpr std::string_view next_line = "\xc2\x85";  // EBCDIC's NL, in UTF-8.
-
-size_t length_without_blanks(std::string_view line) {
-  size_t length = line.size();
-  for (uint64_t word = 0; length >= sizeof word; length -= sizeof word) {
-    std::memcpy(&word, line.data() + length - sizeof word, sizeof word);
-    const uint64_t marks = le64toh(word) ^ 0x2020202020202020;
-    if (marks != 0) return length - std::countl_zero(marks) / 8;
-  }
-  return line.substr(0, length).find_last_not_of(' ') + 1;
-}
 
 RecordFormat format_for(const Arguments& arguments, const media::FileLabel& label) {
   RecordFormat layout = label.format.value_or(RecordFormat());
@@ -235,7 +222,7 @@ bool FileWriter::write_plain_lines(std::string_view block, const std::vector<std
   for (const std::string_view record : records) {
     const std::string_view line(decoded_.data() + (record.data() - block.data()), record.size());
     std::memcpy(out, line.data(), line.size());
-    out += length_without_blanks(line);
+    out += media::length_without(line, ' ');
     *out++ = '\n';
   }
   output_.advance(out - start);
