@@ -74,10 +74,11 @@ def test_dumper_keeps_folders_generations_save_sets_and_dates(galaxy):
     image = tape(galaxy, dumper(DUMPER_SET, *dumper_text("PS:<A.B>X.TXT.1", "ONE\r\n\0\0TWO\rUP"), *dumper_text("PS:<A.B>X.TXT.2", LONG),
                                 *dumper_file("PS:<A>X.EXE.1", PROGRAM), *dumper_file("PS:<A>EIGHT..1", octets, 8, 7),
                                 *dumper_file("PS:<A>HOLE.DAT.1", [], length=1025, pages={0: [1], 2: [3]}), *dumper_text("PS:<A>EMPTY..1", ""),
+                                (7, 0, []), *dumper_file("PS:<A>STALE..1", [], 7, 3, {0: words_of("OLDER"), 1: words_of("PAGE")}),
                                 DUMPER_SET, *dumper_text("PS:<A.B>X.TXT.1", "LATER"), DUMPER_END))
     done, files = extract(galaxy, image, "--text")
     assert files == {"PS/A/B/X.TXT.1": b"ONE\nTWO\rUP", "PS/A/B/X.TXT.2": LONG.replace("\r", "").encode(), "PS/A/B/X.TXT.1~2": b"LATER",
-                     "PS/A/X.EXE.1": core_dump(PROGRAM), "PS/A/EIGHT..1": b"ABCDABC", "PS/A/EMPTY..1": b"",
+                     "PS/A/X.EXE.1": core_dump(PROGRAM), "PS/A/EIGHT..1": b"ABCDABC", "PS/A/EMPTY..1": b"", "PS/A/STALE..1": b"OLD",
                      "PS/A/HOLE.DAT.1": core_dump([1, *[0] * 1023, 3])}
     assert "X.EXE.1: binary" in done.stdout and "X.TXT.2: text" in done.stdout
     assert (galaxy.work / "out/PS/A/X.EXE.1").stat().st_mtime == 315576000
@@ -159,7 +160,7 @@ def test_volumes_of_gnu_tar(galaxy):
 def test_unloads_aliases_and_an_xmit_inside_another(galaxy):
     inner = xmit("IN.SEQ", [ebcdic("SHORT"), b"", ebcdic("¢ LONGER")], form=0x50)
     packed = (ebcdic("NAME".ljust(76)) + bytes.fromhex("0012345c")) * 5
-    library = unload({"TEXT": [cards("A", "B")], "PACKED": [packed], "NESTED": [inner], "EMPTY": [], "../UP": [cards("X")]}, {"ALIAS": "TEXT"})
+    library = unload({"TEXT": [cards("A") + ebcdic("B".ljust(80, "\0"))], "PACKED": [packed], "NESTED": [inner], "EMPTY": [], "../UP": [cards("X")]}, {"ALIAS": "TEXT"})
     done, files = extract(galaxy, galaxy.write("a.xmi", xmit("MY.LIB", library, "IEBCOPY")), "--text")
     assert files == {"MY.LIB/TEXT": b"A\nB\n", "MY.LIB/ALIAS": b"A\nB\n", "MY.LIB/PACKED": packed, "MY.LIB/NESTED": inner, "MY.LIB/EMPTY": b"",
                      "MY.LIB/NESTED.d/IN.SEQ": "SHORT\n\n¢ LONGER\n".encode(), "MY.LIB/.._UP": b"X\n"}
@@ -170,6 +171,7 @@ def test_unloads_aliases_and_an_xmit_inside_another(galaxy):
     variable = labelled("SAME", unload_blocks(unload({"V": [described(described(ebcdic("AB")) + described(b""))]}, form=0x50)), "V")
     done, files = extract(galaxy, tape(galaxy, [*variable[:-1], *variable[1:-1], b"NO ARCHIVE"]), "--text")
     assert files == {"SAME/V": b"AB\n\n", "SAME~2/V": b"AB\n\n"} and "file 7 is no archive" in done.stderr
+    assert "closing record" in extract(galaxy, galaxy.write("cut.xmi", b"\xff" + inner[1:9]), status=1)[0].stderr
     for _ in range(10):
         inner = xmit("DEEP", blocks_of(inner, 80))
     assert "inside 9 archives" in extract(galaxy, galaxy.write("deep.xmi", inner), status=1)[0].stderr

@@ -110,7 +110,7 @@ def test_descriptors_are_told_by_their_chain(galaxy, layout, own, blocked):
 
 def test_lengths_that_disagree_are_both_given(galaxy):
     assert "has 6 bytes, but each should have 7" in records(galaxy, ACCOUNT, ANN + BOB[:-1], status=1).stderr
-    for data, words in (described(ANN + b"\0\0"), ["--format", "rdw"]), (ANN + b"\0\0", ["--record-length", 9]), (simh(*labelled("A", [ANN + b"\0\0"], length=9)), []):
+    for data, words in (described(ANN + b"\0\0"), ["--format", "rdw"]), (ANN + b"\0\0", ["--record-length", 9]), (simh(*labelled("A", [ANN + b"\0\0"], length=9)), ["--format", "fixed"]):
         assert "has 9 bytes, but the copybook describes 7" in records(galaxy, ACCOUNT, data, *words, status=1).stderr
         assert records(galaxy, ACCOUNT, data, *words, "--salvage").stdout == "NAME,AMOUNT\nANN,-123.45\n"
     assert "has 4 bytes" in records(galaxy, ACCOUNT, described(ANN) + described(BOB[:4]), status=1).stderr
@@ -161,6 +161,7 @@ def test_copybooks_as_they_are_kept(galaxy):
     for book in [fixed, fixed.replace("\n", "\r\n").encode("utf-16"), cards(*fixed.split("\n")), "\t05 NAME PIC XXXX. *> 05 X PIC X.\n\t05 AMOUNT PIC S999V99 USAGE IS COMPUTATIONAL-3",
                  "000100     05 NAME PIC X(4).\n" + "000200     05 AMOUNT PIC S9(3)V99".ljust(68) + "COMP-3.", "78 SIZE VALUE 4.\n01 A.\n 3 NAME PIC X(SIZE).\n 3 G COMP-3.\n  4 AMOUNT PIC S999V99."]:
         assert records(galaxy, book, ANN + BOB).stdout == TABLE
+    assert records(galaxy, "05 SIGN PIC X. 05 COMP-3 PIC 9. 05 VALUE PIC X.", b"-\x1fA").stdout == "SIGN,VALUE\n'-,A\n"
     for book, said in [("01 R.\n05 A PIC X\n05 B PIC X.", "line 3"), ("01 R.\n05 A PIC 9(0).", "line 2"), ("01 R. 05 A.", "neither a picture"), ("* none", "no field"),
                        ("01 R. 05 A PIC ZZ9,99.", "--decimal-point"), ("05 A PIC X. COPY BOOK.", "limit"), ("01 R. 05 A PIC X. 05 B REDEFINES C PIC X.", "redefines C"),
                        ("01 R. 05 A OCCURS 999. 10 B PIC X OCCURS 999.", "limit"), ("       01 R PIC X.\n*      01 S PIC X.", "--source-form")]:

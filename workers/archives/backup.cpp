@@ -57,10 +57,11 @@ class Backup : public DecArchive {
     return type == Type::save_set || type == Type::continued_set || type == Type::label;
   }
   bool repeats(WordSpan record) const override { return has_flag(record, backup::repeated); }
+  bool is_filler(WordSpan record) const override { return type_of(record) == Type::comment; }
 
   void take(WordSpan record) override {
     const Type type = type_of(record);
-    if (type == Type::comment || type == Type::label) return;
+    if (type == Type::label) return;
     goes_on_ = type == Type::reel_end;
     ended_ = type == Type::set_end;
     if (ended_) close_file();

@@ -60,14 +60,14 @@ void DecArchive::deliver_file() {
   const uint64_t stored = file->words.size() / bytes_in_word;
   uint64_t words = words_in(member);
   const uint64_t whole_pages = (words + dumper::page_words - 1) / dumper::page_words * dumper::page_words;
-  if (stored < words || stored > whole_pages || (words == 0 && stored > 0)) {
-    member.oddity = stored < words ? "the archive holds less of a file than its stated length"
-                                   : "a file has pages past its stated length, which are kept";
-    member.length = stored * (words == 0 || member.byte_size < 1 ? 1 : 36 / std::min(member.byte_size, 36));
-    if (words == 0) member.byte_size = 36;
-    words = stored;
-  }
   member.bytes = member.byte_size == 8 ? member.length : words * bytes_in_word;
+  if (stored < words || stored > whole_pages) {
+    member.oddity = stored < words
+                        ? "the archive holds less of a file than its stated length"
+                        : "a file has pages past its stated length, which only its text leaves out";
+    words = stored;
+    member.bytes = words * (member.byte_size == 8 ? 4 : bytes_in_word);
+  }
   last_name_ = member.full_name();
   sink_.take(member, file->words.content(words * bytes_in_word));
 }
@@ -96,6 +96,10 @@ void DecArchive::release_doubtful() {
 
 void DecArchive::accept(DecRecord record) {
   const Word sequence = record.words[layout_.sequence_word];
+  if (is_filler(record.words)) {
+    if (doubtful_.empty() && sequence == sequence_ + 1) ++sequence_;
+    return;
+  }
   if (!doubtful_.empty() && sequence == sequence_ + 1) {
     sink_.warning(format(
         "{}: a bad record is passed over, as the sequence numbers show that nothing is missing", place_));

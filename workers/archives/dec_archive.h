@@ -27,6 +27,7 @@ class DecArchive {
 
   virtual bool starts_set(WordSpan record) const = 0;
   virtual bool repeats(WordSpan record) const = 0;
+  virtual bool is_filler(WordSpan record) const = 0;
   virtual void take(WordSpan record) = 0;
   // Gives the open file to the sink, whether or not its end has come.
   virtual void close_file() = 0;

@@ -15,9 +15,10 @@ constexpr Word rotated(Word word) {
 
 // Some writers rotate the sum before each word, in place of the end-around carry.
 Soundness check_dumper(WordSpan record) {
-  if (dumper::type_number(record) > static_cast<Word>(dumper::Type::filler) || left_half(record[5]) > 0777 ||
-      (record[0] == 0 && record[5] == 0))
+  if (dumper::type_number(record) > static_cast<Word>(dumper::Type::to_next_reel) ||
+      left_half(record[5]) > 0777 || (record[0] == 0 && record[4] == 0 && record[5] == 0))
     return Soundness::unreadable;
+  const bool is_filler = dumper::type_number(record) == static_cast<Word>(dumper::Type::filler);
   Word carried = 0;
   Word turned = 0;
   for (const Word word : record.subspan(1)) {
@@ -26,7 +27,7 @@ Soundness check_dumper(WordSpan record) {
     turned = (rotated(turned) + word) & word_mask;
   }
   if (record[0] == (carried ^ word_mask) || record[0] == (turned ^ word_mask)) return Soundness::proven;
-  return record[0] == 0 ? Soundness::unchecked : Soundness::wrong_sum;
+  return record[0] == 0 || is_filler ? Soundness::unchecked : Soundness::wrong_sum;
 }
 
 Soundness check_backup(WordSpan record) {

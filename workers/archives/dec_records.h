@@ -59,7 +59,17 @@ bool has_dec_record(const DecFormat& layout, std::string_view block);
 namespace dumper {
 inline constexpr size_t header_words = 6;
 inline constexpr size_t page_words = 512;
-enum class Type { data, save_set, file_header, file_trailer, tape_trailer, directory, continued_set, filler };
+enum class Type {
+  data,
+  save_set,
+  file_header,
+  file_trailer,
+  tape_trailer,
+  directory,
+  continued_set,
+  filler,
+  to_next_reel
+};
 constexpr Word type_number(WordSpan record) {
   return -record[4] & word_mask;
 }

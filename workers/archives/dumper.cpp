@@ -47,14 +47,14 @@ class Dumper : public DecArchive {
     return type_of(record) == Type::save_set || type_of(record) == Type::continued_set;
   }
   bool repeats(WordSpan) const override { return false; }
+  bool is_filler(WordSpan record) const override { return type_of(record) == Type::filler; }
 
   void take(WordSpan record) override {
     const Type type = type_of(record);
     const WordSpan page = record.subspan(dumper::header_words);
     const bool is_flagged = (record[3] & continued_flag) != 0;
-    if (type == Type::filler) return;
     ended_ = type == Type::tape_trailer;
-    goes_on_ = ended_ && file_ != nullptr;
+    goes_on_ = type == Type::to_next_reel || (ended_ && file_ != nullptr);
     if (starts_set(record)) {
       const Word reel = right_half(record[2]);
       begin_set(type == Type::continued_set || (reel > 1 && file_ && !is_whole()), reel);

@@ -24,7 +24,7 @@ bool is_line_number(Word word) {
 // With how many of its characters are within the file's length.
 template <class Visit>
 void for_each_word(const Member& member, const Content& content, Visit visit) {
-  uint64_t left = member.byte_size == 7 ? member.length : UINT64_MAX;
+  uint64_t left = member.length == 0 ? UINT64_MAX : member.length * (member.byte_size == 7 ? 1 : 5);
   content([&](std::string_view piece, uint64_t zeros) {
     left -= std::min(left, zeros);
     for (size_t i = 0; i < piece.size() / bytes_in_word && left > 0; ++i) {
@@ -83,6 +83,12 @@ Words write_words_as_text(const Member& member, const Content& content, const Pi
   return losses;
 }
 
+// A few zero bytes would as likely be a binary field.
+std::string_view without_zero_fill(std::string_view record) {
+  const size_t length = media::length_without(record, '\0');
+  return length > 0 && record.size() - length >= 8 ? record.substr(0, length) : record;
+}
+
 // Many texts have a stray code, such as the attribute byte of a screen. Packed fields are in most records.
 bool records_look_like_text(const Member& member, const Content& content, const media::Charset& code_page) {
   uint64_t records = 0;
@@ -91,13 +97,14 @@ bool records_look_like_text(const Member& member, const Content& content, const 
   bool is_archive = false;
   content([&](std::string_view record, uint64_t) {
     if (records++ == 0) is_archive = starts_xmit(record) || starts_iebcopy(record);
+    record = without_zero_fill(record);
     if (!code_page.has_controls(record)) return;
     ++with_controls;
     controls +=
         std::count_if(record.begin(), record.end(), [](uint8_t code) { return code < 0x40 || code == 0xff; });
   });
   if (is_archive || (member.format.kind == Kind::u && with_controls > 0)) return false;
-  const bool is_rare = with_controls * 4 <= records && controls * 100 <= member.bytes;
+  const bool is_rare = with_controls * 4 <= records + 2 && controls * 100 <= member.bytes;
   return with_controls == 0 || is_rare;
 }
 
@@ -106,8 +113,10 @@ Words write_records_as_text(const Content& content, const media::Charset& code_p
   uint64_t unknown = 0;
   bool has_controls = false;
   bool has_line_feeds = false;
+  bool has_fill = false;
   content([&](std::string_view record, uint64_t) {
-    record = code_page.without_trailing_blanks(record);
+    has_fill = has_fill || without_zero_fill(record).size() < record.size();
+    record = code_page.without_trailing_blanks(without_zero_fill(record));
     has_controls = has_controls || code_page.has_controls(record);
     line.resize(record.size() * media::Charset::longest_character);
     line.resize(code_page.decode(record, line.data(), unknown) - line.data());
@@ -116,13 +125,14 @@ Words write_records_as_text(const Content& content, const media::Charset& code_p
   });
   Words losses;
   if (has_controls) losses.emplace_back("a text has control codes, which are translated like the rest");
+  if (has_fill) losses.emplace_back("a record is filled with zero bytes, which are left out");
   if (has_line_feeds) losses.emplace_back("a record holds a line feed, so it becomes several lines");
   if (unknown > 0) losses.emplace_back("a code has no character, and becomes U+FFFD");
   return losses;
 }
 
 void write_octets(const Member& member, const Content& content, const PieceSink& write) {
-  uint64_t left = member.length;
+  uint64_t left = member.bytes;
   content([&](std::string_view piece, uint64_t zeros) {
     std::string octets;
     for (size_t at = 0; at < piece.size(); at += bytes_in_word) octets += piece.substr(at, 4);

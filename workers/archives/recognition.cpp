@@ -48,7 +48,9 @@ std::string_view description_of(ArchiveKind kind) {
 bool starts_tar_header(std::string_view bytes) {
   constexpr size_t checksum_at = 148;
   constexpr size_t checksum_size = 8;
-  if (bytes.size() < tar_header_size || !is_octal(bytes[checksum_at + 4]) || bytes[0] == '\0') return false;
+  if (bytes.size() < tar_header_size ||
+      (!is_octal(bytes[checksum_at + 3]) && !is_octal(bytes[checksum_at + 4])) || bytes[0] == '\0')
+    return false;
   std::string_view field = trim_left(bytes.substr(checksum_at, checksum_size));
   const auto stated = parse_integer(take_while(field, is_octal), 8);
   // Some systems summed the bytes as signed.

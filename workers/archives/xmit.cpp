@@ -113,6 +113,7 @@ class Transmission {
       record.clear();
     }
     if (ended_) return;
+    input_.skip(input_.buffered().size());
 
     if (sequential_) lose("the XMIT file ends inside it");
     close_file();

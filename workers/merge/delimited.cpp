@@ -60,11 +60,15 @@ size_t Delimited::record_end(std::string_view text) const {
 
 std::optional<Delimited::Field> Delimited::field(std::string_view record, size_t number) const {
   record = without_return(record);
-  for (size_t at = 0; at <= record.size(); --number) {
-    const Field found = take_field(*this, record, at);
-    if (number == 0) return found;
-  }
-  return std::nullopt;
+  size_t at = 0;
+  for (; number > 0 && at <= record.size(); --number) take_field(*this, record, at);
+  if (at > record.size()) return std::nullopt;
+  // Copied whole, the field would be read back before its parts had been stored, which stalls the processor.
+  const auto [text, is_quoted] = take_field(*this, record, at);
+  std::optional<Field> found(std::in_place, Field());
+  found->text = text;
+  found->is_quoted = is_quoted;
+  return found;
 }
 
 std::vector<std::string> Delimited::fields(std::string_view record) const {

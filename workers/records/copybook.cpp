@@ -265,6 +265,14 @@ class Parser {
     }
   }
 
+  // Layouts that no compiler has seen call fields SIGN or VALUE, which would else pass for clauses of a
+  // FILLER.
+  bool is_at_name() const {
+    const UsageWord* usage = usage_named(peek());
+    const bool changes_size = usage != nullptr && usage->size == 0 && usage->storage != Storage::display;
+    return !at_period() && (!starts_clause(peek()) || (is_among(peek(1), "PIC PICTURE") && !changes_size));
+  }
+
   void read_entry() {
     const std::string number = peek();
     const int64_t level = number.size() <= 2 ? parse_integer(number).value_or(0) : 0;
@@ -275,7 +283,7 @@ class Parser {
     Entry entry{{.level = level == lone_level ? 1 : static_cast<int>(level), .line = line()}};
     ++source_.next;
     if (level == condition_level) return read_condition();
-    if (!at_period() && !starts_clause(peek()) && !accept("FILLER")) {
+    if (is_at_name() && !accept("FILLER")) {
       if (peek().empty() || parse_integer(peek()))
         complain(format("'{}' is no name", printable(source_.tokens[source_.next].text)));
       entry.item.name = take("a name").text;

@@ -86,9 +86,12 @@ void Input::choose_format() {
   const auto& label = tape_->label();
   if (label && label->standard != media::LabelStandard::iocs) charset_ = &charset_of(label->standard);
   std::optional<media::RecordFormat> layout = label ? label->format : std::nullopt;
+  const bool agrees = layout && layout->kind == media::RecordFormat::Kind::f && layout->record_length > 0 &&
+                      arguments_.value("format") == "fixed";
   if (arguments_.value("format") == "blocks") {
     layout.emplace();
-  } else if (arguments_.has("format") || arguments_.has("record-length") || arguments_.has("descriptors")) {
+  } else if ((arguments_.has("format") && !agrees) || arguments_.has("record-length") ||
+             arguments_.has("descriptors")) {
     return;
   }
   if (!layout) return;

@@ -135,6 +135,15 @@ RowOptions row_options(const Arguments& arguments) {
       .choices = {arguments.values("when"), arguments.values("view"), arguments.values("only")}};
 }
 
+void refuse_uneven_size(const std::string& name, uint64_t size, const Framing& framing) {
+  if (framing.kind != Framing::Kind::fixed || size % framing.length == 0) return;
+  fail(
+      "{}: the last record has {} bytes, but each should have {}; the file has {}, so it is cut short, or "
+      "has records of "
+      "another length; --layout shows the copybook's, and --salvage keeps the whole ones",
+      name, size % framing.length, framing.length, size);
+}
+
 void write_rows(const Arguments& arguments, Input& input, const Framing& framing, Rows& rows,
                 media::ByteWriter& output) {
   const std::string& name = input.bytes().name();
@@ -170,6 +179,8 @@ void convert(const Arguments& arguments, Workspace& workspace, Item copybook) {
   if (rows.has_unchosen_views())
     report('[', format("{}: items redefine each other, and every view is written; --when and --view choose]",
                        name));
+  if (const auto size = input.bytes().size(); size && !arguments.has("salvage"))
+    refuse_uneven_size(name, *size, reading.framing);
   rows.write_header(output);
   write_rows(arguments, input, reading.framing, rows, output);
   input.finish(reading.framing);

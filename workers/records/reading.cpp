@@ -21,6 +21,20 @@ bool has_item(const Item& root, bool (*wanted)(const Item&)) {
   return found;
 }
 
+bool has_field_that_moves(const Item& root) {
+  size_t table_end = SIZE_MAX;
+  bool found = false;
+  for_each_item(root, [&](const Item& item, const Ancestors& ancestors) {
+    if (ancestors.empty()) table_end = SIZE_MAX;
+    found = found || (item.offset >= table_end && !item.name.empty());
+    if (!item.table || item.table->counter.empty()) return;
+    table_end = std::min(table_end, item.offset + item.size * item.occurrences());
+    found = found || std::any_of(ancestors.begin(), ancestors.end(),
+                                 [](const Item* group) { return group->occurrences() > 1; });
+  });
+  return found;
+}
+
 Words first_records(const FileStart& start, const Framing& framing) {
   Words records;
   media::ByteReader input(start.bytes, start.name);
@@ -68,6 +82,10 @@ class Settler {
         arguments_.choice("dialect", {"ibm", "gnucobol"}).value_or(reading_.charset->blank() == ' ') == 0;
     choose_dialect(is_ibm);
     frame(true);
+    if (reading_.framing.kind == Framing::Kind::fixed && !options_.full_tables &&
+        has_field_that_moves(reading_.copybook))
+      reading_.guesses.emplace_back(
+          "fields after a table with DEPENDING ON move up to its end; --full-tables keeps them in place");
     return std::move(reading_);
   }
 
