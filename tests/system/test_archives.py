@@ -132,6 +132,18 @@ def test_a_record_that_was_written_again_is_no_damage_but_a_lost_file_is(galaxy,
         assert extract(galaxy, tape(galaxy, [*blocks[:at], extra, *blocks[at:]]))[1] == expected
     done, files = extract(galaxy, tape(galaxy, [blocks[0], *blocks[at - 2:]]), status=1)
     assert set(files) == {"B", "C"} and "files may be missing" in done.stderr
+    files = extract(galaxy, tape(galaxy, [*blocks[:at - 2], *blocks[at - 1:]]), "--salvage", "--text", status=1)[1]
+    assert files[f"unnamed-{at - 1}.partial"] == LONG.replace("\r", "").encode()
+
+
+def test_an_unload_with_a_block_twice_or_without_its_start(galaxy):
+    blocks, at = three_files("iebcopy")
+    expected = extract(galaxy, tape(galaxy, blocks))[1]
+    for n in 0, at:
+        done, files = extract(galaxy, tape(galaxy, [*blocks[:n + 1], *blocks[n:]]))
+        assert files == expected and "repeats" in done.stderr
+    assert set(extract(galaxy, tape(galaxy, [*blocks[:at + 1], *blocks[at - 1:]]), status=1)[1]) == {"file0001/A", "file0001/C"}
+    assert [member["name"] for member in members(galaxy, tape(galaxy, blocks[1:]), status=1) if member["damage"]] == ["A", "B", "C"]
 
 
 def test_a_file_goes_on_to_the_next_reel(galaxy):
@@ -220,7 +232,11 @@ def test_what_libarchive_would_pass_in_silence(galaxy):
     data = tar(("A", b"1"), ("B", b"2"), ("C", b"3"))
     for harmed in data[:1024] + bytes(512) + data[1536:], data[:1024] + b"?" + data[1025:]:
         assert extract(galaxy, galaxy.write("a.tar", harmed), status=1)[1] == {"A": b"1", "C": b"3"}
-    assert extract(galaxy, tape(galaxy, [b"?" + data[1:]]), status=1)[1] == {"B": b"2", "C": b"3"}
+    for image in tape(galaxy, [b"?" + data[1:]]), galaxy.write("bare", b"?" + data[1:]):
+        assert extract(galaxy, image, status=1)[1] == {"B": b"2", "C": b"3"}
+    blocks, at = three_files("tar")
+    for harmed in [*blocks[:at], blocks[at][7:], *blocks[at + 1:]], [blocks[0][:1024] + bytes(4096), *blocks[1:]]:
+        assert set(extract(galaxy, tape(galaxy, harmed), status=1)[1]) == {"A", "C"}
     assert "closing blocks" in extract(galaxy, galaxy.write("a.tar", data[:2048]), status=1)[0].stderr
     assert set(extract(galaxy, galaxy.write("a.tar", data + tar(("D", b"4"))))[1]) == set("ABCD")
     assert "gzip" in extract(galaxy, galaxy.write("a.tgz", gzip.compress(data)[:-6]), status=1)[0].stderr

@@ -113,6 +113,7 @@ def test_lengths_that_disagree_are_both_given(galaxy):
     for data, words in (described(ANN + b"\0\0"), ["--format", "rdw"]), (ANN + b"\0\0", ["--record-length", 9]), (simh(*labelled("A", [ANN + b"\0\0"], length=9)), ["--format", "fixed"]):
         assert "has 9 bytes, but the copybook describes 7" in records(galaxy, ACCOUNT, data, *words, status=1).stderr
         assert records(galaxy, ACCOUNT, data, *words, "--salvage").stdout == "NAME,AMOUNT\nANN,-123.45\n"
+    assert "record 5, byte 44" in records(galaxy, ACCOUNT, described(ANN) * 4 + bytes(5), status=1).stderr
     assert "has 4 bytes" in records(galaxy, ACCOUNT, described(ANN) + described(BOB[:4]), status=1).stderr
 
 
@@ -141,6 +142,9 @@ def test_views_and_tables(galaxy):
     assert "record 2: no --when" in records(galaxy, book, data, *choices[:2], status=1).stderr
     assert "N holds X'F3'" in records(galaxy, book, described(ebcdic("I30Y")), *choices, status=1).stderr
     assert "did you mean ITEM" in records(galaxy, book, data, "--view", "ITEN", status=2).stderr
+    book = "01 R. 05 N PIC 9. 05 T PIC X OCCURS 0 TO 2 DEPENDING N. 05 LAST PIC X DATE FORMAT Y."
+    assert "record 1: X'E9'" in warnings(records(galaxy, book, ebcdic("1A Z")))
+    assert records(galaxy, book, ebcdic("1A Z"), "--full-tables").stdout.endswith("\n1,A,,Z\n")
     done = records(galaxy, "01 R. 05 T PIC XX. 05 N REDEFINES T PIC 99.", ebcdic("12AB"))
     assert done.stdout == "T,N\n12,12\nAB,\n" and "record 2: X'C1C2'" in warnings(done)
     assert "every view" in records(galaxy, "01 R. 05 P PIC 999 COMP-3. 05 N REDEFINES P PIC 99.", ebcdic("AB"), status=1).stderr
@@ -168,8 +172,10 @@ def test_copybooks_as_they_are_kept(galaxy):
         assert said in records(galaxy, book, b"A", status=1).stderr, book
 
 
-def test_ascii_is_told_from_the_data(galaxy):
+def test_the_character_set_and_lines_are_told_from_the_data(galaxy):
     assert records(galaxy, "01 R. 05 A PIC X(4). 05 N PIC S99. 05 B PIC XXX.", "Zoë1q\r\nAL  1A,\n").stdout == 'A,N,B\nZoë,-11,\nAL,11,","\n'
+    for data in ebcdic("AB\nCD\n"), ebcdic("AB\x85CD\x85"), "\ufeffAB\r\nCD\r\n":
+        assert records(galaxy, "01 F PIC XX.", data).stdout == "F\nAB\nCD\n"
     for data in b"AB\7CD\7EF\7", b"AB\0\7CD\0\7":
         assert records(galaxy, "01 R. 05 A PIC XX. 05 N PIC 99 COMP.", data).stdout.startswith("A,N\nAB,7\nCD,7\n")
 

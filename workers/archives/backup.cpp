@@ -99,7 +99,10 @@ class Backup : public DecArchive {
     const uint64_t offset = record[13];
     const bool is_first = has_flag(record, backup::first_of_file);
     if (described > 0 || is_first) read_descriptions(body.first(described), is_first, offset);
-    if (!file_) return lose_start_of_file();
+    if (!file_) {
+      open_nameless_file();
+      has_length_ = false;
+    }
     const uint64_t next = file_->words.size() / bytes_in_word;
     if (!data.empty()) {
       // Not every writer gives offsets.

@@ -26,8 +26,12 @@ void DecArchive::lose(const std::string& cause) {
                      last_name_.empty() ? "" : " after " + last_name_));
 }
 
-void DecArchive::lose_start_of_file() {
-  if (!std::exchange(in_nameless_file_, true)) lose("there is data of a file whose start and name are lost");
+void DecArchive::open_nameless_file() {
+  Member& member = open_file();
+  member.name = format("unnamed-{}", block_);
+  member.path = {member.name};
+  member.byte_size = 36;
+  lose("its start and its name are lost, or on another reel");
 }
 
 void DecArchive::begin_set(bool is_continued, Word reel) {
@@ -46,7 +50,6 @@ void DecArchive::begin_set(bool is_continued, Word reel) {
 
 Member& DecArchive::open_file() {
   close_file();
-  in_nameless_file_ = false;
   file_ = std::make_unique<OpenFile>();
   file_->member = {
       .archive = kind_, .form = Member::Form::words, .save_set = std::max<int64_t>(save_set_, 1)};

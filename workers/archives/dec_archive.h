@@ -38,7 +38,7 @@ class DecArchive {
   void deliver_file();
   // Of the open file if there is one. Otherwise files may be missing whole.
   void lose(const std::string& cause);
-  void lose_start_of_file();
+  void open_nameless_file();
   static std::optional<Time> time_of(Word date, bool in_seconds = false);
   // How many words the member's length fills.
   static uint64_t words_in(const Member& member);
@@ -65,7 +65,6 @@ class DecArchive {
   int64_t save_set_ = 0;
   std::string suspicion_;  // About the record that is being taken.
   std::string last_name_;
-  bool in_nameless_file_ = false;
 };
 
 std::unique_ptr<DecArchive> dumper_reader(MemberSink& sink);

@@ -92,7 +92,11 @@ class Dumper : public DecArchive {
   }
 
   void add_page(WordSpan page, uint64_t number) {
-    if (!file_) return lose_start_of_file();
+    if (!file_ || (has_trailer_ && !is_split_)) {
+      open_nameless_file();
+      pages_stated_ = 0;
+      has_trailer_ = false;
+    }
     const uint64_t next = file_->words.size() / page_bytes;
     // A page that did not fit its reel may be written again on the next.
     if (number + 1 == next && !has_trailer_ && is_split_) return;

@@ -41,6 +41,7 @@ class Unload {
   void read_attributes(std::string_view record);
   void read_extents(std::string_view record);
   void read_directory(std::string_view block);
+  void read_names(std::string_view record);
   uint64_t disk_track(std::string_view cylinder_and_head) const;
   Address address_of(std::string_view header) const;
   void add_disk_block(std::string_view header, std::string_view data, bool bad);

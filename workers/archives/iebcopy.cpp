@@ -149,6 +149,14 @@ void Unload::read_directory(std::string_view block) {
   }
 }
 
+// Without the attributes and extents no member can be found, but each can be named.
+void Unload::read_names(std::string_view record) {
+  constexpr size_t size = header_size + 8 + directory_block_size;
+  for (; record.size() >= size && big_endian(record.substr(9, 3)) == (8 << 16 | directory_block_size);
+       record.remove_prefix(size))
+    read_directory(record.substr(header_size + 8, directory_block_size));
+}
+
 void Unload::open_member(Address address) {
   member_ = std::make_unique<OpenMember>();
   member_->last = address;
@@ -216,6 +224,9 @@ void Unload::add_disk_block(std::string_view header, std::string_view data, bool
   if (data.empty()) return close_member();
   if (!is_extended_ && skips_blocks(member_->last, address))
     lose("its disk addresses show that blocks are missing");
+  if (!is_extended_ && archive_ == ArchiveKind::iebcopy && address <= member_->last &&
+      member_->records.pieces() > 0)
+    lose("its disk addresses show that blocks are repeated or out of order");
   member_->last = address;
   try {
     if (has_key) fail("its blocks have keys");
@@ -230,7 +241,7 @@ void Unload::add_disk_block(std::string_view header, std::string_view data, bool
 }
 
 void Unload::add(std::string_view record, bool bad) {
-  if (stage_ == Stage::abandoned) return;
+  if (stage_ == Stage::abandoned) return read_names(record);
   if (stage_ < Stage::directory && bad)
     origin_.sink.fault(format("{}: the unload's first records were read with an error", origin_.place));
   if (stage_ == Stage::attributes) return read_attributes(record);
@@ -253,7 +264,9 @@ void Unload::finish() {
   for (const auto& [address, entries] : unread_) {
     for (const Entry& entry : entries) {
       Member member = member_for(entry);
-      member.damage = "the directory names it, but no member starts at its address";
+      member.damage = stage_ == Stage::abandoned
+                          ? "the start of the unload, which says where it lies, is lost"
+                          : "the directory names it, but no member starts at its address";
       origin_.sink.take(member, {});
     }
   }
@@ -264,7 +277,14 @@ void read_iebcopy(const Blocks& blocks, const Origin& origin) {
   Unload unload(origin, ArchiveKind::iebcopy);
   media::Deblocker deblocker(spanned);
   bool bad = false;
+  std::string before;
   for (uint64_t number = 1; const auto block = blocks(); ++number) {
+    // Each has its disk address, so no two are alike, except in the middle of a spanned record.
+    if (block->data == before && !deblocker.inside_record()) {
+      origin.sink.warning(format("{}: a block repeats the one before it, and is passed over", origin.place));
+      continue;
+    }
+    before = block->data;
     if (block->after_gap) {
       unload.lose(format("the image is damaged before block {}", number));
       deblocker = media::Deblocker(spanned);

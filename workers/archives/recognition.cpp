@@ -22,6 +22,13 @@ bool is_hexadecimal(char c) {
   return is_digit(c) || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F');
 }
 
+// A block of an unload: two descriptors, and a header that gives a key of 8 bytes and data of 256.
+bool starts_directory(std::string_view block) {
+  return block.size() >= 284 && media::big_endian(block.substr(0, 4)) == block.size() << 16 &&
+         media::big_endian(block.substr(4, 4)) == (block.size() - 4) << 16 &&
+         media::big_endian(block.substr(17, 3)) == 0x080100;
+}
+
 size_t record_bytes(const DecFormat& layout) {
   return layout.record_words * bytes_in_word;
 }
@@ -94,7 +101,11 @@ std::optional<ArchiveKind> bare_archive_kind(media::ByteReader& input) {
   const std::string_view start = input.peek(4096);
   if (has_dec_record(dumper_format, start.substr(0, record_bytes(dumper_format)))) return ArchiveKind::dumper;
   if (has_dec_record(backup_format, start.substr(0, record_bytes(backup_format)))) return ArchiveKind::backup;
-  return kind_by_first_bytes(start);
+  if (const auto kind = kind_by_first_bytes(start)) return kind;
+  // Its first header may be damaged.
+  const bool says_tar = start.substr(std::min<size_t>(257, start.size())).starts_with("ustar") ||
+                        media::content_extension(input.name()) == ".tar";
+  return says_tar && !media::is_tape_image(input) ? std::optional(ArchiveKind::tar) : std::nullopt;
 }
 
 size_t bare_archive_block_size(media::ByteReader& input) {
@@ -139,6 +150,11 @@ std::optional<Block> Sample::next() {
   return given_.block;
 }
 
+bool Sample::is_damaged() const {
+  return std::any_of(held_.begin(), held_.end(),
+                     [](const Held& held) { return held.block.bad || held.block.after_gap; });
+}
+
 bool Sample::is_compressed() const {
   return !held_.empty() && (media::starts_lzw(held_[0].data) || media::recognise_compression(held_[0].data));
 }
@@ -151,6 +167,7 @@ std::optional<ArchiveKind> Sample::kind() const {
       starts_iebcopy(std::string_view(bytes).substr(descriptors)))
     return ArchiveKind::iebcopy;
   for (const Held& held : held_) {
+    if (starts_directory(held.data)) return ArchiveKind::iebcopy;
     if (has_dec_record(dumper_format, held.data)) return ArchiveKind::dumper;
     if (has_dec_record(backup_format, held.data)) return ArchiveKind::backup;
   }

@@ -40,6 +40,7 @@ class Sample {
   void add(const Block& block);
   // The first blocks need not be sound, where later ones show the kind.
   std::optional<ArchiveKind> kind() const;
+  bool is_damaged() const;
   bool is_compressed() const;
   // The same as kind(), looking into compressed data as far as the sample allows.
   std::optional<ArchiveKind> kind_inside() const;

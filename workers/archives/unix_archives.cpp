@@ -114,7 +114,9 @@ class UnixArchive {
   void warning(const std::string& cause) const {
     origin_.sink.warning(format("{}: {}", origin_.place, cause));
   }
-  std::string after_last() const { return last_name_.empty() ? "" : " after " + last_name_; }
+  std::string after_last() const {
+    return last_name_.empty() ? "" : format(" after {}, which may itself be wrong", last_name_);
+  }
 
   void skip_to(uint64_t offset) {
     while (input_.offset() < offset && !input_.peek(1).empty())
@@ -139,12 +141,12 @@ class UnixArchive {
         warning("a header follows the end of the archive in its last block, and is taken for stale bytes");
       return false;
     }
-    if (before != Ending::closed && (found || has_passed_data)) {
-      fault(
-          format("no header is at byte {} of the archive, so members may be missing{}", start, after_last()));
-    } else if (found || has_passed_data) {
-      warning(format("{} follows the end of the archive, at its byte {}",
-                     found ? "another, which is read too," : "other data", start));
+    if (has_passed_data || (found && before != Ending::closed)) {
+      fault(format("no header is at byte {} of the archive, but data follows, so members may be missing{}",
+                   start, after_last()));
+    } else if (found) {
+      warning(
+          format("another archive, which is read too, follows the end of this one at its byte {}", start));
     }
     return found;
   }
@@ -344,7 +346,19 @@ class UnixArchive {
 }  // namespace
 
 void read_unix_archive(const Blocks& blocks, const Origin& origin, const UnixReading& reading) {
-  UnixArchive(blocks, origin, reading).read();
+  // Among blocks that are whole headers long, one that is not has lost bytes.
+  size_t count = 0;
+  bool are_even = reading.kind == ArchiveKind::tar;
+  bool was_short = false;
+  const Blocks checked = [&] {
+    std::optional<Block> block = blocks();
+    if (!block) return block;
+    const bool is_even = block->data.size() % tar_header_size == 0;
+    if (count++ == 0) are_even = are_even && is_even;
+    block->after_gap = std::exchange(was_short, are_even && !is_even) || block->after_gap;
+    return block;
+  };
+  UnixArchive(checked, origin, reading).read();
 }
 
 size_t continuation_headers_size(std::string_view start) {

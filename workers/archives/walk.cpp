@@ -71,6 +71,8 @@ class Walk {
     const bool is_dec = kind == ArchiveKind::dumper || kind == ArchiveKind::backup;
     const bool may_continue = is_compressed || (kind && !is_dec);
     const Blocks blocks = [this, may_continue] { return next_block(may_continue); };
+    if (!kind && !is_compressed && sample_.is_damaged())
+      sink_.fault(format("{} is no archive that can be recognised, but its start is damaged", origin.place));
     inside_ = true;
     is_compressed ? read_compressed(blocks, origin) : read_archive(kind, blocks, origin);
     while (blocks()) {

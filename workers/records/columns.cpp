@@ -14,6 +14,20 @@ bool has_named_field(const Item& item) {
                          : !item.name.empty();
 }
 
+bool has_field_that_moves(const Item& root) {
+  size_t table_end = SIZE_MAX;
+  bool found = false;
+  for_each_item(root, [&](const Item& item, const Ancestors& ancestors) {
+    if (ancestors.empty()) table_end = SIZE_MAX;
+    found = found || (item.offset >= table_end && !item.name.empty());
+    if (!item.table || item.table->counter.empty()) return;
+    table_end = std::min(table_end, item.offset + item.size * item.occurrences());
+    found = found || std::any_of(ancestors.begin(), ancestors.end(),
+                                 [](const Item* group) { return group->occurrences() > 1; });
+  });
+  return found;
+}
+
 // The last `count` of the names.
 std::string joined_name(const Words& path, size_t count) {
   return join(Words(path.end() - static_cast<ptrdiff_t>(std::min(count, path.size())), path.end()), ".");
@@ -27,6 +41,7 @@ Rows::Rows(const Item& copybook, const std::string& name, const media::Charset& 
       fields_(charset, dialect, options.form, options.guards_formulas),
       choices_(options.choices, copybook, fields_) {
   find_counters(copybook, name);
+  has_moving_fields_ = !options.full_tables && has_field_that_moves(copybook);
   root_ = node_for(copybook, true);
   // Of several records, one may have been chosen for the whole file.
   if (const Node& records = root_.children[0];

@@ -256,6 +256,10 @@ class Parser {
     } else if (accept("BLANK")) {
       accept("WHEN");
       item.blank_when_zero = accept("ZERO ZEROS ZEROES");
+    } else if (peek(1) == "FORMAT" && accept("DATE")) {
+      accept("FORMAT");
+      accept("IS");
+      take("the date's pattern");
     } else if (accept("JUST JUSTIFIED")) {
       accept("RIGHT");
     } else if (!accept("USAGE SIGN IS EXTERNAL GLOBAL VOLATILE GROUP-USAGE")) {

@@ -64,12 +64,12 @@ std::nullopt_t RecordReader::end_of_fixed(size_t left) const {
 
 std::optional<std::string_view> RecordReader::next_line() {
   std::string_view text = input_.peek(framing_.length + 2);
-  if (text.find('\n') == text.npos) text = input_.peek(media::longest_tape_record);
+  if (text.find(framing_.line_end) == text.npos) text = input_.peek(media::longest_tape_record);
   if (text.empty() || text == "\x1a") return std::nullopt;
-  if (text.size() == media::longest_tape_record && text.find('\n') == text.npos)
+  if (text.size() == media::longest_tape_record && text.find(framing_.line_end) == text.npos)
     throw media::DamagedImage(
         format("{}: the line is longer than the limit of {} bytes", place(), text.size()));
-  std::string_view line = text.substr(0, text.find('\n'));
+  std::string_view line = text.substr(0, text.find(framing_.line_end));
   input_.skip(std::min(line.size() + 1, text.size()));
   ++count_;
   if (line.ends_with('\r')) line.remove_suffix(1);

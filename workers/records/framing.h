@@ -19,6 +19,7 @@ struct Framing {
   Kind kind = Kind::fixed;
   size_t length = 0;  // Of a fixed record, or that to which a line is filled.
   char blank = ' ';   // That fills a line.
+  char line_end = '\n';
   Order order = Order::hl00;
   bool counts_itself = true;
   bool is_blocked = false;

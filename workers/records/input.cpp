@@ -41,6 +41,7 @@ Input::Input(const Arguments& arguments, Workspace& workspace)
   if (arguments.value("format") == "blocks") fail_usage("--format blocks applies only to a tape image");
   if (const auto kind = from ? std::nullopt : archives::bare_archive_kind(input))
     refuse_archive(input.name(), *kind);
+  if (!from && input.peek(3) == "\xef\xbb\xbf") input.skip(3);  // UTF-8's byte-order mark.
   bytes_.emplace(std::move(input));
 }
 

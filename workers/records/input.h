@@ -16,6 +16,10 @@ class Input {
   Input& operator=(const Input&) = delete;
 
   media::ByteReader& bytes() { return *bytes_; }
+  // Of what is left to read, if that is known.
+  std::optional<uint64_t> size() const {
+    return bytes_->size() ? std::optional(*bytes_->size() - bytes_->offset()) : std::nullopt;
+  }
   // Valid until the bytes are read.
   FileStart start();
   // How the bytes are framed, if a label or the tape's blocks settle it.

@@ -179,7 +179,7 @@ void convert(const Arguments& arguments, Workspace& workspace, Item copybook) {
   if (rows.has_unchosen_views())
     report('[', format("{}: items redefine each other, and every view is written; --when and --view choose]",
                        name));
-  if (const auto size = input.bytes().size(); size && !arguments.has("salvage"))
+  if (const auto size = input.size(); size && !arguments.has("salvage"))
     refuse_uneven_size(name, *size, reading.framing);
   rows.write_header(output);
   write_rows(arguments, input, reading.framing, rows, output);

@@ -21,18 +21,15 @@ bool has_item(const Item& root, bool (*wanted)(const Item&)) {
   return found;
 }
 
-bool has_field_that_moves(const Item& root) {
-  size_t table_end = SIZE_MAX;
-  bool found = false;
+void note_longer_views(const Item& root, Words& notes) {
   for_each_item(root, [&](const Item& item, const Ancestors& ancestors) {
-    if (ancestors.empty()) table_end = SIZE_MAX;
-    found = found || (item.offset >= table_end && !item.name.empty());
-    if (!item.table || item.table->counter.empty()) return;
-    table_end = std::min(table_end, item.offset + item.size * item.occurrences());
-    found = found || std::any_of(ancestors.begin(), ancestors.end(),
-                                 [](const Item* group) { return group->occurrences() > 1; });
+    if (!item.redefines || ancestors.empty()) return;
+    const Item* first = &item;
+    while (first->redefines) --first;
+    if (item.size * item.occurrences() > first->size * first->occurrences())
+      notes.push_back(format("{} is longer than {}, which it redefines, so later fields follow the longer",
+                             item.shown_name(), first->shown_name()));
   });
-  return found;
 }
 
 Words first_records(const FileStart& start, const Framing& framing) {
@@ -82,10 +79,7 @@ class Settler {
         arguments_.choice("dialect", {"ibm", "gnucobol"}).value_or(reading_.charset->blank() == ' ') == 0;
     choose_dialect(is_ibm);
     frame(true);
-    if (reading_.framing.kind == Framing::Kind::fixed && !options_.full_tables &&
-        has_field_that_moves(reading_.copybook))
-      reading_.guesses.emplace_back(
-          "fields after a table with DEPENDING ON move up to its end; --full-tables keeps them in place");
+    note_longer_views(reading_.copybook, reading_.guesses);
     return std::move(reading_);
   }
 
@@ -179,25 +173,31 @@ class Settler {
           format("SYNC aligns as {} does; --dialect states it", is_ibm ? "IBM" : "GnuCOBOL"));
   }
 
-  std::optional<uint64_t> file_size() const {
-    return start_.is_whole ? start_.bytes.size() : input_->bytes().size();
+  std::optional<uint64_t> file_size() const { return start_.is_whole ? start_.bytes.size() : input_->size(); }
+
+  // EBCDIC has two: NL, and LF. While the character set is still open, a line feed of ASCII goes first.
+  char line_end(bool is_final) const {
+    const size_t first = start_.bytes.substr(0, 65536).find_first_of("\x15\x25");
+    const bool is_ebcdic = reading_.charset->blank() != ' ' &&
+                           (is_final || start_.bytes.substr(0, 65536).find('\n') == start_.bytes.npos);
+    return !is_ebcdic ? '\n' : first == start_.bytes.npos ? '\x25' : start_.bytes[first];
   }
 
   // Lines may have lost their last blanks, so they need only be no longer than a record.
-  bool looks_like_lines(size_t length) const {
+  bool looks_like_lines(size_t length, char end) const {
     const std::string_view bytes = start_.bytes.substr(0, 65536);
-    if (bytes.find('\n') == bytes.npos ||
+    if (bytes.find(end) == bytes.npos ||
         has_item(reading_.copybook, [](const Item& item) { return item.storage != Storage::display; }))
       return false;
-    const Words lines = split(bytes.substr(0, bytes.rfind('\n')), '\n');
+    const Words lines = split(bytes.substr(0, bytes.rfind(end)), end);
     const auto is_whole_record = [length](const std::string& line) { return line.size() + 1 == length; };
     if (file_size() && *file_size() % length == 0 &&
         std::all_of(lines.begin(), lines.end(), is_whole_record) && has_trailing_filler())
       return false;
-    return bytes.find('\0') == bytes.npos && (bytes.size() - bytes.rfind('\n') <= 2 * length + 2) &&
+    return bytes.find('\0') == bytes.npos && (bytes.size() - bytes.rfind(end) <= 2 * length + 2) &&
            std::all_of(lines.begin(), lines.end(),
                        [length](const std::string& line) { return line.size() <= 2 * length + 2; }) &&
-           (!start_.is_whole || start_.bytes.ends_with('\n') || start_.bytes.size() % length != 0);
+           (!start_.is_whole || start_.bytes.ends_with(end) || start_.bytes.size() % length != 0);
   }
 
   // Some copybooks describe the line's end.
@@ -207,13 +207,15 @@ class Settler {
     return last->name.empty();
   }
 
-  Framing::Kind guess_kind(const Chain& chain, size_t length) const {
+  Framing::Kind guess_kind(const Chain& chain, size_t length, char end) const {
     const bool divides = !file_size() || *file_size() % length == 0;
     const bool is_own_length =
         chain.shortest == chain.longest && chain.longest + 4 == length && !chain.framing.is_blocked;
-    if (chain.holds ? !is_own_length : chain.records >= 3 && (!divides || chain.records >= 20))
+    if (chain.holds ? !is_own_length
+                    : chain.records >= 3 && !is_own_length &&
+                          (!divides || chain.records >= 20 || chain.longest == length))
       return Framing::Kind::rdw;
-    return looks_like_lines(length) ? Framing::Kind::lines : Framing::Kind::fixed;
+    return looks_like_lines(length, end) ? Framing::Kind::lines : Framing::Kind::fixed;
   }
 
   void frame(bool is_final) {
@@ -230,9 +232,11 @@ class Settler {
     if (!stated && (stated_length || arguments_.has("descriptors"))) stated = stated_length ? 0 : 1;
     const std::vector<Framing> forms = descriptor_forms(arguments_.value("descriptors").value_or(""));
     const Chain chain = stated.value_or(1) == 1 ? best_chain(start_, forms, described) : Chain();
-    const auto kind = stated ? static_cast<Framing::Kind>(*stated) : guess_kind(chain, length);
-    reading_.framing =
-        kind == Framing::Kind::rdw ? chain.framing : Framing{kind, length, reading_.charset->blank()};
+    const auto kind =
+        stated ? static_cast<Framing::Kind>(*stated) : guess_kind(chain, length, line_end(is_final));
+    reading_.framing = kind == Framing::Kind::rdw
+                           ? chain.framing
+                           : Framing{kind, length, reading_.charset->blank(), line_end(is_final)};
     if (!is_final || start_.bytes.empty()) return;
     if (kind == Framing::Kind::rdw && chain.records == 0 && forms.size() > 2) {
       fail(

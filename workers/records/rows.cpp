@@ -159,7 +159,10 @@ bool Rows::write(std::string_view record, media::ByteWriter& output) {
   char* const start = out_ = output.reserve(row_room_ + 4);
   if (is_json) *out_++ = '{';
   ends_.push_back(write_item(root_, 0));
-  if (out_[-1] == ',') --out_;
+  if (has_moving_fields_ && record.size() == root_.size && ends_.back() < record.size() && !is_unplaced_ &&
+      surplus_.count++ == 0)
+    surplus_ = {1, number_, hexadecimal(record.substr(ends_.back()))};
+  if (out_ != start && out_[-1] == ',') --out_;
   if (is_json) *out_++ = '}';
   // A blank line would be no row.
   if (out_ == start) out_ = std::copy_n("\"\"", 2, out_);
@@ -196,6 +199,13 @@ Words Rows::warnings() const {
     return std::pair(other.first, one.second->column) < std::pair(one.first, other.second->column);
   });
   Words lines;
+  if (surplus_.count > 0) {
+    lines.push_back(
+        format("fields move up to the end of a table with DEPENDING ON, which leaves the record's last bytes "
+               "unread; "
+               "--full-tables keeps them in place ({}, first record {}: {})",
+               counted(static_cast<int64_t>(surplus_.count), "record"), surplus_.record, surplus_.bytes));
+  }
   size_t of_kind = 0;
   for (size_t i = 0; i < sorted.size(); ++i) {
     const auto& [outcome, tally] = sorted[i];

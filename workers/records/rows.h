@@ -97,6 +97,7 @@ class Rows {
   Words keys_;  // For JSON.
   size_t row_room_ = 0;
   bool has_unchosen_views_ = false;
+  bool has_moving_fields_ = false;  // After a table of varying length.
 
   // Of the record in hand.
   std::string_view record_;
@@ -113,6 +114,7 @@ class Rows {
   uint64_t rows_ = 0;
   uint64_t fault_count_ = 0;
   Words faults_;
+  Tally surplus_;  // Records of full size whose fields have moved up.
   std::map<std::pair<const Item*, Outcome>, Tally> tallies_;
 };
 

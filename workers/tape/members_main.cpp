@@ -193,7 +193,8 @@ class Listing : public MemberCommand {
       parts.push_back(format("{} {}", member.type == Type::file ? "alias of" : "link to", member.link));
     if (member.save_set > 1) parts.push_back(format("save set {}", member.save_set));
     if (place.is_changed || place.is_numbered ||
-        (member.form == Member::Form::records && member.path.size() > 2))
+        (member.form == Member::Form::records &&
+         (member.path.size() > 2 || (!member.within.empty() && member.path[0] != member.within))))
       parts.push_back("as " + place.path);
     if (!member.damage.empty()) parts.emplace_back("not whole");
     return parts.empty() ? "" : format("  ({})", join(parts, ", "));
