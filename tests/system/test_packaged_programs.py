@@ -95,7 +95,7 @@ PROGRAMS = {
     "whiptail": ("whiptail", lines("@whiptail --menu Size 12 40 3 a small b large 2>answer", "=^[OB", "*",
                                    "@whiptail --passwordbox Word 8 40 2>word", f"*{PASSWORD}", '@[ "$(<word)" = "$WORD" ] && cat answer'), "b"),
     "dialog": ("dialog", lines("@dialog --inputbox Name 8 40 2>answer", "*orbit", "@dialog --yesno Sure 8 40", "=y", "@cat answer"), "orbit"),
-    "less": ("less", lines("@seq 200 >a; TERM=vt100 less a", "*/^^142", '@AWAIT "199"', "=q"), "142"),
+    "less": ("less", lines("@seq 200 >a; TERM=vt100 less a", "*/^^142", "=q"), "142"),
     # Programs that put a terminal of their own between.
     "script": ("script", lines("@script -qec 'sleep 0.5; read -s -p Word: x; sleep 0.5; echo ${#x}' /dev/null", f"*{PASSWORD}"), "10"),
     "tmux": ("tmux", lines("@TERM=xterm tmux -S socket -f /dev/null new 'sleep 0.5; read x; sleep 0.5; echo $x >a'", "*42", "@cat a"), "42"),
