@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/path.h"
+#include "base/process.h"
 #include "protocol/deck_files.h"
 #include "protocol/limits.h"
 #include "protocol/output_files.h"
@@ -80,6 +81,23 @@ void take_job_defaults(const Config& config, Request& request, bool is_array) {
   // The members of an array are meant to run side by side, and 10,000 printed logs are seldom wanted.
   options.unique = defaults.unique && !is_array;
   options.output = is_array ? LogOutput::nolog : from_value<LogOutput>(defaults.output);
+}
+
+// The job will not see those devices, and might go on without any.
+void note_hidden_gpus(const Config& config, const Request& request, const Context& context, Words& notices) {
+  const JobOptions& options = request.batch().options;
+  for (const ResourceConfig& resource : config.resources) {
+    const auto is_for_it = [&](const Demand& demand) { return demand.name == resource.name; };
+    if (options.on == Venue::slurm || resource.variable != "CUDA_VISIBLE_DEVICES" ||
+        std::any_of(options.resources.begin(), options.resources.end(), is_for_it))
+      continue;
+    const Words wanted = split(environment_value(context.environment, resource.variable).value_or(""), ',');
+    if (std::find_first_of(wanted.begin(), wanted.end(), resource.devices.begin(), resource.devices.end()) !=
+        wanted.end())
+      notices.push_back(format(
+          "{} names devices that the queue hands out, and the job will see none of them without --gpus",
+          resource.variable));
+  }
 }
 
 // The request before its switches are applied.
@@ -207,7 +225,10 @@ Submitted admit(Queues& queues, const Caller& caller, const Submit& submit, Requ
   const RequestId id = request.id;
   apply_within_rules(queues, caller, submit.switches, request, result.notices);
   check_prerequisites(queues, {}, request.prerequisites);
-  if (!request.is_print()) choose_log(request);
+  if (!request.is_print()) {
+    choose_log(request);
+    note_hidden_gpus(queues.config, request, submit.context, result.notices);
+  }
   // A job's log has nobody to be refused to, so it waits at such a printer.
   if (request.is_print() && log_of == RequestId::none) check_support(queues.config, request.printing().order);
   const int64_t bytes = store_files(queues, submit, request);

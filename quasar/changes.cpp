@@ -35,6 +35,12 @@ void rerun(Queues& queues, const Caller& caller, const ChangeAll& call, ChangePl
   if (revises(call)) revise(queues, caller, call, plan);
   await_again(queues, plan.ids);
   await_new_prerequisites(queues, call.switches, plan);
+  const auto failed = std::find_if(plan.ids.begin(), plan.ids.end(),
+                                   [&](RequestId id) { return queues.unfinished.find(id) == nullptr; });
+  if (failed != plan.ids.end()) {
+    plan.notices.push_back(format("request {} has failed again at once: {}; rerun that too, or --drop it",
+                                  number_of(*failed), queues.get(*failed).progress.reason));
+  }
 }
 
 // Returns how many are running, and so will end a little later.

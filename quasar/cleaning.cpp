@@ -15,7 +15,7 @@ constexpr size_t most_problems = 20;
 Cleaned clean(Queues& queues, const Caller& caller, const Clean& call) {
   RequestStore& requests = queues.store.requests;
   Cleaned cleaned;
-  std::map<RequestId, bool> chosen;  // Whether by its id or its state.
+  std::map<RequestId, bool> chosen;  // Whether for more than its age.
   for (Selection selection : call.selections) {
     selection.mine = selection.ids.empty();
     selection.finished = true;
@@ -29,12 +29,12 @@ Cleaned clean(Queues& queues, const Caller& caller, const Clean& call) {
           cleaned.problems.push_back(
               format("cannot clean request {}: it is {}", number_of(id), name_of(entry->state)));
       } else if (call.older == Duration() || requests.finish_of(id) <= queues.time - call.older) {
-        chosen[id] = !named.empty() || selection.state;
+        chosen[id] = !named.empty() || selection.state || call.older == Duration();
       }
     }
   }
   cleaned.more = chosen.size() > cleaned_at_a_time;
-  // Whoever removes a failure by its id or its state knows of it, so no later `wait` need tell them.
+  // Whoever removes a failure is done with it, unless they only clear out what is old.
   std::set<RequestId> told;
   for (const auto& [id, knowingly] : chosen) {
     if (cleaned.removed.size() == cleaned_at_a_time) break;

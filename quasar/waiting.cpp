@@ -154,7 +154,19 @@ Deferred await_verdict(Queues& queues, const Caller& caller, const Await& call) 
 }
 
 Nothing acknowledge(Queues& queues, const Caller& caller, const Acknowledge& call) {
-  for (const RequestId id : call.ids) queues.store.verdicts.drop_untold(id, caller.uid());
+  std::map<RequestId, int64_t> failures;  // Of members, by their array.
+  for (const RequestId id : std::set(call.ids.begin(), call.ids.end())) {
+    queues.store.verdicts.drop_untold(id, caller.uid());
+    const RequestId array = queues.array_of(id);
+    if (array != RequestId::none &&
+        is_unsuccessful(queues.store.requests.state_of(id).value_or(State::waiting)))
+      ++failures[array];
+  }
+  for (const auto& [id, told] : failures) {
+    const Array* array = queues.find_array(id);
+    if (array != nullptr && array->tallies.verdict() && array->tallies.unsuccessful() == told)
+      queues.store.verdicts.drop_untold(id, caller.uid());
+  }
   return {};
 }
 

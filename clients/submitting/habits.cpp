@@ -90,8 +90,9 @@ bool is_assignment(std::string_view word) {
 
 bool needs_shell(const std::string& first) {
   return is_assignment(first) || first.starts_with('(') ||
-         is_among(first,
-                  "cd source . export for while until if case { time exec eval set ulimit umask exit module");
+         is_among(
+             first,
+             "cd source . export for while until if case { time exec eval set ulimit umask exit trap module");
 }
 
 bool reads_like_shell_line(const std::string& word) {

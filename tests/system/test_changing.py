@@ -60,6 +60,7 @@ def test_a_new_command_replaces_no_other_by_accident(galaxy):
 def test_a_rerun_names_what_failed_for_it_and_is_left(galaxy):
     first = galaxy.finish(galaxy.submit("false"))["id"]
     second = galaxy.submit("--needs", first, "true")
+    assert "failed again at once" in galaxy.run("rerun", second).stderr
     assert f"request {second} needs" in galaxy.run("rerun", "--wait", first, "--", "true").stderr
     assert galaxy.run("rerun", "--wait", first, second).stderr == ""
 
@@ -187,6 +188,15 @@ def test_clean_removes_only_what_is_chosen_and_keeps_the_verdicts(galaxy):
     assert ids(galaxy.json("queue", "--all")) == [held] and galaxy.submit("true") == held + 1
     galaxy.run("wait", good["id"])
     galaxy.run("wait", bad["id"], status=1)
+
+
+def test_a_bare_wait_forgets_failures_that_were_cleaned_or_reported_by_a_rerun(galaxy):
+    galaxy.reach(galaxy.submit("false"), "failed")
+    galaxy.run("clean")
+    galaxy.run("wait")
+    galaxy.run("submit", "--wait", "--array", "1-3", "-c", "[ $GALAXY_ARRAY_INDEX = 1 ]", status=1)
+    galaxy.run("rerun", "--wait", "--failed", status=1)
+    galaxy.run("wait")
 
 
 def test_clean_takes_a_large_array_in_steps(galaxy):

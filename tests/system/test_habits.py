@@ -72,6 +72,12 @@ def test_a_bare_number_is_questioned_where_it_means_more_elsewhere(galaxy):
     assert "7 seconds" in galaxy.run("clean", "--older", 7).stderr
 
 
+def test_choosing_a_gpu_by_hand_draws_a_hint(galaxy):
+    galaxy.configure("resources: {gpu: 2}\n")
+    assert "--gpus" in said(galaxy, "--env", "CUDA_VISIBLE_DEVICES=1", "true")
+    assert said(galaxy, "--env", "CUDA_VISIBLE_DEVICES=2", "true") == said(galaxy, "--env", "CUDA_VISIBLE_DEVICES=1", "--gpus", 1, "true") == ""
+
+
 def test_help_begins_with_examples_and_the_common_options(galaxy):
     text = galaxy.run("submit", "--help").stdout
     assert text.index("Examples:") < text.index("--retries N") < text.index("More options:") < text.index("--sequence")

@@ -237,15 +237,16 @@ void World::clean() {
   require(removed.size() == expected.size(), "cleans what is chosen", "{} are removed", removed.size());
   for (const RequestId each : expected) model_.requests.at(each).pruned = true;
   coverage_["cleaned"] += std::ssize(expected);
-  // Whoever names the last failure of their own request or array knows of it.
-  const ModelRequest& first = model_.requests.at(model_.members_of(id)[0]);
-  const auto failed = [&](RequestId each) { return is_unsuccessful(model_.requests.at(each).state); };
+  // Whoever removes the last failure of their own request or array is done with it.
   const auto is_kept_failure = [&](RequestId each) {
-    return failed(each) && !model_.requests.at(each).pruned;
+    return model_.has_failure(each) && !model_.requests.at(each).pruned;
   };
-  if (by_id && first.uid == uid && std::ranges::any_of(expected, failed) &&
-      std::ranges::none_of(model_.members_of(first.submission), is_kept_failure))
-    model_.untold.erase(first.submission);
+  for (const RequestId each : expected) {
+    const ModelRequest& gone = model_.requests.at(each);
+    if (gone.uid == uid && is_unsuccessful(gone.state) &&
+        std::ranges::none_of(model_.members_of(gone.submission), is_kept_failure))
+      model_.untold.erase(gone.submission);
+  }
 }
 
 void World::force() {
@@ -310,6 +311,11 @@ void World::wait() {
   if (!failed || unfinished) return;
   call(first.uid, Acknowledge{verdict.ids});
   for (const RequestId each : verdict.ids) model_.untold.erase(each);
+  // To be told of an array's only failure is to be told of the array's.
+  const auto has_failed = [&](RequestId each) { return model_.has_failure(each); };
+  if (!bare && !first.pruned && !model_.is_unfinished(first.submission) &&
+      std::ranges::count_if(model_.members_of(first.submission), has_failed) == 1)
+    model_.untold.erase(first.submission);
 }
 
 // A job waits for a request. If that is ready, and only the job's own room keeps it out, both must say so.
