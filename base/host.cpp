@@ -3,8 +3,11 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
-#include "base/files.h"
-#include "base/strings.h"
+#include <algorithm>
+#include <cstdint>
+
+#include "base/descriptor.h"
+#include "base/process.h"
 
 namespace galaxy {
 
@@ -12,10 +15,6 @@ std::string host_name() {
   char name[256] = "";
   gethostname(name, sizeof name - 1);
   return name;
-}
-
-std::string machine_id() {
-  return std::string(trim(try_read_file("/etc/machine-id").value_or("")));
 }
 
 bool is_on_local_file_system(const std::string& path) {
@@ -42,6 +41,22 @@ bool is_on_local_file_system(const std::string& path) {
   struct statfs system {};
   return statfs(path.c_str(), &system) == 0 &&
          std::count(std::begin(local_types), std::end(local_types), static_cast<uint32_t>(system.f_type)) > 0;
+}
+
+// Opening a folder checks it with the server: nfs(5), "Close-to-open cache consistency".
+void refresh_folder(const std::string& path) {
+  try_open_file(path, O_RDONLY | O_DIRECTORY);
+}
+
+std::string with_likely_setting(const SystemError& error) {
+  if (geteuid() == 0 && (error.code() == EPERM || error.code() == EACCES))
+    return format("{}; on NFS, the export needs no_root_squash for this host", error.what());
+  // systemd sets this for every service.
+  if (error.code() == EROFS && environment_value("INVOCATION_ID"))
+    return format(
+        "{}; the unit's ProtectSystem= covers /usr and /etc, unless ReadWritePaths= names the folder",
+        error.what());
+  return error.what();
 }
 
 }  // namespace galaxy

@@ -13,6 +13,7 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/host.h"
 #include "base/process.h"
 #include "base/program.h"
 
@@ -47,7 +48,7 @@ struct Parcel {
 // Only a folder that root has just made is given away, so nothing planted at `path` changes hands. One that
 // is the user's already gets back the rights that were taken from it.
 void make_shared_folder(const std::string& path, uid_t user, gid_t group) {
-  mkdir(path.c_str(), 0700);
+  if (mkdir(path.c_str(), 0700) != 0 && errno != EEXIST) fail_errno("cannot make {}", path);
   const Descriptor folder = open_file(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
   struct stat status {};
   if (fstat(folder.get(), &status) != 0) fail_errno("cannot examine {}", path);
@@ -123,7 +124,11 @@ void Launcher::start(uid_t user, int input) const {
   if (shared_with_) {
     const auto account = find_account(user);
     if (!account) fail("the user {} has no account", user);
-    for (const std::string& folder : folders_(root_, user)) make_shared_folder(folder, user, *shared_with_);
+    try {
+      for (const std::string& folder : folders_(root_, user)) make_shared_folder(folder, user, *shared_with_);
+    } catch (const SystemError& error) {
+      fail("{}", with_likely_setting(error));
+    }
     become(*account);
   } else {
     if (user != geteuid()) fail("this instance cannot act for the user {}", user_name(user));

@@ -17,11 +17,12 @@ struct Task {
   Outcome verdict;    // What Slurm says became of the job.
   Words sbatch;       // Its path and options.
   Words environment;  // For Slurm's commands.
+  std::string clusters;
   Duration timeout;
   std::optional<Errand> errand;
   std::string token;  // Of the attempt. A journal that has another is left alone.
   std::optional<Check> check;
-  GALAXY_FIELDS(kind, stem, verdict, sbatch, environment, timeout, errand, token, check)
+  GALAXY_FIELDS(kind, stem, verdict, sbatch, environment, clusters, timeout, errand, token, check)
 };
 
 inline constexpr Duration notice_limit = minutes(10);

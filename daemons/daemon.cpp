@@ -9,20 +9,30 @@
 
 #include "base/arguments.h"
 #include "base/files.h"
+#include "base/host.h"
 #include "base/log/log.h"
 #include "base/process.h"
 #include "daemons/systemd.h"
+#include "protocol/instance_host.h"
 
 namespace galaxy {
 namespace {
 
 void make_service_folder(const std::string& path, const std::optional<Account>& service) {
-  if (is_folder(path) && !service) return;
-  make_folders(path, 0700);
-  if (!service || geteuid() != 0) return;
-  const Descriptor folder = open_file(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
-  if (fchown(folder.get(), service->uid, service->gid) != 0 || fchmod(folder.get(), 0711) != 0) {
-    fail_errno("cannot give {} to {}", path, service->name);
+  constexpr mode_t mode = 0711;
+  const auto status = link_status(path);
+  const bool is_ready = service
+                            ? status && status->st_mode == (S_IFDIR | mode) && status->st_uid == service->uid
+                            : is_folder(path);
+  if (is_ready) return;
+  try {
+    make_folders(path, 0700);
+    if (!service || geteuid() != 0) return;
+    const Descriptor folder = open_file(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    if (fchown(folder.get(), service->uid, service->gid) != 0 || fchmod(folder.get(), mode) != 0)
+      fail_errno("cannot give {} to {}", path, service->name);
+  } catch (const SystemError& error) {
+    fail("{}", with_likely_setting(error));
   }
 }
 
@@ -74,6 +84,7 @@ Daemon::Daemon(std::string name, const Words& arguments)
       state && !service_account_ && geteuid() == 0 && state->st_uid != 0) {
     fail("the instance in {} is {}'s own, so root does not run it", instance_.home, user_name(state->st_uid));
   }
+  refuse_if_elsewhere(instance_);
   umask(022);
   try {
     make_folders(instance_.home);

@@ -57,7 +57,7 @@ class Child {
 
   // One that is killed comes back at once. One that gives up by itself comes back ever more slowly.
   void reap() {
-    const int status = wait_for_exit(pid_);
+    const int status = last_status_ = wait_for_exit(pid_);
     process_.reset();
     last_complaint_ = complaint();
     log_warning("{} has ended with status {} {}", name_, status, last_complaint_);
@@ -66,7 +66,11 @@ class Child {
     restart_at_ = uptime() + pause_;
   }
   void postpone() { restart_at_ = uptime() + seconds(1); }
-  const std::string& last_complaint() const { return last_complaint_; }
+  // Starting it again would not help: its database is damaged, or the instance is no longer this host's.
+  bool has_ended_for_good() const {
+    return !process_ && (last_status_ == static_cast<int>(ExitStatus::unreachable) ||
+                         last_complaint_.find("has been left as it is") != std::string::npos);
+  }
 
   void signal(int number) const {
     if (process_) kill(pid_, number);
@@ -83,6 +87,7 @@ class Child {
  private:
   std::string name_, last_complaint_;
   pid_t pid_ = 0;
+  int last_status_ = 0;
   Descriptor process_, errors_;
   Duration started_, pause_, restart_at_;
 };
@@ -101,7 +106,7 @@ class Children {
 
 // Those of a galaxyd that was killed are on their way out.
 void await_predecessor(const Instance& instance, const std::string& name) {
-  for (const Duration deadline = uptime() + stop_patience; instance.holder(name) != 0 && uptime() < deadline;)
+  for (const Duration deadline = uptime() + stop_patience; instance.is_locked(name) && uptime() < deadline;)
     sleep_for(milliseconds(5));
 }
 
@@ -121,9 +126,7 @@ void supervise(Daemon& daemon, std::vector<Child>& children) {
       if (signals.reloaded) child.signal(SIGHUP);
       if (watched[at + 1].revents != 0) child.reap();
       // Without QUASAR the rest is no use, and the next command will then be told the cause.
-      if (child.name() == "quasar" &&
-          child.last_complaint().find("has been left as it is") != std::string::npos)
-        return;
+      if (child.name() == "quasar" && child.has_ended_for_good()) return;
       try {
         if (const auto time = child.restart_at(); time && *time <= uptime()) child.start();
       } catch (const Error& error) {

@@ -1,8 +1,13 @@
 #include <sys/timerfd.h>
+#include <unistd.h>
 
+#include <algorithm>
+
+#include "base/log/log.h"
 #include "base/process.h"
 #include "daemons/daemon.h"
 #include "daemons/router.h"
+#include "protocol/instance_host.h"
 #include "quasar/storage/schema.h"
 
 namespace galaxy {
@@ -44,6 +49,23 @@ class Lookout {
   std::map<std::string, std::pair<pid_t, Descriptor>> processes_;
 };
 
+// Nothing is closed, as the database and the sockets' names are now another QUASAR's.
+void leave_if_taken_over(const HostClaim& claim) {
+  if (claim.stands()) return;
+  log_warning("the instance has been taken over by another host, so it stops here");
+  _exit(static_cast<int>(ExitStatus::unreachable));
+}
+
+bool has_local_jobs(Service& service) {
+  std::optional<Queues>& queues = service.queues();
+  if (!queues) return true;
+  const std::set<RequestId>& running = queues->unfinished.running();
+  return std::any_of(running.begin(), running.end(), [&](RequestId id) {
+    const Request request = queues->get(id);
+    return !request.is_print() && !request.progress.attempt->on_slurm;
+  });
+}
+
 ExitStatus run(const Words& words) {
   if (words.size() == 2 && words[0] == "--backup") {
     back_up_database(Instance::locate().database(), words[1]);
@@ -51,6 +73,7 @@ ExitStatus run(const Words& words) {
   }
   Daemon daemon("quasar", words);
   daemon.give_up_root();
+  const HostClaim claim(daemon.instance());
   const auto database = open_queue_database(daemon.instance().database());
   const Machine machine;
   Service service(*database, daemon.config(), machine);
@@ -64,7 +87,8 @@ ExitStatus run(const Words& words) {
     lookout.add_descriptors(service, descriptors);
     const std::vector<bool> readable = router.wait(descriptors, daemon.patience(service.next_timeout()));
     const Daemon::Signals signals = daemon.attend(readable[0]);
-    if (signals.stop) return ExitStatus::done;
+    leave_if_taken_over(claim);
+    if (signals.stop) break;
     if (signals.reloaded) service.reconfigure(daemon.config());
     lookout.report(service, readable.begin() + 2);
     std::vector<Envelope> incoming = router.receive();
@@ -72,8 +96,12 @@ ExitStatus run(const Words& words) {
       router.wait({}, poll_timeout(linger));
       for (Envelope& later : router.receive()) incoming.push_back(std::move(later));
     }
-    for (const Envelope& envelope : service.process(incoming)) router.send(envelope);
+    const std::vector<Envelope> outgoing = service.process(incoming);
+    leave_if_taken_over(claim);
+    for (const Envelope& envelope : outgoing) router.send(envelope);
   }
+  if (!has_local_jobs(service)) claim.give_up();
+  return ExitStatus::done;
 }
 
 }  // namespace

@@ -49,7 +49,8 @@
 #notify: 'echo "$GALAXY_REASON" | mail -s "$GALAXY_JOB_NAME $GALAXY_STATE" "$USER"'
 #notify_when_drained: false # also run it, with GALAXY_STATE=drained, when that count comes to 0
 
-## For --memory: a control group with the memory controller, in which jobs' owners may make groups.
+## For --memory: a control group with the memory controller, in which jobs' owners may make groups and move
+## processes to them. In version 2, they must be able to write cgroup.procs of a group that also holds BATCON.
 
 #cgroup: /sys/fs/cgroup/galaxy-jobs
 

@@ -14,8 +14,10 @@ namespace galaxy {
 struct Handover {
   std::string token;  // Saved before the document is offered, so that the device's job can be found again.
   int64_t job = 0;    // The device's number for it, once known.
+  std::string uuid;   // The job's, if the device has such.
+  int64_t subscription = 0;  // To the device's events, which may outlast its memory of the job.
 
-  GALAXY_FIELDS(token, job)
+  GALAXY_FIELDS(token, uuid, subscription, job)
 };
 
 struct Checkpoint {

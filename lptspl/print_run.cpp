@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/host.h"
 #include "lptspl/device.h"
 #include "lptspl/document.h"
 #include "lptspl/font_files.h"
@@ -73,7 +74,8 @@ class PrintRun : private Attendant {
       printout_.reset();
       file_.reset();
       panel_.show_limit(false);
-      panel_.show_fault(error.what());
+      const auto* of_system = dynamic_cast<const SystemError*>(&error);
+      panel_.show_fault(of_system != nullptr ? with_likely_setting(*of_system) : error.what());
       return false;
     }
   }

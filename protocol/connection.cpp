@@ -3,9 +3,11 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <utility>
 
 #include "base/files.h"
 #include "base/process.h"
+#include "protocol/instance_host.h"
 #include "protocol/limits.h"
 #include "protocol/moment.h"
 
@@ -23,6 +25,7 @@ constexpr Duration reply_patience = long_patience + seconds(70);
 
 void Connection::connect(Duration deadline) {
   const bool in_job = environment_value("GALAXY_JOB_HOME") == instance_.home;
+  bool has_started = false;
   for (Duration pause = milliseconds(2);; pause = std::min(pause * 2, milliseconds(100))) {
     socket_ = CallSocket::connect(instance_.state());
     if (socket_) return;
@@ -32,6 +35,7 @@ void Connection::connect(Duration deadline) {
     if (in_job && environment_value("GALAXY_REMOTE")) {
       unreachable("QUASAR opens no network port, so a job on another Slurm node cannot use the queues");
     }
+    refuse_if_elsewhere(instance_);
     const auto state = file_status(instance_.state());
     const bool ours = !instance_.system && (!state || state->st_uid == geteuid() || geteuid() == 0);
     const bool expected = instance_.system
@@ -45,11 +49,11 @@ void Connection::connect(Duration deadline) {
     if (give_up_ && uptime() > *give_up_) throw Error("timed out waiting for QUASAR", ExitStatus::timed_out);
     // A command that was waiting must not undo a `galaxy stop`.
     const bool stopped = was_connected_ && file_exists(instance_.state("stopped"));
-    if (absent_ == IfAbsent::start && ours && !in_job && !stopped && instance_.holder("galaxyd") == 0) {
+    if (absent_ == IfAbsent::start && ours && !in_job && !stopped && !instance_.is_locked("galaxyd")) {
       start_instance(instance_);
-    } else {
-      sleep_for(pause);
+      if (!std::exchange(has_started, true)) continue;
     }
+    sleep_for(pause);
   }
 }
 

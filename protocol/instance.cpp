@@ -4,10 +4,13 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/host.h"
 #include "base/privilege.h"
 #include "base/process.h"
 #include "base/program.h"
 #include "base/strings.h"
+#include "protocol/instance_host.h"
+#include "protocol/logout.h"
 
 namespace galaxy {
 namespace {
@@ -30,6 +33,13 @@ struct flock whole_file() {
   return lock;
 }
 
+std::optional<pid_t> stated_holder(const Instance& instance, std::string_view name) {
+  const Descriptor file = try_open_file(instance.state(name) + ".lock");
+  struct flock lock = whole_file();
+  const bool held = file && fcntl(file.get(), F_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+  return held ? std::optional(lock.l_pid) : std::nullopt;
+}
+
 }  // namespace
 
 Instance Instance::locate() {
@@ -49,19 +59,32 @@ RequestId Instance::enclosing_job() const {
 }
 
 bool Instance::is_locked(std::string_view name) const {
-  return holder(name) != 0;
+  return stated_holder(*this, name).has_value();
 }
 
+// For another host's lock, NFS 4 states 0, NFS 3 a negative number, and other file systems that host's
+// number.
 pid_t Instance::holder(std::string_view name) const {
-  const Descriptor file = try_open_file(state(name) + ".lock");
-  struct flock lock = whole_file();
-  return file && fcntl(file.get(), F_GETLK, &lock) == 0 && lock.l_type != F_UNLCK ? lock.l_pid : 0;
+  const auto pid = stated_holder(*this, name);
+  if (!pid) return 0;
+  if (*pid > 0) {
+    const auto host = recorded_host(*this);
+    // The daemons work in the state folder.
+    if ((host ? host == host_name() : is_on_local_file_system(state())) ||
+        same_file(format("/proc/{}/cwd", *pid), state()))
+      return *pid;
+  }
+  if (stated_holder(*this, name) != pid) return holder(name);  // It has just ended.
+  refuse_as_running_elsewhere(*this);
 }
 
 Descriptor Instance::try_lock(std::string_view name) const {
   Descriptor file = open_file(state(name) + ".lock", O_RDWR | O_CREAT | O_NOFOLLOW, 0600);
   struct flock lock = whole_file();
-  return fcntl(file.get(), F_SETLK, &lock) == 0 ? std::move(file) : Descriptor();
+  if (fcntl(file.get(), F_SETLK, &lock) == 0) return file;
+  if (errno != EACCES && errno != EAGAIN)
+    fail_errno("GALAXY needs a file system with locks, and cannot lock {}.lock", state(name));
+  return {};
 }
 
 std::string journal_folder(const std::string& spool, uid_t user) {
@@ -83,9 +106,11 @@ void start_instance(const Instance& instance) {
   complaint.write_end.reset();
   const std::string text = read_rest(complaint.read_end.get(), default_read_limit, "galaxyd");
   wait_for_exit(child);
-  if (text.empty()) return;
-  throw Error(std::string(trim(std::string_view(text).substr(text[0] == '?' ? 1 : 0))),
-              ExitStatus::unreachable);
+  if (!text.empty()) {
+    throw Error(std::string(trim(std::string_view(text).substr(text[0] == '?' ? 1 : 0))),
+                ExitStatus::unreachable);
+  }
+  if (const auto warning = logout_warning()) warn("{}", *warning);
 }
 
 std::string boot_id() {

@@ -129,11 +129,30 @@ void stop_array_if_due(Queues& queues, RequestId id) {
   follow_through(queues, ends);
 }
 
+// Overflow is there to start a job sooner, so one that Slurm refuses waits for its turn here, if it can run
+// here.
+bool return_from_overflow(Queues& queues, Request& request, const std::string& refusal) {
+  Progress& progress = request.progress;
+  if (!progress.attempt->on_slurm || request.batch().options.on != Venue::any ||
+      !progress.attempt->orders.empty())
+    return false;
+  std::string& noted = request.batch().progress.slurm_refusal;
+  noted = utf8_prefix(refusal, longest_operator_message);
+  if (noted.empty() || lack_of_means(queues, request)) {
+    noted.clear();
+    return false;
+  }
+  if (request.begins_run()) progress.first_attempt = progress.attempts + 1;
+  change_state(queues, request, State::waiting, format("it is to run here, as {}", noted));
+  return true;
+}
+
 void end_attempt(Queues& queues, Request& request, const Outcome& outcome, const std::string& log) {
   Progress& progress = request.progress;
   stop_station_if_ordered(queues, progress.attempt->station);
   close_questions(queues, request.id);
   record_outcome(queues, request, outcome);
+  if (outcome.refused && return_from_overflow(queues, request, outcome.reason)) return;
   const auto unprinted =
       outcome.print_log && !request.is_print() ? print_log(queues, request, log) : std::nullopt;
 
@@ -178,7 +197,7 @@ void take_event(Queues& queues, Request& request, const Event& event, const std:
       post_about(queues, request, text, true);
       break;
     case EventKind::slurm_job:
-      if (batch != nullptr) batch->progress.slurm_job = text;
+      if (batch != nullptr) batch->progress.slurm_job = text.substr(0, text.find(';'));
       break;
     case EventKind::node:
       if (batch != nullptr) batch->progress.node = text;

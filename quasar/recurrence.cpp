@@ -38,6 +38,7 @@ void begin_run(Request& request, Time time) {
   progress.first_attempt = progress.attempts + 1;
   progress.failures = progress.losses = progress.messages = 0;
   progress.checkpoint.clear();
+  if (!request.is_print()) request.batch().progress.slurm_refusal.clear();
   progress.not_before = request.recurs() ? std::optional(next_run(request.batch(), time)) : std::nullopt;
 }
 

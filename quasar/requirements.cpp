@@ -15,7 +15,7 @@ Requirements requirements_of(const Request& request) {
   const JobOptions& options = batch.options;
   const Duration limit = options.time.milliseconds > 0 ? options.time : options.wall;
   needs.size = limit.milliseconds > 0 ? (limit.milliseconds + 59'999) / 60'000 : Range().most;
-  needs.on = options.on;
+  needs.on = batch.progress.slurm_refusal.empty() ? options.on : Venue::local;
   needs.assistance = options.assistance && request.is_control_file();
   needs.unique = options.unique;
   needs.directory = batch.job.real_directory.empty() ? batch.job.directory : batch.job.real_directory;

@@ -8,8 +8,9 @@
 namespace galaxy {
 namespace {
 
-bool may_overflow(const Config& config, const JobOptions& options) {
-  return options.on == Venue::any && config.slurm && config.slurm->overflow;
+bool may_overflow(const Config& config, const Batch& batch) {
+  return batch.options.on == Venue::any && config.slurm && config.slurm->overflow &&
+         batch.progress.slurm_refusal.empty();
 }
 
 std::optional<std::string> lack_of_resource(Queues& queues, const Demand& demand) {
@@ -49,10 +50,11 @@ void check_means(Queues& queues, const Request& request) {
     if (!config.slurm) fail("--on slurm needs a slurm: section in the configuration");
     return;
   }
-  if (!options.partition.empty() && !may_overflow(config, options)) fail("--partition needs --on slurm");
+  if (!options.partition.empty() && !may_overflow(config, request.batch()))
+    fail("--partition needs --on slurm");
   // One that may overflow needs no more of this machine than that its resources are known here.
-  if (const auto lack =
-          may_overflow(config, options) ? lack_of_resources(queues, options) : lack_of_means(queues, request))
+  if (const auto lack = may_overflow(config, request.batch()) ? lack_of_resources(queues, options)
+                                                              : lack_of_means(queues, request))
     fail("the job can never run: {}", *lack);
   std::set<std::string> seen;
   for (const Demand& demand : options.resources) {
@@ -86,7 +88,7 @@ std::optional<std::string> lack_of_means(Queues& queues, const Request& request)
   const JobOptions& options = request.batch().options;
   if (options.on == Venue::slurm && !config.slurm)
     return "it is for Slurm, and the configuration has no slurm: section";
-  if (options.on == Venue::slurm || may_overflow(config, options)) return std::nullopt;
+  if (options.on == Venue::slurm || may_overflow(config, request.batch())) return std::nullopt;
   if (options.cores > std::max<int64_t>(config.streams, 1)) {
     return format("it needs {} cores, and there {} {}, each of one core", options.cores,
                   config.streams == 1 ? "is" : "are", counted(config.streams, "stream"));
@@ -128,6 +130,7 @@ void apply_within_rules(Queues& queues, const Caller& caller, const Switches& sw
     fail("a request may wait for {} others at most", largest_array);
   if (request.is_print()) return settle_printer(config.printing, request.printing().order);
   begin_series(switches, request, queues.time);
+  request.batch().progress.slurm_refusal.clear();  // It may suit Slurm now.
   check_means(queues, request);
 }
 

@@ -200,18 +200,22 @@ class DeckRun {
     std::optional<Account> user = find_account(job.user);
     if (!user) user = find_account(to_lower(job.user));
     const Duration start = uptime();
+    std::string fault = "a wrong password";
     if (user && user->uid != 0 && !claim_.password_failed) {
       DeckTask submission{.password = job.password};
       if (user->shell.ends_with("/nologin") || user->shell.ends_with("/false")) {
         submission.remark = "[SPTFOD Files only directory]";
         if (job.batch) submission.refusal = "?SPTBMN Batch job may not run in a files only directory";
       }
-      if (Note result = submit(user->uid, submission, packed); result.kind != NoteKind::denied) return result;
+      Note result = submit(user->uid, submission, packed);
+      if (result.kind != NoteKind::denied) return result;
+      if (!result.text.empty())
+        fault = format("a password that PAM's service galaxy did not accept: {}", result.text);
     }
     if (!std::exchange(claim_.password_failed, true)) {
       folder_.save(claim_);
       services_.tell_operator(
-          format("READER {}: a deck of {} gave a wrong password", reader_.name, user_name(owner_)));
+          format("READER {}: a deck of {} gave {}", reader_.name, user_name(owner_), fault));
       if (uptime() - start < password_penalty) sleep_for(password_penalty - (uptime() - start));
     }
     return submit(owner_, {.refusal = std::string(wrong_password)}, packed);

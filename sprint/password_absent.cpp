@@ -7,8 +7,8 @@ bool can_check_passwords() {
   return false;
 }
 
-bool is_own_password(const std::string& /*user*/, const std::string& /*password*/) {
-  return false;
+std::optional<std::string> deny_own_password(const std::string& /*user*/, const std::string& /*password*/) {
+  return "this build has no PAM";
 }
 
 }  // namespace galaxy

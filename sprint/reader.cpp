@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/host.h"
 #include "base/privilege.h"
 #include "sprint/deck_trust.h"
 
@@ -15,7 +16,7 @@ namespace {
 
 constexpr Duration shortest_pause{50};
 constexpr Duration longest_back_off = seconds(30);
-// For a directory that the kernel will not watch.
+// For a directory that the kernel will not watch, or that other machines can write in without its knowing.
 constexpr Duration blind_pause = seconds(2);
 
 }  // namespace
@@ -81,7 +82,8 @@ void Reader::take_decks() {
   news_ = false;
   folder_.prepare();
   if (!events_) events_.reset(inotify_init1(IN_NONBLOCK | IN_CLOEXEC));
-  if (inotify_add_watch(events_.get(), folder_.path().c_str(), Arrivals::events) < 0)
+  local_ = is_on_local_file_system(folder_.path());
+  if (inotify_add_watch(events_.get(), folder_.path().c_str(), Arrivals::events) < 0 || !local_)
     look_again_in(blind_pause);
 
   for (Claim& claim : folder_.claims()) {
@@ -117,8 +119,10 @@ bool Reader::is_whole(const Dropped& deck) {
     look_again_in(std::min(age, longest_back_off));
     return false;
   }
-  // Some programs deliver a file by linking it, and then remove its first name.
-  const bool ended = note.kind == NoteKind::done && note.state == DeckState::whole &&
+  // Some programs deliver a file by linking it, and then remove its first name. Another machine's writer
+  // cannot be seen, and may have more jobs to add.
+  const bool ended = (local_ || arrivals_.of(deck.name) == Arrival::written_here) &&
+                     note.kind == NoteKind::done && note.state == DeckState::whole &&
                      (status.st_nlink == 1 || !services_.shared);
   if (ended || arrivals_.came_whole(deck.name) || deck.name.ends_with(awaited_deck_type)) return true;
   // An age far below zero means that the clock has been set back.

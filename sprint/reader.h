@@ -30,6 +30,7 @@ class Reader {
   DropFolder folder_;
   Descriptor events_;
   Arrivals arrivals_;
+  bool local_ = true;                  // Only this machine writes in the directory.
   bool news_ = false;                  // Events have been read since the directory was last listed.
   std::optional<Duration> next_look_;  // By uptime().
   std::string fault_;

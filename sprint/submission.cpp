@@ -214,8 +214,8 @@ void submit_job(int socket, const DeckTask& task, const Context& context) {
   const Account account =
       find_account(geteuid()).value_or(Account{.name = user_name(geteuid()), .home = task.path});
   const std::string packed = receive_frame(socket);
-  if (task.password && !is_own_password(account.name, *task.password))
-    return send_note(socket, {.kind = NoteKind::denied});
+  if (const auto denial = task.password ? deny_own_password(account.name, *task.password) : std::nullopt)
+    return send_note(socket, {.kind = NoteKind::denied, .text = *denial});
   Submission submission(task, context, account, from_value<DeckJob>(unpack(packed)));
   if (!task.files_written && !submission.aborted()) {
     submission.write_files();

@@ -6,6 +6,7 @@
 #include "base/process.h"
 #include "base/strings.h"
 #include "batcon/runner/job_files.h"
+#include "batcon/slurm.h"
 #include "protocol/context.h"
 #include "protocol/deck_files.h"
 
@@ -37,8 +38,7 @@ Words environment_of(const Brief& brief, const std::string& journal_stem) {
     drop_enclosing_job(environment);
     std::erase_if(environment, [&](const std::string& entry) {
       return entry.starts_with("GALAXY_ARRAY_") || entry.starts_with("GALAXY_RESOURCE_") ||
-             entry.starts_with("GALAXY_REMOTE=") ||
-             (request.progress.attempt->on_slurm && entry.starts_with("SLURM_"));
+             entry.starts_with("GALAXY_REMOTE=");
     });
   }
   const auto set = [&](std::string_view name, const auto& value) {
@@ -87,12 +87,9 @@ Words environment_of(const Brief& brief, const std::string& journal_stem) {
     if (std::count(given.begin(), given.end(), grant.variable) == 0) given.push_back(grant.variable);
   }
   if (request.progress.attempt->on_slurm) {
-    for (const std::string& entry : current_environment()) {
-      const std::string name = entry.substr(0, entry.find('='));
-      if (!name.starts_with("SLURM") && !name.ends_with("_VISIBLE_DEVICES")) continue;
-      set(name, entry.substr(name.size() + 1));
-      if (!name.starts_with("SLURM_CONF")) given.push_back(name);
-    }
+    for (std::string& name :
+         adopt_node_environment(environment, current_environment(), request.batch().job.directory))
+      given.push_back(std::move(name));
     if (host_name() != brief.host) set("GALAXY_REMOTE", host_name());
   }
   if (!given.empty()) set(given_variables_name, join(given, ","));

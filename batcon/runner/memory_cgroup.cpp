@@ -3,8 +3,10 @@
 #include <unistd.h>
 
 #include "base/descriptor.h"
+#include "base/error.h"
 #include "base/files.h"
 #include "base/path.h"
+#include "base/process.h"
 #include "base/strings.h"
 
 namespace galaxy {
@@ -26,16 +28,33 @@ std::string delegated_parent() {
 
 }  // namespace
 
-MemoryCgroup::MemoryCgroup(std::string parent, const std::string& name, int64_t limit) {
-  if (limit > 0 && parent.empty()) parent = delegated_parent();
-  const std::string folder = join_path(parent, name);
-  if (limit == 0 || parent.empty() || mkdir(folder.c_str(), 0755) != 0) return;
-  if (set(folder, "memory.max", limit) || set(folder, "memory.limit_in_bytes", limit)) {
-    if (!set(folder, "memory.swap.max", 0)) set(folder, "memory.memsw.limit_in_bytes", limit);
-    folder_ = folder;
-  } else {
-    rmdir(folder.c_str());
+MemoryCgroup::MemoryCgroup(const std::string& parent, const std::string& name, int64_t limit) {
+  const std::string place = limit > 0 && parent.empty() ? delegated_parent() : parent;
+  if (limit == 0 || place.empty()) return;
+  folder_ = join_path(place, name);
+  const std::string obstacle = prepare(limit);
+  if (obstacle.empty()) return;
+  rmdir(std::exchange(folder_, "").c_str());
+  if (!parent.empty())
+    fault_ = format("its memory was measured instead, as in the cgroup {} {}", parent, obstacle);
+}
+
+// Returns what could not be done.
+std::string MemoryCgroup::prepare(int64_t limit) const {
+  if (mkdir(folder_.c_str(), 0755) != 0) return "no group can be made";
+  // In version 2, a move also needs the right to write in the group above both its ends. It is tried before
+  // there is a limit, which might be too low for the trial.
+  try {
+    Command trial{.words = enclose({"/bin/sh", "-c", ":"}), .environment = Words()};
+    trial.descriptors.assign(3, Command::null_device);
+    if (wait_for_exit(spawn(trial)) != 0) return "the job's owner may not move a process to a group";
+  } catch (const Error& error) {
+    return format("no move could be tried: {}", error.what());
   }
+  if (!set(folder_, "memory.max", limit) && !set(folder_, "memory.limit_in_bytes", limit))
+    return "a group has no memory controller";
+  if (!set(folder_, "memory.swap.max", 0)) set(folder_, "memory.memsw.limit_in_bytes", limit);
+  return "";
 }
 
 MemoryCgroup::~MemoryCgroup() {

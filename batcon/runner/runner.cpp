@@ -35,6 +35,16 @@ void lock(const Journal& journal) {
   if (flock(journal.descriptor(), LOCK_EX) != 0) fail_errno("cannot lock {}", journal.path());
 }
 
+// A job that has been given up may live on. Its runner has been ordered to cancel, and Slurm is told too.
+void await_node(const Task& task, Journal& journal) {
+  // The BATCON of release 1.0 gives no means to reach Slurm.
+  if (task.verdict.ending == Ending::lost && task.timeout > Duration())
+    cancel_in_slurm(task, journal.read_brief().assignment.request);
+  const Duration deadline = uptime() + fence_patience;
+  while (flock(journal.descriptor(), LOCK_EX | LOCK_NB) != 0 && uptime() < deadline)
+    sleep_for(milliseconds(100));
+}
+
 void conclude(Journal& journal, const Brief& brief, Outcome verdict) {
   const Request& request = brief.assignment.request;
   ProcessMark::kill_bearers(request.progress.attempt->token);
@@ -95,6 +105,7 @@ bool run(Journal& journal, const Brief& brief, const SignalReader& signals) {
     clean = supervisor.end_processes({});
     result.outcome.used = supervisor.consumption();
     add_remark(result.outcome, brief.warning);
+    add_remark(result.outcome, supervisor.cgroup_fault());
   }
   append_patiently(journal,
                    {.kind = EventKind::outcome, .outcome = close_attempt(journal, request, result, log)});
@@ -113,10 +124,7 @@ bool do_task(const Task& task, const SignalReader& signals) {
   Journal journal(task.stem);
   if (!journal.open()) return true;
   if (task.kind == TaskKind::conclude) {
-    // A runner on a node that Slurm has given up may live on. It has been ordered to cancel.
-    const Duration deadline = uptime() + fence_patience;
-    while (flock(journal.descriptor(), LOCK_EX | LOCK_NB) != 0 && uptime() < deadline)
-      sleep_for(milliseconds(100));
+    await_node(task, journal);
   } else if (task.kind != TaskKind::cancel) {
     lock(journal);
   }
@@ -126,8 +134,8 @@ bool do_task(const Task& task, const SignalReader& signals) {
   // The BATCON of release 1.0 names no token.
   if (!task.token.empty() && task.token != request.progress.attempt->token) return true;
   if (task.kind == TaskKind::conclude) conclude(journal, brief, task.verdict);
-  if (task.kind == TaskKind::cancel) cancel_in_slurm(task, journal);
-  if (task.kind == TaskKind::submit) submit_to_slurm(task, journal, brief);
+  if (task.kind == TaskKind::cancel) cancel_in_slurm(task, request);
+  if (task.kind == TaskKind::submit) submit_to_slurm(task, journal, request);
   if (task.kind != TaskKind::run || journal.last(EventKind::outcome) != nullptr ||
       !file_exists(journal.path()))
     return true;
@@ -140,7 +148,10 @@ bool do_task(const Task& task, const SignalReader& signals) {
     if (batcon_has_gone()) wake_batcon(brief);
     return fit;
   }
-  conclude(journal, brief, {Ending::lost, rebooted ? "the machine was restarted" : "its runner died"});
+  const std::string cause = !rebooted                   ? "its runner died"
+                            : brief.host == host_name() ? "the machine was restarted"
+                                                        : format("its host, {}, has gone", brief.host);
+  conclude(journal, brief, {Ending::lost, cause});
   return true;
 }
 

@@ -18,8 +18,8 @@ void do_errand(const Errand& errand);
 // Continues a suspended runner; or, if that is not enough, ends the job and the runner.
 Findings make_check(const std::string& stem, const Check& check);
 
-// These have Slurm start or end the job of a journal. The first needs its lock.
-void submit_to_slurm(const Task& task, Journal& journal, const Brief& brief);
-void cancel_in_slurm(const Task& task, const Journal& journal);
+// Needs the journal's lock.
+void submit_to_slurm(const Task& task, Journal& journal, const Request& request);
+void cancel_in_slurm(const Task& task, const Request& request);
 
 }  // namespace galaxy

@@ -9,6 +9,7 @@
 #include <csignal>
 
 #include "base/files.h"
+#include "base/host.h"
 #include "base/path.h"
 #include "base/strings.h"
 #include "batcon/runner/job_surroundings.h"
@@ -29,6 +30,11 @@ constexpr size_t most_named = 5;
 
 Duration duration_of(const timeval& time) {
   return milliseconds(time.tv_sec * 1000 + time.tv_usec / 1000);
+}
+
+std::vector<Order> latest_orders(const Journal& journal, const Request& request) {
+  if (request.progress.attempt->on_slurm) refresh_folder(parent_path(journal.stem()));
+  return journal.read_orders();
 }
 
 }  // namespace
@@ -161,7 +167,7 @@ std::string Supervisor::describe_leftovers() {
 
 // During a long grace, signals still reach the job, and the operator can cut it short.
 bool Supervisor::is_hurried() {
-  const std::vector<Order> orders = journal_.read_orders();
+  const std::vector<Order> orders = latest_orders(journal_, request());
   while (obeyed_.size() < orders.size()) {
     const Order& order = obeyed_.emplace_back(orders[obeyed_.size()]);
     if (order.kind == OrderKind::signal) pass_on(order);
@@ -250,7 +256,7 @@ void Supervisor::obey(const Order& order) {
 }
 
 void Supervisor::read_orders() {
-  const std::vector<Order> orders = journal_.read_orders();
+  const std::vector<Order> orders = latest_orders(journal_, request());
   while (obeyed_.size() < orders.size()) obey(obeyed_.emplace_back(orders[obeyed_.size()]));
 }
 

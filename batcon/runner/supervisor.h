@@ -79,6 +79,7 @@ class Supervisor {
   // Without pauses.
   Duration elapsed() const;
   Consumption consumption() const;
+  const std::string& cgroup_fault() const { return cgroup_.fault(); }
 
  private:
   pid_t next_to_reap();

@@ -6,9 +6,10 @@
 
 namespace galaxy {
 
-ScriptOutput::ScriptOutput(const char* script, const Words& arguments) {
+ScriptOutput::ScriptOutput(const char* script, const Words& arguments, std::optional<Words> environment) {
   Pipe pipe = make_pipe();
   Command command{.words = {"/bin/sh", "-c", script, "sh"},
+                  .environment = std::move(environment),
                   .descriptors = {Command::null_device, pipe.write_end.get(), pipe.write_end.get()}};
   command.words.insert(command.words.end(), arguments.begin(), arguments.end());
   spawn(command);

@@ -11,7 +11,7 @@ namespace galaxy {
 class ScriptOutput {
  public:
   // Starts it. The caller ignores SIGCHLD, so nobody need wait for it.
-  ScriptOutput(const char* script, const Words& arguments);
+  ScriptOutput(const char* script, const Words& arguments, std::optional<Words> environment = {});
 
   int descriptor() const { return output_.get(); }
   // Its output and errors together. Nothing until it has ended.

@@ -7,13 +7,27 @@ namespace {
 
 // squeue's lines come last, so that they prevail. The last line shows that it succeeded.
 constexpr const char* script = R"(
-[ -z "$3" ] || timeout -s KILL "$1" sacct -n -X -P -o JobIDRaw,State,Reason -j "$3" 2>/dev/null
-timeout -s KILL "$1" squeue --noheader --all --states=all --format='%i|%T|%r' --user="$2" && echo END)";
+[ -z "$3" ] || timeout -s KILL "$1" sacct -n -P --duplicates -o JobIDRaw,State,Reason,DerivedExitCode,JobName \
+  -j "$3" ${4:+"--clusters=$4"} 2>/dev/null
+timeout -s KILL "$1" squeue --noheader --all --states=all --Format='JobID:|,State:|,Reason:|,DerivedEC:|,Name:|' \
+  --user="$2" ${4:+"--clusters=$4"} && echo END)";
 
 }  // namespace
 
-SlurmQuery::SlurmQuery(const Words& users, const Words& forgotten, Duration timeout)
-    : output_(script, {std::to_string(timeout.whole_seconds()), join(users, ","), join(forgotten, ",")}) {}
+Words slurm_environment() {
+  Words environment;
+  for (const char* name : {"PATH", "SLURM_CONF", "SLURM_CONF_SERVER"}) {
+    if (const auto value = environment_value(name)) set_environment_value(environment, name, *value);
+  }
+  return environment;
+}
+
+SlurmQuery::SlurmQuery(const std::string& clusters, const Question& question, Duration timeout)
+    : output_(script,
+              {std::to_string(std::max<int64_t>(timeout.whole_seconds(), 1)),
+               join(Words(question.users.begin(), question.users.end()), ","), join(question.forgotten, ","),
+               clusters},
+              slurm_environment()) {}
 
 std::optional<SlurmQuery::Answer> SlurmQuery::read() {
   const auto text = output_.read();

@@ -1,5 +1,7 @@
 // The jobs that run in Slurm. No wake-up comes from another machine, so while there are any, their journals
 // are read twice a second and Slurm is asked about them all once in each `poll`.
+#include <sys/file.h>
+
 #include "base/log/log.h"
 #include "base/strings.h"
 #include "batcon/streams/streams.h"
@@ -10,20 +12,52 @@ namespace {
 constexpr Duration journal_period = milliseconds(500);
 constexpr Duration least_query_gap = seconds(2);
 constexpr int64_t most_commands = 4;  // Of sbatch and scancel, at once.
+// Beyond a job's grace, for its runner to obey an order to end it.
+constexpr Duration time_to_obey = seconds(4);
 
 bool is_queued(const SlurmJob& job) {
   return job.state == "PENDING" || job.state.starts_with("REQUEUE");
 }
 
-Task slurm_task(TaskKind kind, const SlurmConfig& slurm) {
-  Task task{.kind = kind, .timeout = slurm.timeout};
-  for (const char* name : {"PATH", "SLURM_CONF", "SLURM_CONF_SERVER"}) {
-    if (const auto value = environment_value(name)) set_environment_value(task.environment, name, *value);
-  }
-  return task;
+std::string number_in(const Event& slurm_job) {
+  return parse_slurm_job_id(slurm_job.text).value_or(SlurmJobId()).number;
+}
+
+// A job can have itself renamed. Its runner's lock then shows that its number is not yet another's.
+bool lives_under_another_name(const Journal& journal, const std::string& number, const SlurmJobs& jobs) {
+  const auto listed = jobs.lower_bound({number, ""});
+  if (listed == jobs.end() || listed->first.first != number || has_ended(listed->second)) return false;
+  if (flock(journal.descriptor(), LOCK_SH | LOCK_NB) != 0) return errno == EWOULDBLOCK;
+  flock(journal.descriptor(), LOCK_UN);
+  return false;
 }
 
 }  // namespace
+
+// Where sbatch said that the job went; or else, wherever it may have gone.
+std::string Streams::clusters_of(const Job& job) const {
+  for (const Event& event : job.journal.events()) {
+    const auto id = event.kind == EventKind::slurm_job ? parse_slurm_job_id(event.text) : std::nullopt;
+    if (id && !id->cluster.empty()) return id->cluster;
+  }
+  return config_.slurm ? clusters_among(config_.slurm->options) : "";
+}
+
+Task Streams::slurm_task(TaskKind kind, const Job& job) const {
+  return {.kind = kind,
+          .environment = slurm_environment(),
+          .clusters = clusters_of(job),
+          .timeout = slurm().timeout};
+}
+
+// Whether the job is to end, and no runner will see to that.
+bool Streams::needs_scancel(Job& job) {
+  const bool can_work = job.journal.last(EventKind::claim) != nullptr && !job.suspended;
+  if (!ordered_end(job.request, can_work)) return false;
+  job.ordered_to_end_since = job.ordered_to_end_since.value_or(uptime());
+  return !can_work ||
+         uptime() - *job.ordered_to_end_since > grace_of(job.request, job.attempt().orders) + time_to_obey;
+}
 
 bool Streams::may_command_slurm() const {
   int64_t commands = 0;
@@ -46,17 +80,18 @@ void Streams::attend_on_slurm(Job& job) {
   const Journal& journal = job.journal;
   const Event* outcome = journal.last(EventKind::outcome);
   const bool claimed = journal.last(EventKind::claim) != nullptr;
-  std::vector<Order>& orders = job.attempt().orders;
   if (job.verdict) {
-    std::vector<Order> fence = orders;
+    std::vector<Order> fence = job.attempt().orders;
     fence.push_back({OrderKind::cancel, "given up by Slurm"});
     journal.write_orders(fence);
-    give(job, {.kind = TaskKind::conclude, .verdict = *job.verdict});
+    Task task = slurm_task(TaskKind::conclude, job);
+    task.verdict = *job.verdict;
+    give(job, task);
   } else if (outcome != nullptr && !claimed) {
     job.over = true;
   } else if (journal.last(EventKind::slurm_job) == nullptr) {
     if (uptime() < job.next_submission || !may_command_slurm()) return;
-    Task task = slurm_task(TaskKind::submit, slurm());
+    Task task = slurm_task(TaskKind::submit, job);
     task.sbatch = sbatch_words(
         job.request, {slurm().partition, slurm().account, slurm().options, config_.extra_time_percent});
     give(job, task);
@@ -64,9 +99,8 @@ void Streams::attend_on_slurm(Job& job) {
     query_soon_ = true;
   } else if (outcome != nullptr) {
     query_soon_ = true;
-  } else if (!claimed && !job.cancel_sent && std::any_of(orders.begin(), orders.end(), outcome_of_order) &&
-             may_command_slurm()) {
-    give(job, slurm_task(TaskKind::cancel, slurm()));
+  } else if (!job.cancel_sent && needs_scancel(job) && may_command_slurm()) {
+    give(job, slurm_task(TaskKind::cancel, job));
     job.cancel_sent = query_soon_ = true;
   }
 }
@@ -78,61 +112,75 @@ void Streams::take_answer(Job& job, const SlurmQuery::Answer& answer) {
   const Event* event = job.journal.last(EventKind::outcome);
   const Outcome* outcome = event != nullptr && event->outcome ? &*event->outcome : nullptr;
   const bool claimed = job.journal.last(EventKind::claim) != nullptr;
-  const auto found = answer.jobs->find(id->text);
+  const std::string number = number_in(*id);
+  const auto found = answer.jobs->find({number, slurm_job_name(job.request)});
 
   if (found == answer.jobs->end()) {
+    if (lives_under_another_name(job.journal, number, *answer.jobs)) return job.forgotten_since.reset();
     // The second miss has had the accounting database's answer too.
     job.over = outcome != nullptr && job.forgotten_since;
     job.forgotten_since = job.forgotten_since.value_or(uptime());
     if (!job.over && uptime() - *job.forgotten_since >= slurm().settle)
-      job.verdict = {Ending::lost, "Slurm no longer knows job " + id->text};
+      job.verdict = {Ending::lost, "Slurm no longer knows job " + number};
   } else if (has_ended(found->second)) {
     job.verdict = verdict_on(found->second, outcome);
     job.over = !job.verdict;
   } else if (outcome != nullptr && outcome->ending == Ending::lost && is_queued(found->second)) {
     job.verdict = {Ending::lost, "Slurm requeued the job"};
   } else {
-    const auto& [state, reason] = found->second;
+    const std::string &state = found->second.state, &reason = found->second.reason;
+    job.suspended = state == "SUSPENDED" || state == "STOPPED";
     job.forgotten_since.reset();
     job.cancel_sent = false;
     say(job, state == "RUNNING" || state == "COMPLETING"
                  ? ""
                  : format("{} in Slurm{}", state, reason.empty() ? "" : ": " + reason));
   }
-  if (!job.verdict || claimed) return;
-  for (const Order& order : job.attempt().orders)
-    job.verdict = outcome_of_order(order).value_or(*job.verdict);
+  // An order that scancel has carried out says how the job ends.
+  if (job.verdict && (!claimed || job.verdict->ending == Ending::cancelled))
+    job.verdict = ordered_end(job.request, false).value_or(*job.verdict);
 }
 
-void Streams::start_query() {
-  std::set<std::string> users;
-  Words forgotten;
+// A cluster that is slow to answer holds up no other.
+void Streams::start_queries() {
+  std::map<std::string, SlurmQuery::Question> questions;
   for (const auto& [id, job] : jobs_) {
     const Event* slurm_job =
         job.attempt().on_slurm && !job.over ? job.journal.last(EventKind::slurm_job) : nullptr;
-    if (slurm_job != nullptr) users.insert(std::to_string(job.request.origin.uid));
-    if (slurm_job != nullptr && job.forgotten_since && parse_integer(slurm_job->text))
-      forgotten.push_back(slurm_job->text);
+    if (slurm_job == nullptr) continue;
+    SlurmQuery::Question& question = questions[clusters_of(job)];
+    question.users.insert(std::to_string(job.request.origin.uid));
+    if (job.forgotten_since && !number_in(*slurm_job).empty())
+      question.forgotten.push_back(number_in(*slurm_job));
   }
-  if (users.empty()) return;
-  last_query_ = uptime();
-  query_soon_ = false;
-  try {
-    query_.emplace(Words(users.begin(), users.end()), forgotten, slurm().timeout);
-  } catch (const Error& error) {
-    log_warning("cannot ask Slurm: {}", error.what());
+  for (const auto& [clusters, question] : questions) {
+    if (queries_.contains(clusters)) continue;
+    last_query_ = uptime();
+    query_soon_ = false;
+    try {
+      queries_.try_emplace(clusters, clusters, question, slurm().timeout);
+    } catch (const Error& error) {
+      log_warning("cannot ask Slurm: {}", error.what());
+    }
   }
 }
 
 std::optional<Duration> Streams::watch_slurm() {
-  const auto answer = query_ ? query_->read() : std::nullopt;
-  if (answer) query_.reset();
+  std::map<std::string, SlurmQuery::Answer> answers;
+  bool unanswered = false;
+  for (auto& [clusters, query] : queries_) {
+    auto answer = query.read();
+    unanswered = unanswered || (answer && !answer->jobs);
+    if (answer) answers[clusters] = std::move(*answer);
+  }
+  for (const auto& [clusters, answer] : answers) queries_.erase(clusters);
   const bool due = uptime() >= next_journal_reading_;
   bool any = false;
   for (auto& [id, job] : jobs_) {
     if (!job.attempt().on_slurm) continue;
     any = true;
-    if (!due && !answer) continue;
+    const auto answer = answers.empty() ? answers.end() : answers.find(clusters_of(job));
+    if (!due && answer == answers.end()) continue;
     // The journal is read after Slurm has spoken, so that it holds all that an ended job wrote. Opening it
     // afresh is what makes NFS show that.
     try {
@@ -142,14 +190,15 @@ std::optional<Duration> Streams::watch_slurm() {
       continue;
     }
     attend(job);
-    if (answer && !job.retry_at) take_answer(job, *answer);
-    if (answer) attend(job);
+    if (answer == answers.end()) continue;
+    if (!job.retry_at) take_answer(job, answer->second);
+    attend(job);
   }
   if (!any) return std::nullopt;
   if (due) next_journal_reading_ = uptime() + std::min(journal_period, slurm().poll);
-  const bool hurry = query_soon_ && !(answer && !answer->jobs);
-  if (!query_ && uptime() - last_query_ >= (hurry ? std::min(least_query_gap, slurm().poll) : slurm().poll))
-    start_query();
+  const bool hurry = query_soon_ && !unanswered;
+  if (uptime() - last_query_ >= (hurry ? std::min(least_query_gap, slurm().poll) : slurm().poll))
+    start_queries();
   return next_journal_reading_;
 }
 

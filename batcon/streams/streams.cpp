@@ -32,8 +32,10 @@ Streams::Streams(Instance instance, const Config& config, Launcher launcher, Sen
 }
 
 std::vector<int> Streams::descriptors() const {
-  return {runners_.descriptor(), wake_ups_.get(), query_ ? query_->descriptor() : -1,
-          gpu_survey_ ? gpu_survey_->descriptor() : -1};
+  std::vector<int> all = {runners_.descriptor(), wake_ups_.get(),
+                          gpu_survey_ ? gpu_survey_->descriptor() : -1};
+  for (const auto& [cluster, query] : queries_) all.push_back(query.descriptor());
+  return all;
 }
 
 void Streams::take_message(const std::string& op, const Value& body) {

@@ -54,7 +54,8 @@ class Streams {
     // On Slurm, the runner's outcome counts only when Slurm agrees that the job is over.
     bool over = false, cancel_sent = false;
     std::optional<Outcome> verdict;
-    std::optional<Duration> forgotten_since;
+    std::optional<Duration> forgotten_since, ordered_to_end_since;
+    bool suspended = false;
     Duration next_submission;
 
     bool busy() const { return task != TaskNumber::none; }
@@ -92,11 +93,14 @@ class Streams {
 
   // In slurm_streams.cpp.
   SlurmConfig slurm() const { return config_.slurm.value_or(SlurmConfig()); }
+  std::string clusters_of(const Job& job) const;
+  Task slurm_task(TaskKind kind, const Job& job) const;
   bool may_command_slurm() const;
+  static bool needs_scancel(Job& job);
   void submit_next();
   void attend_on_slurm(Job& job);
   std::optional<Duration> watch_slurm();
-  void start_query();
+  void start_queries();
   void take_answer(Job& job, const SlurmQuery::Answer& answer);
 
   Instance instance_;
@@ -112,7 +116,7 @@ class Streams {
   std::optional<ScriptOutput> gpu_survey_;
   std::set<RequestId> assigned_since_hello_;
   Errands errands_{runners_};
-  std::optional<SlurmQuery> query_;
+  std::map<std::string, SlurmQuery> queries_;  // By cluster.
   Duration last_query_, next_journal_reading_;
   bool query_soon_ = false;
 };

@@ -3,9 +3,10 @@
 #include "base/arguments.h"
 #include "base/error.h"
 #include "base/files.h"
+#include "base/host.h"
 #include "clients/commands.h"
 #include "clients/common/become_program.h"
-#include "protocol/instance.h"
+#include "protocol/instance_host.h"
 
 namespace galaxy {
 
@@ -19,6 +20,7 @@ ExitStatus backup_command(const Words& words) {
       words);
   if (arguments.operands().size() != 1) fail_usage("galaxy backup takes the name of one new file");
   const Instance instance = Instance::locate();
+  if (!is_on_local_file_system(instance.state())) refuse_if_elsewhere(instance);
   if (access(instance.database().c_str(), R_OK) != 0) {
     if (errno == EACCES)
       fail(

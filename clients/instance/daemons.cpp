@@ -7,6 +7,7 @@
 #include "base/files.h"
 #include "base/process.h"
 #include "clients/common/queue_table.h"
+#include "protocol/instance_host.h"
 
 namespace galaxy {
 namespace {
@@ -31,12 +32,13 @@ Arguments without_operands(const Usage& usage, const Words& words) {
 }
 
 void refuse_for_system(const Instance& instance, std::string_view verb) {
-  if (instance.system && instance.holder("galaxyd") == 0) {
+  if (instance.system && !instance.is_locked("galaxyd")) {
     fail("the system's GALAXY is run by systemd: use systemctl {} galaxy.target", verb);
   }
 }
 
 bool may_control(const Instance& instance) {
+  refuse_if_elsewhere(instance);
   const auto state = file_status(instance.state());
   if (!state) return errno != EACCES;
   if (geteuid() != 0 && geteuid() != state->st_uid) return false;
@@ -52,8 +54,8 @@ void refuse_control(const Instance& instance, std::string_view verb) {
 }
 
 Connection connection_if_running(const Instance& instance) {
-  return Connection(
-      instance, instance.holder("galaxyd") != 0 ? Connection::IfAbsent::wait : Connection::IfAbsent::fail);
+  return Connection(instance,
+                    instance.is_locked("galaxyd") ? Connection::IfAbsent::wait : Connection::IfAbsent::fail);
 }
 
 bool is_whole(const SystemStatus& status) {
@@ -71,6 +73,7 @@ SystemStatus inspect_when_whole(Connection& connection, Duration longest) {
 
 void print_status(const Instance& instance, const SystemStatus& status, bool json) {
   Value daemons = Value::object(), requests = Value::object();
+  const auto host = recorded_host(instance);
   std::string text = format("GALAXY {} in {}\n", status.daemons.empty() ? "is not running" : "is running",
                             printable(instance.home));
   for (const char* name : daemon_names) {
@@ -88,6 +91,7 @@ void print_status(const Instance& instance, const SystemStatus& status, bool jso
   print_text(!json ? text
                    : to_json(Value::object({{"daemons", daemons},
                                             {"home", instance.home},
+                                            {"host", host ? Value(*host) : Value()},
                                             {"config", instance.config},
                                             {"requests", requests},
                                             {"questions", status.questions}})));

@@ -13,7 +13,8 @@ inline constexpr Duration daemon_patience = seconds(30);
 Arguments without_operands(const Usage& usage, const Words& words);
 // Throws Error if the instance is systemd's, and names the `verb` of systemctl to use.
 void refuse_for_system(const Instance& instance, std::string_view verb);
-// Whether the caller may signal every daemon that is running, and start those that are not.
+// Whether the caller may signal every daemon that is running, and start those that are not. Throws Error
+// if the instance is another host's.
 bool may_control(const Instance& instance);
 // Throws the Error that says who may `verb` the instance.
 [[noreturn]] void refuse_control(const Instance& instance, std::string_view verb);

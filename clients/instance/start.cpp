@@ -1,17 +1,19 @@
 #include "clients/commands.h"
 #include "clients/common/options.h"
 #include "clients/instance/daemons.h"
+#include "protocol/instance_host.h"
 
 namespace galaxy {
 
 ExitStatus start_command(const Words& words) {
-  const Arguments arguments =
-      without_operands({"galaxy start",
-                        "Starts the daemons. Other commands do so by themselves when they need to.",
-                        {json_option},
-                        "galaxy start"},
-                       words);
+  const Arguments arguments = without_operands(
+      {"galaxy start [--take-over]",
+       "Starts the daemons. Other commands do so by themselves when they need to.",
+       {{"take-over", "", "run it on this host, as the one that had it is gone"}, json_option},
+       "galaxy start"},
+      words);
   Connection connection;
+  if (arguments.has("take-over")) take_over(connection.instance());
   const SystemStatus status = inspect_when_whole(connection, daemon_patience);
   print_status(connection.instance(), status, arguments.has("json"));
   if (!is_whole(status))

@@ -6,6 +6,7 @@
 
 #include "base/descriptor.h"
 #include "base/files.h"
+#include "base/host.h"
 #include "base/path.h"
 #include "quasar/storage/version_2.h"
 
@@ -73,6 +74,13 @@ int64_t version_of(Database& database) {
   return database.integer("SELECT 1 FROM sqlite_schema WHERE name = 'arrays'") ? 2 : 1;
 }
 
+// It needs shared memory, so SQLite does not support it on a network file system. Where it cannot be had, the
+// pragma reports no error, but names the mode that remains.
+bool start_write_ahead_log(Database& database) {
+  auto mode = database.query("PRAGMA journal_mode = WAL");
+  return mode.next() && mode.bytes(0) == "wal";
+}
+
 }  // namespace
 
 void migrate(Database& database, int64_t version) {
@@ -90,6 +98,9 @@ std::unique_ptr<Database> open_queue_database(const std::string& path) {
   }
   auto database = std::make_unique<Database>(path, Database::Access::write);
   database->checkpoint_on_close(false);
+  const bool local = is_on_local_file_system(path);
+  // A write-ahead log that is already there is then read without shared memory.
+  if (!local) database->run_script("PRAGMA locking_mode = EXCLUSIVE");
   if (database->integer("PRAGMA application_id") != application_id) {
     // sqlite3's .recover drops the header's marks, and keeps the tables.
     if (!database->integer("SELECT 1 FROM sqlite_schema WHERE name = 'counters'")) {
@@ -110,8 +121,10 @@ std::unique_ptr<Database> open_queue_database(const std::string& path) {
     fail("{}", damage_report(path, check.bytes(0).substr(check.bytes(0).rfind('\n') + 1)));
   }
   database->checkpoint_on_close(true);
+  if (!local || !start_write_ahead_log(*database))
+    database->run_script("PRAGMA journal_mode = TRUNCATE; PRAGMA locking_mode = NORMAL");
   database->run_script(
-      "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY;"
+      "PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY;"
       "PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = ON");
   migrate(*database, version);
   return database;
