@@ -18,6 +18,8 @@ install(FILES systemd/galaxy.tmpfiles DESTINATION lib/tmpfiles.d RENAME galaxy.c
 string(CONFIGURE [[
   set(root "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}")
   set(GALAXY_PROGRAMS "${CMAKE_INSTALL_PREFIX}/@GALAXY_INSTALL_DIR@")
+  string(REPLACE "%" "%%" GALAXY_PROGRAMS "${GALAXY_PROGRAMS}")
+  string(REPLACE " " "\\x20" GALAXY_PROGRAMS "${GALAXY_PROGRAMS}")
   foreach(unit system/galaxy-quasar system/galaxy-batcon system/galaxy-lptspl system/galaxy-sprint user/galaxy)
     get_filename_component(name ${unit} NAME)
     configure_file("@PROJECT_SOURCE_DIR@/systemd/${name}.service.in" "${root}/lib/systemd/${unit}.service" @ONLY

@@ -201,6 +201,10 @@ class IppDevice : public Device {
   // CUPS can be set to forget a job the moment that it ends. 0 if the printer has no subscriptions.
   int64_t subscribe(const Handover& handover) const {
     Message message = request(IPP_OP_CREATE_PRINTER_SUBSCRIPTIONS);
+    // It tells a queue's subscribers nothing of a job that ends before it has begun, but it tells the
+    // server's.
+    ipp_attribute_t* target = ippFindAttribute(message.get(), "printer-uri", IPP_TAG_URI);
+    if (is_cups()) ippSetString(message.get(), &target, 0, "ipp://localhost/");
     ippAddString(message.get(), IPP_TAG_SUBSCRIPTION, IPP_TAG_KEYWORD, "notify-pull-method", nullptr,
                  "ippget");
     ippAddString(message.get(), IPP_TAG_SUBSCRIPTION, IPP_TAG_KEYWORD, "notify-events", nullptr,

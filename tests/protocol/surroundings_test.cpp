@@ -1,7 +1,9 @@
 #include "protocol/surroundings.h"
 
 #include <gtest/gtest.h>
+
 #include <sched.h>
+#include "protocol/logout.h"
 
 #include "protocol/context.h"
 
@@ -77,6 +79,15 @@ TEST(Surroundings, OnlyWithinAJobAreDevicesDropped) {
                      {"GALAXY_JOB_ID=4", "GALAXY_RESOURCE_GPU=1", "GALAXY_JOB_VARIABLES=A,B", "B=x"});
   drop_enclosing_job(environment);
   EXPECT_EQ(environment, Words{"GALAXY_HOME=/h"});
+}
+
+TEST(Logout, TheControlGroupTellsWhatEndsAProcess) {
+  EXPECT_EQ(login_place("0::/user.slice/user-7.slice/session-3.scope\n"), LoginPlace::session);
+  EXPECT_EQ(login_place("4:memory:/\n1:name=systemd:/user.slice/user-7.slice/session-c1.scope\n"),
+            LoginPlace::session);
+  EXPECT_EQ(login_place("0::/user.slice/user-7.slice/user@7.service/app.slice/vte-1.scope\n"),
+            LoginPlace::user_manager);
+  EXPECT_EQ(login_place("0::/system.slice/cron.service\n"), LoginPlace::none);
 }
 
 }  // namespace

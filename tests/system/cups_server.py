@@ -57,7 +57,7 @@ class Printers:
         self.spawn("ippeveprinter", "-n", "localhost", "-p", self.port, "-r", "off", "-k", *places, "-c", "/bin/true", "-f", formats, "test")
         await_listener(socket.AF_INET, ("127.0.0.1", self.port))
 
-    def start_cups(self):
+    def start_cups(self, more=""):
         """With the queues `null`, which discards its jobs, and `office`, which leads to the printer."""
         places = {
             "ServerRoot": "etc", "RequestRoot": "spool", "TempDir": "spool/tmp", "CacheDir": "cache", "StateDir": "state",
@@ -67,7 +67,7 @@ class Printers:
         files.write_text("".join(f"{key} {self.folder / place}\n" for key, place in places.items()) + "SystemGroup root\n")
         settings.write_text(
             f"Listen {self.server}\nBrowsing No\nBrowseLocalProtocols none\nDefaultShared No\nWebInterface No\n"
-            "MaxJobs 0\n<Policy default>\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n"
+            f"{more}\nMaxJobs 0\n<Policy default>\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n"
         )
         self.spawn("cupsd", "-f", "-c", settings, "-s", files)
         await_listener(socket.AF_UNIX, self.server)

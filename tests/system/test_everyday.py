@@ -137,6 +137,13 @@ def test_a_delegated_cgroup_enforces_the_memory_limit(galaxy):
     assert "MEMORY LIMIT EXCEEDED" in request["reason"] and parent.name in galaxy.log(request["id"])
 
 
+def test_a_cgroup_that_cannot_be_used_leaves_the_limit_to_measuring(galaxy):
+    galaxy.configure(f"cgroup: {galaxy.work}/absent\n")
+    assert "no group can be made" in galaxy.json("submit", "--wait", "--memory", "100M", "--", "true")["reason"]
+    request = galaxy.json("submit", "--wait", "--memory", "100M", "--", sys.executable, "-c", HOG, status=1)
+    assert "MEMORY LIMIT EXCEEDED" in request["reason"]
+
+
 def test_a_key_makes_one_request_from_ten_clients(galaxy):
     words = [BIN / "galaxy", "submit", "--key", "nightly", "--hold", "--", "true"]
     clients = [subprocess.Popen(words, env=galaxy.env, cwd=galaxy.work, stdout=subprocess.PIPE) for _ in range(10)]

@@ -103,6 +103,33 @@ def test_the_user_unit_runs_a_personal_instance(machine):
     machine("touch go; galaxy wait 1", "tester")
 
 
+@needs_root
+@needs_samples
+def test_the_units_let_the_documented_printers_and_spools_work(machine):
+    machine("install -d -o galaxy /var/tmp/tray /usr/local/tray; install -d -o galaxy -m 711 /home/spool\n"
+            "install -g mail -m 2755 /usr/bin/tee /var/spool/postdrop; install -d -g mail -m 730 /var/spool/drop\n"
+            "cat >/etc/galaxy/galaxy.yaml; systemctl start galaxy.target", input="""
+spool: /home/spool
+printers:
+  - {name: tray, device: "directory:/var/tmp/tray", format: text}
+  - {name: mail, device: "command:/var/spool/postdrop /var/spool/drop/letter >/dev/null", format: text}
+  - {name: usr, device: "directory:/usr/local/tray", format: text}
+""")
+    machine("galaxy submit --wait -- true; echo hello >a; for p in tray mail usr; do galaxy print --printer $p a; done\n"
+            "galaxy wait --timeout 60 2 3", "tester")
+    machine("grep hello /var/tmp/tray/*; grep hello /var/spool/drop/letter")
+    until(lambda: "ProtectSystem=" in machine("galaxy show 4", "tester"))
+
+
+@needs_root
+@needs_samples
+def test_a_start_in_a_login_that_logind_will_end_is_warned_of(machine):
+    # The stand-in answers as busctl(1) does, for KillExcludeUsers, KillOnlyUsers and KillUserProcesses.
+    start = ("printf '#!/bin/sh\\necho as 0; echo as 0; echo b {0}\\n' >/usr/local/bin/busctl; chmod +x /usr/local/bin/busctl\n"
+             "systemd-run --quiet --scope --unit=session-{0} runuser -l tester -c 'GALAXY_HOME=~/{0} galaxy start' 2>&1")
+    assert "KillUserProcesses=" in machine(start.format("true")) and "%" not in machine(start.format("false"))
+
+
 def test_no_program_loads_a_library_from_the_current_folder(galaxy):
     galaxy.write("libc.so.6", "")
     for program in ("galaxy", "galaxyd", "galaxy-merge"):

@@ -72,6 +72,29 @@ def test_cancelling_on_either_side_reaches_the_other(galaxy, printers):
     assert galaxy.finish(request)["state"] == "failed" and "cancelled at" in galaxy.show(request)["reason"]
 
 
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_a_server_that_keeps_no_history_still_tells_how_a_job_ended(galaxy, printers, cancelled):
+    printers.start_printer()
+    printers.start_cups("PreserveJobHistory No")
+    printers.run("cupsdisable", "office")
+    request = queue(galaxy)
+    fault(galaxy, request, "has stopped")
+    galaxy.run("stop")
+    # The reply was lost as well.
+    (checkpoint,) = galaxy.home.glob("state/lptspl/*/checkpoint")
+    checkpoint.write_bytes(checkpoint.read_bytes()[:-1] + b"\x00")
+    printers.run(*(["cancel", "office-1"] if cancelled else ["cupsenable", "office"]))
+    until(lambda: not printers.jobs())
+    assert galaxy.finish(request)["state"] == ("failed" if cancelled else "succeeded")
+    assert len(printers.documents()) == (0 if cancelled else 1)
+
+
+def test_a_user_whom_cups_will_not_serve_holds_up_no_other(galaxy, printers):
+    printers.start_cups()
+    printers.run("lpadmin", "-p", "office", "-u", "allow:daemon")
+    assert "refused the document" in galaxy.finish(queue(galaxy))["reason"]
+
+
 def test_a_missing_queue_is_named(galaxy, printers):
     printers.start_cups()
     printers.run("lpadmin", "-x", "office")

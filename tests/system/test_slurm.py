@@ -159,9 +159,67 @@ def test_slurms_own_requeue_adds_no_second_run(slurm, cluster):
     cluster.run("scontrol", "requeue", job)
     until(lambda: cluster.job(request)["JobState"] == "PENDING")
     assert "Slurm requeued" in slurm.finish(request["id"])["reason"]
-    cluster.run("scontrol", "update", f"JobId={job}", "StartTime=now")
-    until(lambda: cluster.job(request)["JobState"] in ("COMPLETED", "FAILED"))
-    assert len(slurm.lines("runs")) == 1
+    assert cluster.job(request)["JobState"] == "CANCELLED" and len(slurm.lines("runs")) == 1
+
+
+def test_a_job_has_slurms_variables_whatever_its_submitter_and_the_starter_had(slurm):
+    slurm.env.update(SQUEUE_PARTITION="other", SQUEUE_NAMES="other", CUDA_VISIBLE_DEVICES="1")
+    request = running(slurm, "--", "sh", "-c", 'echo "[$CUDA_VISIBLE_DEVICES] $SLURM_SUBMIT_DIR"; sleep 3')
+    assert slurm.finish(request["id"])["state"] == "succeeded" and slurm.log(request["id"]) == f"[] {slurm.work}\n"
+
+
+def test_a_job_may_have_itself_renamed(slurm):
+    slurm.run("submit", "--wait", "--on", "slurm", "-c", "scontrol update JobId=$SLURM_JOB_ID JobName=mine && sleep 3")
+
+
+def test_a_strangers_job_with_the_same_number_is_left_alone(slurm, cluster):
+    stranger = cluster.run("sbatch", "--parsable", "--hold", "--wrap=true").strip()
+    try:
+        stand_in(slurm, "sbatch", f"echo {stranger}")
+        request = slurm.submit("--on", "slurm", "--", "true")
+        until(lambda: slurm.show(request)["slurm_job_id"])
+        slurm.run("cancel", request, status=None)
+        assert slurm.finish(request)["state"] == "cancelled" and cluster.job({"slurm_job_id": stranger})["JobState"] == "PENDING"
+    finally:
+        cluster.run("scancel", stranger)
+
+
+def test_a_suspended_job_can_be_cancelled(slurm, cluster):
+    request = running(slurm, *slurm.blocker())
+    cluster.run("scontrol", "suspend", str(request["slurm_job_id"]))
+    until(lambda: Path(f"/proc/{request['runner_pid']}/stat").read_text().split()[2] == "T")
+    slurm.run("cancel", request["id"], status=None)
+    assert slurm.finish(request["id"])["state"] == "cancelled" and cluster.job(request)["JobState"] == "CANCELLED"
+
+
+def test_a_sites_banner_and_a_passing_fault_are_no_refusal(slurm):
+    stand_in(slurm, "sbatch", 'echo >>tries; [ $(wc -l <tries) -gt 4 ] || { echo "System submissions disabled" >&2; exit 1; }\n'
+                              'echo 1000; "$REAL" "$@"')
+    slurm.run("submit", "--wait", "--on", "slurm", "--", "true")
+    assert len(slurm.lines("tries")) == 5
+
+
+def test_an_unknown_answer_is_tried_three_times(slurm):
+    stand_in(slurm, "sbatch", 'echo >>tries; echo "Unspecified error" >&2; exit 1')
+    request = slurm.json("submit", "--wait", "--on", "slurm", "--", "true", status=1)
+    assert request["reason"] == "Slurm refused the job: Unspecified error" and len(slurm.lines("tries")) == 3
+
+
+def test_a_job_that_slurm_will_not_take_waits_for_its_turn_here(slurm):
+    slurm.configure("resources: {licence: 1}\n" + CONFIGURATION % ", overflow: true")
+    slurm.submit("--resource", "licence=1", *slurm.blocker())
+    slurm.write("out", "stale\n")
+    request = slurm.submit("--resource", "licence=1", "--log", "out", "--supersede", "--", "ls", "go")
+    until(lambda: "it is to run here, as Slurm refused" in (slurm.show(request)["reason"] or ""))
+    slurm.write("go", "")
+    assert slurm.finish(request)["state"] == "succeeded" and slurm.lines("out") == ["go"]
+
+
+def test_a_job_on_another_cluster_is_asked_about_there(slurm):
+    stand_in(slurm, "sbatch", 'echo "$("$REAL" "$@");annex"')
+    stand_in(slurm, "squeue", '[ "${*: -1}" != --clusters=annex ] || exec "$REAL" "${@:1:$#-1}"')
+    request = slurm.json("submit", "--wait", "--on", "slurm", "--", "sleep", "3")
+    assert str(request["slurm_job_id"]).isdigit()
 
 
 def test_a_forgotten_job_is_settled(slurm):

@@ -8,6 +8,7 @@ import signal
 import sys
 from pathlib import Path
 
+import pytest
 from harness import needs_root, until
 
 pytestmark = needs_root
@@ -137,6 +138,22 @@ def test_recovery_and_notices_work_with_the_owners_rights(site):
     user.write("go", "")
     user.run("wait", request)
     until(lambda: user.lines("noticed") == [user.name])
+
+
+def test_a_job_whose_owner_may_make_a_cgroup_but_not_enter_it_is_measured(site):
+    mounts = [line.split() for line in Path("/proc/mounts").read_text().splitlines()]
+    root = next((place for _, place, kind, *_ in mounts if kind == "cgroup2"), None)
+    if root is None or not os.access(root, os.W_OK):
+        pytest.skip("no cgroup of version 2 can be made here")
+    parent = Path(root, f"galaxy-test-{site.first.name}")
+    parent.mkdir()
+    try:
+        os.chown(parent, site.first.uid, -1)
+        site.start(f"cgroup: {parent}\n")
+        assert "may not move a process" in site.first.json("submit", "--wait", "--memory", "100M", "--", "true")["reason"]
+    finally:
+        until(lambda: not any(path.is_dir() for path in parent.iterdir()))
+        parent.rmdir()
 
 
 def test_a_personal_instance_serves_nobody_else(site):
