@@ -73,7 +73,8 @@ JobResult run_plain_job(Supervisor& supervisor, int log, int errors, const Journ
     if (!remark.empty())
       write_all(log, format("[GALAXY: {}]\n", printable(remark)), request.batch().log.path);
   };
-  if (request.progress.attempts > 1)
+  // An attempt that Slurm refused has left nothing to tell this one from.
+  if (request.progress.attempts > (request.batch().progress.slurm_refusal.empty() ? 1 : 2))
     say(format("attempt {}, at {}", request.progress.attempts, format_time(now())));
   Command command =
       job.form == JobForm::shell_line ? command_of_line(job.command.at(0), supervisor) : Command{job.command};
