@@ -107,6 +107,13 @@ Words Shell::environment() const {
   for (const char* pager : {"PAGER", "GIT_PAGER", "MANPAGER", "SYSTEMD_PAGER"})
     set_environment_value(environment, pager, "cat");
   set_environment_value(environment, "TERM", "dumb");
+  // Bash takes on the options of an exported SHELLOPTS. With these it would not run each line as it stands.
+  if (const auto exported = environment_value(environment, "SHELLOPTS")) {
+    Words options = split(*exported, ':');
+    for (const char* option : {"onecmd", "noexec", "monitor", "history", "histexpand"})
+      std::erase(options, option);
+    set_environment_value(environment, "SHELLOPTS", join(options, ":"));
+  }
   return environment;
 }
 

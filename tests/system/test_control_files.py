@@ -216,3 +216,9 @@ def test_check_reports_labels_and_problems(galaxy):
     report = galaxy.json("check", "job.ctl", status=1)
     assert report["labels"] == ["A", "%FIN"] and [each["line"] for each in report["problems"]] == [1, 2, 4]
     assert not galaxy.home.exists()
+
+
+def test_an_exported_shell_option_does_not_cut_the_file_short(galaxy):
+    galaxy.write("job.ctl", "@echo one >>ran\n@echo 'two!!' >>ran\n")
+    galaxy.run("submit", "--wait", "--env", "SHELLOPTS=onecmd:histexpand:history", "job.ctl")
+    assert galaxy.lines("ran") == ["one", "two!!"]
