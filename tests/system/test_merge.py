@@ -120,8 +120,9 @@ def test_fields_of_csv_against_pythons_sort(galaxy, seed):
 @pytest.mark.parametrize("text, said", [("K,V\n1,a\nx,b\n", "b: record 2: field 1 is no number"), ("K,W\n", "column 2 is 'V' in a, but 'W' in b"),
                                         ('K,V\n1,"a\n2,b\n', "not closed"), ('K,V\n1,"a"b\n', "closing quote"), ("K,V\n10,a\n9,b\n", "'9' follows '10'")])
 def test_what_is_wrong_with_a_csv_is_named(galaxy, text, said):
-    names = galaxy.write("a", "K,V\n1,a\n").name, galaxy.write("b", text).name
+    names = galaxy.write("a", "K,V\n1,a\n \n").name, galaxy.write("b", text).name
     assert said in merge(galaxy, "--header", "--field", "1,numeric", "-o", "out", *names, status=1).stderr
+    assert "2 names: K | V" in merge(galaxy, "--header", "--field", "NONE", "a", status=2).stderr
     assert "no field 3" in merge(galaxy, "--field", "3", "a", status=1).stderr
     assert not (galaxy.work / "out").exists()
 

@@ -143,6 +143,7 @@ def test_views_and_tables(galaxy):
     assert "N holds X'F3'" in records(galaxy, book, described(ebcdic("I30Y")), *choices, status=1).stderr
     assert "did you mean ITEM" in records(galaxy, book, data, "--view", "ITEN", status=2).stderr
     book = "01 R. 05 N PIC 9. 05 T PIC X OCCURS 0 TO 2 DEPENDING N. 05 LAST PIC X DATE FORMAT Y."
+    assert records(galaxy, book.replace("TO 2", "TO 5"), described(ebcdic("1AZ"))).stdout.endswith("\n1,A,,,,,Z\n")
     assert "record 1: X'E9'" in warnings(records(galaxy, book, ebcdic("1A Z")))
     assert records(galaxy, book, ebcdic("1A Z"), "--full-tables").stdout.endswith("\n1,A,,Z\n")
     done = records(galaxy, "01 R. 05 T PIC XX. 05 N REDEFINES T PIC 99.", ebcdic("12AB"))

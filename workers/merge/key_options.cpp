@@ -66,7 +66,11 @@ ControlField parse_field(const std::string& text, const Words& header) {
     fail_usage(
         "--field takes N[,numeric][,desc], where N counts from 1 or with --header is the name of one column, "
         "not '{}'{}",
-        text, suggestion(name, header));
+        text,
+        header.empty()
+            ? ""
+            : format("; the first line has {}: {}", counted(static_cast<int64_t>(header.size()), "name"),
+                     printable(utf8_prefix(join(header, " | "), 300))));
   }
   field.start = number ? *number - 1 : std::find_if(header.begin(), header.end(), is_named) - header.begin();
   return field;

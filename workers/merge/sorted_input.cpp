@@ -243,8 +243,8 @@ void SortedInput::read_lines() {
       if (end == rest.npos && at > 0) break;
       const std::string_view line = rest.substr(0, end);
       at += std::min(line.size() + 1, rest.size());
-      if (line.size() <= 1 && form_.delimited && (line.empty() || line == "\r")) {
-        notes_.note("an empty line is left out", "after record", count_ + batch_.size());
+      if (form_.delimited && (line.empty() || line[0] <= ' ') && line.find_first_not_of(" \r") == line.npos) {
+        notes_.note("a blank line is left out", "after record", count_ + batch_.size());
       } else {
         add(line, text.end());
       }

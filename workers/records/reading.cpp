@@ -32,6 +32,14 @@ void note_longer_views(const Item& root, Words& notes) {
   });
 }
 
+bool has_varying_length(const Item& root) {
+  bool found = false;
+  for_each_item(root, [&](const Item& item, const Ancestors&) {
+    found = found || item.redefines || (item.table && !item.table->counter.empty());
+  });
+  return found;
+}
+
 Words first_records(const FileStart& start, const Framing& framing) {
   Words records;
   media::ByteReader input(start.bytes, start.name);
@@ -209,8 +217,9 @@ class Settler {
 
   Framing::Kind guess_kind(const Chain& chain, size_t length, char end) const {
     const bool divides = !file_size() || *file_size() % length == 0;
-    const bool is_own_length =
-        chain.shortest == chain.longest && chain.longest + 4 == length && !chain.framing.is_blocked;
+    // Some copybooks describe the descriptor too, and nothing that varies.
+    const bool is_own_length = chain.shortest == chain.longest && chain.longest + 4 == length &&
+                               !chain.framing.is_blocked && !has_varying_length(reading_.copybook);
     if (chain.holds ? !is_own_length
                     : chain.records >= 3 && !is_own_length &&
                           (!divides || chain.records >= 20 || chain.longest == length))
