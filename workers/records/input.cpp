@@ -15,16 +15,19 @@ constexpr size_t start_size = size_t{1} << 20;
        description_of(kind));
 }
 
-// Two records of one length, with descriptors of four bytes, start as a SIMH image does.
+// Records with descriptors can start as a SIMH image does, if two have one length, but they do not go on so.
 bool is_tape(media::ByteReader& input) {
   if (!media::is_tape_image(input)) return false;
   if (media::tape_container_for_path(input.name())) return true;
   const std::string_view bytes = input.peek(start_size);
-  for (const char* form : {"LH00,exclusive,unblocked", "00HL,exclusive,unblocked"}) {
-    const Chain chain = best_chain({bytes, bytes.size() < start_size}, descriptor_forms(form), 0);
-    if ((chain.holds || chain.records > 2) && chain.shortest > 0) return false;
+  try {
+    for (media::TapeReader trial(media::ByteReader(bytes, ""));
+         trial.records() < 3 && trial.next() != nullptr;) {
+    }
+    return true;
+  } catch (const Error&) {
+    return best_chain({bytes, bytes.size() < start_size, input.name()}, descriptor_forms(), 0).records < 2;
   }
-  return true;
 }
 
 }  // namespace
