@@ -88,7 +88,7 @@ void note_hidden_gpus(const Config& config, const Request& request, const Contex
   const JobOptions& options = request.batch().options;
   for (const ResourceConfig& resource : config.resources) {
     const auto is_for_it = [&](const Demand& demand) { return demand.name == resource.name; };
-    if (options.on == Venue::slurm || resource.variable != "CUDA_VISIBLE_DEVICES" ||
+    if (options.on == Venue::slurm || !resource.variable.ends_with("_VISIBLE_DEVICES") ||
         std::any_of(options.resources.begin(), options.resources.end(), is_for_it))
       continue;
     const Words wanted = split(environment_value(context.environment, resource.variable).value_or(""), ',');
