@@ -54,11 +54,20 @@ bool is_all(std::string_view bytes, char code) {
   return bytes.find_first_not_of(code) == bytes.npos;
 }
 
+// Of one to eight bytes.
 uint64_t unsigned_in(std::string_view bytes, bool is_little) {
+  const size_t unused = 64 - 8 * bytes.size();
   uint64_t number = 0;
-  for (size_t i = 0; i < bytes.size(); ++i)
-    number = number << 8 | byte_at(bytes, is_little ? bytes.size() - 1 - i : i);
-  return number;
+  if (bytes.size() >= 4) {
+    // The first four and the last four, which may overlap.
+    uint32_t ends[2];
+    std::memcpy(&ends[0], bytes.data(), 4);
+    std::memcpy(&ends[1], bytes.data() + bytes.size() - 4, 4);
+    number = uint64_t{be32toh(ends[0])} << (32 - unused) | be32toh(ends[1]);
+  } else {
+    number = media::big_endian(bytes);
+  }
+  return is_little ? __builtin_bswap64(number) >> unused : number;
 }
 
 void write_digits(const Digits& digits, int scale, char*& out) {
@@ -227,15 +236,14 @@ Outcome Fields::write_float(std::string_view bytes, char*& out) const {
   return Outcome::sound;
 }
 
-void Fields::read_binary(const Item& item, std::string_view bytes, Digits& digits) const {
+uint64_t Fields::binary_magnitude(const Item& item, std::string_view bytes, bool& negative) const {
   const bool is_little = item.storage == Storage::native_binary
                              ? dialect_.native_is_little
                              : item.storage == Storage::binary && dialect_.binary_is_little;
-  uint64_t number = unsigned_in(bytes, is_little);
+  const uint64_t number = unsigned_in(bytes, is_little);
   const size_t unused = 64 - 8 * bytes.size();
-  digits.negative = item.picture.is_signed && number << unused >> 63 != 0;
-  if (digits.negative) number = -number << unused >> unused;
-  digits.size = std::to_chars(digits.text, digits.text + most_digits, number).ptr - digits.text;
+  negative = item.picture.is_signed && number << unused >> 63 != 0;
+  return negative ? -number << unused >> unused : number;
 }
 
 bool Fields::read_display(const Item& item, std::string_view bytes, Digits& digits) const {
@@ -290,7 +298,10 @@ Outcome Fields::judge_unread(const Item& item, std::string_view bytes, Digits& d
 
 Outcome Fields::read_number(const Item& item, std::string_view bytes, Digits& digits) const {
   if (item.is_binary()) {
-    read_binary(item, bytes, digits);
+    digits.size =
+        std::to_chars(digits.text, digits.text + most_digits, binary_magnitude(item, bytes, digits.negative))
+            .ptr -
+        digits.text;
     return Outcome::sound;
   }
   const bool is_display = item.storage == Storage::display;
@@ -339,6 +350,13 @@ Outcome Fields::write(const Item& item, std::string_view bytes, char*& out) cons
   if (item.picture.category == Category::text) return write_text(bytes, out);
   if (item.picture.category == Category::national) return write_national(bytes, out);
   if (item.is_float()) return write_float(bytes, out);
+  if (item.is_binary() && item.picture.scale == 0) {
+    bool negative = false;
+    const uint64_t magnitude = binary_magnitude(item, bytes, negative);
+    *out = '-';
+    out = std::to_chars(out + (negative ? 1 : 0), out + most_digits, magnitude).ptr;
+    return Outcome::sound;
+  }
   const bool is_decimal = item.storage == Storage::packed ||
                           (item.storage == Storage::display && item.picture.category == Category::number);
   if (is_decimal && write_usual_decimal(item, bytes, out)) return Outcome::sound;

@@ -50,7 +50,7 @@ class Fields {
   Outcome read_number(const Item& item, std::string_view bytes, Digits& digits) const;
   bool read_display(const Item& item, std::string_view bytes, Digits& digits) const;
   bool read_edited(const Item& item, std::string_view bytes, Digits& digits) const;
-  void read_binary(const Item& item, std::string_view bytes, Digits& digits) const;
+  uint64_t binary_magnitude(const Item& item, std::string_view bytes, bool& negative) const;
   Outcome judge_unread(const Item& item, std::string_view bytes, Digits& digits) const;
   // A quicker way for a short packed or zoned number with nothing odd about it. False for any other.
   bool write_usual_decimal(const Item& item, std::string_view bytes, char*& out) const;

@@ -110,7 +110,13 @@ size_t Rows::write_occurrence(const Node& node, size_t at) {
     write_area(node, at);
   } else if (node.kind == Node::Kind::group && node.columns > 0) {
     for (const Node& child : node.children) {
-      at = write_item(child, at + child.gap);
+      at += child.gap;
+      if (child.kind == Node::Kind::field && !child.is_table && child.position == nullptr) {
+        write_field(*child.item, at);
+        at += child.size;
+      } else {
+        at = write_item(child, at);
+      }
       if (child.ends_record) ends_.push_back(at);
     }
     return at + node.slack;
