@@ -137,12 +137,14 @@ char* put_placed(std::string_view record, const ControlField& field, char* out) 
 
 }  // namespace
 
-std::string_view value_key(std::string_view record, const std::vector<ControlField>& fields,
-                           const Delimited& delimited, std::vector<char>& buffer) {
+// It runs for every record, and the calls between its small steps would cost as much as the steps.
+[[gnu::flatten]] std::string_view value_key(std::string_view record, const std::vector<ControlField>& fields,
+                                            const Delimited& delimited, std::vector<char>& buffer) {
   size_t size = 0;
   for (const ControlField& field : fields) {
     const size_t room = size + 2 * record.size() + 2 * sizeof(KeyPrefix);
-    if (buffer.size() < room) buffer.resize(room);
+    if (buffer.size() < room) [[unlikely]]
+      buffer.resize(room);
     char* const start = buffer.data() + size;
     char* const end = field.is_delimited() ? put_delimited(record, field, delimited, start)
                                            : put_placed(record, field, start);
