@@ -251,8 +251,12 @@ std::string Scheduler::obstacle(const Requirements& needs) {
   const auto lane = lanes_.find(needs);
   const auto found = lane == lanes_.end() ? behind_->end() : behind_->find(&lane->first);
   if (found == behind_->end()) return "ready to start";
-  return format("waiting behind request {}, which is ahead of it and needs more room",
-                number_of(found->second));
+  const auto ahead = entries_.find(found->second);
+  const Requirements* other = ahead == entries_.end() ? nullptr : &ahead->second.lane->first;
+  const bool for_directory = other != nullptr && (needs.unique || other->unique) && other->uid == needs.uid &&
+                             other->directory == needs.directory;
+  return format("waiting behind request {}, which is ahead of it and {}", number_of(found->second),
+                for_directory ? "is to run in the same directory (UNIQUE)" : "needs more room");
 }
 
 }  // namespace galaxy

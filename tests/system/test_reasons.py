@@ -115,3 +115,10 @@ def test_a_flood_at_a_higher_priority_does_not_shut_another_user_out(site):
     site.start("streams: 1\naging: 1\n")
     site.first.run("submit", "--priority", 11, "--array", "1-10000", "--", "sleep", "0.1")
     site.second.run("submit", "--wait", "--", "true")
+
+
+def test_a_job_behind_one_that_waits_for_its_directory_says_so(galaxy):
+    galaxy.configure("streams: 3\n")
+    galaxy.reach(galaxy.submit(*galaxy.blocker()), "running")
+    unique, behind = galaxy.submit("--unique", "--", "true"), galaxy.submit("--", "true")
+    assert galaxy.show(behind)["reason"] == f"waiting behind request {unique}, which is ahead of it and is to run in the same directory (UNIQUE)"
