@@ -1,5 +1,7 @@
 #include "base/host.h"
 
+#include <fcntl.h>
+#include <sys/stat.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -46,6 +48,11 @@ bool is_on_local_file_system(const std::string& path) {
 // Opening a folder checks it with the server: nfs(5), "Close-to-open cache consistency".
 void refresh_folder(const std::string& path) {
   try_open_file(path, O_RDONLY | O_DIRECTORY);
+}
+
+void refresh_file(int descriptor) {
+  struct statx status {};
+  statx(descriptor, "", AT_EMPTY_PATH | AT_STATX_FORCE_SYNC, STATX_SIZE | STATX_MTIME, &status);
 }
 
 std::string with_likely_setting(const SystemError& error) {

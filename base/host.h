@@ -14,6 +14,9 @@ std::string host_name();
 bool is_on_local_file_system(const std::string& path);
 // NFS remembers for up to a minute which file a name led to, or that there was none. This has it ask again.
 void refresh_folder(const std::string& path);
+// The same for the size of an open file, which other shared file systems remember even when it is opened
+// anew.
+void refresh_file(int descriptor);
 
 // The error's message, and the setting of an NFS export or a systemd unit that has probably caused it, if
 // any.

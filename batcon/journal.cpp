@@ -1,5 +1,6 @@
 #include "batcon/journal.h"
 
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -7,6 +8,7 @@
 #include "base/path.h"
 #include "base/strings.h"
 #include "protocol/deck_files.h"
+#include "protocol/instance.h"
 #include "protocol/limits.h"
 
 namespace galaxy {
@@ -42,6 +44,23 @@ Descriptor replace(const std::string& path, const std::string& staging, std::str
 }
 
 }  // namespace
+
+std::vector<RequestId> jobs_running_elsewhere(const std::string& spool) {
+  constexpr std::string_view type = ".journal";
+  std::vector<RequestId> ids;
+  for (const std::string& name : list_folder(spool)) {
+    const std::string folder = join_path(spool, name);
+    for (const std::string& file : name.ends_with(".jobs") ? list_folder(folder) : Words()) {
+      if (!file.ends_with(type)) continue;
+      Journal journal(join_path(folder, file.substr(0, file.size() - type.size())));
+      if (!journal.open() || flock(journal.descriptor(), LOCK_SH | LOCK_NB) == 0) continue;
+      const Request request = journal.read_brief().assignment.request;
+      if (!request.progress.attempt->on_slurm && request.progress.attempt->boot != boot_id())
+        ids.push_back(request.id);
+    }
+  }
+  return ids;
+}
 
 std::string framed(std::string_view bytes) {
   std::string frame;

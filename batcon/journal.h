@@ -71,6 +71,9 @@ class Journal {
   std::vector<Event> events_;
 };
 
+// Those outside Slurm whose runners, on another machine, hold their journals' locks.
+std::vector<RequestId> jobs_running_elsewhere(const std::string& spool);
+
 // With its length before it.
 std::string framed(std::string_view bytes);
 size_t frame_length(const char* header);

@@ -119,7 +119,8 @@ SbatchAnswer class_of(const Captured& sbatch) {
   if (sbatch.exit_code == cannot_run || sbatch.exit_code == not_found) return SbatchAnswer::refused;
   // A limit on queued jobs, such as QOSMaxSubmitJobPerUserLimit, is named before the general complaint. Other
   // earlier lines are the site's, and may say anything.
-  const std::string last = to_lower(complaint_of(sbatch));
+  const std::string_view errors = trim(sbatch.errors);
+  const std::string last = to_lower(errors.substr(errors.rfind('\n') + 1));
   if (sbatch.errors.find("SubmitJob") != std::string::npos || mentions_any(last, passing_faults))
     return SbatchAnswer::passing;
   return mentions_any(last, refusals) ? SbatchAnswer::refused : SbatchAnswer::unknown;
@@ -127,9 +128,13 @@ SbatchAnswer class_of(const Captured& sbatch) {
 
 std::string complaint_of(const Captured& result) {
   if (result.timed_out) return "its controller does not answer";
-  const std::string_view text = trim(result.errors);
-  return text.empty() ? format("exit status {}", result.exit_code)
-                      : std::string(utf8_prefix(text.substr(text.rfind('\n') + 1), 500));
+  if (trim(result.errors).empty()) return format("exit status {}", result.exit_code);
+  // The limit that was passed, or a site's own reason, comes before Slurm's general complaint.
+  constexpr size_t most_lines = 3, longest_line = 300;
+  Words lines = split(trim(result.errors), '\n');
+  lines.erase(lines.begin(), lines.end() - static_cast<ptrdiff_t>(std::min(lines.size(), most_lines)));
+  for (std::string& line : lines) line = std::string(utf8_prefix(trim(line), longest_line));
+  return join(lines, "; ");
 }
 
 SlurmJobs parse_slurm_jobs(std::string_view lines) {

@@ -4,7 +4,7 @@ galaxy_library(galaxy_daemons galaxy_protocol galaxy_config galaxy_log found::zm
 
 galaxy_program(quasar quasar_main.cpp galaxy_quasar galaxy_daemons)
 galaxy_program(batcon batcon_main.cpp galaxy_streams galaxy_daemons)
-galaxy_program(galaxyd galaxyd_main.cpp galaxy_daemons)
+galaxy_program(galaxyd galaxyd_main.cpp galaxy_daemons galaxy_batcon)
 galaxy_program(galaxy-runner runner_main.cpp galaxy_runner)
 galaxy_quick_start(galaxy-runner)
 galaxy_program(lptspl lptspl_main.cpp galaxy_lptspl galaxy_daemons)

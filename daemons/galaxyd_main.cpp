@@ -10,8 +10,10 @@
 #include "base/log/log.h"
 #include "base/process.h"
 #include "base/strings.h"
+#include "batcon/journal.h"
 #include "daemons/daemon.h"
 #include "protocol/context.h"
+#include "protocol/instance_host.h"
 #include "protocol/surroundings.h"
 
 namespace galaxy {
@@ -155,6 +157,11 @@ ExitStatus run(const Words& words) {
   if (words == Words{"--check"}) {
     const Instance instance = Instance::locate();
     check_reloadable(instance, load_config(instance.config, instance.home));
+    return ExitStatus::done;
+  }
+  if (words == Words{"--take-over"}) {
+    const Instance instance = Instance::locate();
+    take_over(instance, jobs_running_elsewhere(load_config(instance.config, instance.home).spool));
     return ExitStatus::done;
   }
   const bool detach = words == Words{"--detach"};

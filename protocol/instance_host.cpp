@@ -65,7 +65,7 @@ void refuse_if_elsewhere(const Instance& instance) {
     refuse_as_left_elsewhere(instance, *host);
 }
 
-void take_over(const Instance& instance) {
+void take_over(const Instance& instance, const std::vector<RequestId>& living_jobs) {
   try {
     for (const char* name : lock_names) {
       if (instance.holder(name) != 0) return;
@@ -76,6 +76,13 @@ void take_over(const Instance& instance) {
         "NFS 4 "
         "frees the locks of a host that is gone within about 90 seconds",
         instance.home, printable(recorded_host(instance).value_or("another host")));
+  }
+  if (!living_jobs.empty()) {
+    fail(
+        "GALAXY in {} is not taken over, as request {} still runs on {}. Wait for it or cancel it there, and "
+        "run galaxy stop",
+        instance.home, number_of(living_jobs[0]),
+        printable(recorded_host(instance).value_or("another host")));
   }
   if (recorded_host(instance)) record(instance, host_name());
 }

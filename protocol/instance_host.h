@@ -5,6 +5,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "protocol/instance.h"
 
@@ -15,8 +16,9 @@ std::optional<std::string> recorded_host(const Instance& instance);
 // Throws Error, which says where it runs, unless this host may start and signal its daemons.
 void refuse_if_elsewhere(const Instance& instance);
 [[noreturn]] void refuse_as_running_elsewhere(const Instance& instance);
-// Makes this host the instance's. Throws Error while the daemons of another hold their locks.
-void take_over(const Instance& instance);
+// Makes this host the instance's. Throws Error while the daemons of another hold their locks, or if it has
+// `living_jobs`, which nothing here could end.
+void take_over(const Instance& instance, const std::vector<RequestId>& living_jobs);
 
 // QUASAR's right to the queues, which it takes once it has its lock.
 class HostClaim {

@@ -128,6 +128,8 @@ bool do_task(const Task& task, const SignalReader& signals) {
   } else if (task.kind != TaskKind::cancel) {
     lock(journal);
   }
+  // A node may have added to it, and what is appended here must come after that.
+  if (task.kind != TaskKind::run) refresh_file(journal.descriptor());
   const Brief brief = journal.read_brief();
   journal.read_new_events();
   const Request& request = brief.assignment.request;
@@ -192,6 +194,7 @@ void run_on_node(const std::string& stem) {
   if (!journal.open())
     fail("{} is not there; the spool must be on a file system that the nodes share", journal.path());
   if (flock(journal.descriptor(), LOCK_EX) != 0) fail_errno("cannot lock {}", journal.path());
+  refresh_file(journal.descriptor());
   const Brief brief = journal.read_brief();
   journal.read_new_events();
   if (journal.last(EventKind::claim) != nullptr || journal.last(EventKind::outcome) != nullptr) return;

@@ -2,6 +2,7 @@
 // are read twice a second and Slurm is asked about them all once in each `poll`.
 #include <sys/file.h>
 
+#include "base/host.h"
 #include "base/log/log.h"
 #include "base/strings.h"
 #include "batcon/streams/streams.h"
@@ -14,6 +15,8 @@ constexpr Duration least_query_gap = seconds(2);
 constexpr int64_t most_commands = 4;  // Of sbatch and scancel, at once.
 // Beyond a job's grace, for its runner to obey an order to end it.
 constexpr Duration time_to_obey = seconds(4);
+// For what a runner wrote to show here, on a file system that is slow in that.
+constexpr Duration time_for_last_word = seconds(10);
 
 bool is_queued(const SlurmJob& job) {
   return job.state == "PENDING" || job.state.starts_with("REQUEUE");
@@ -76,9 +79,14 @@ void Streams::submit_next() {
 }
 
 void Streams::attend_on_slurm(Job& job) {
-  if (job.busy() || job.over) return;
   const Journal& journal = job.journal;
   const Event* outcome = journal.last(EventKind::outcome);
+  // The journal that had the outcome has been set aside.
+  if (job.over && outcome == nullptr) {
+    job.over = false;
+    return;
+  }
+  if (job.busy() || job.over) return;
   const bool claimed = journal.last(EventKind::claim) != nullptr;
   if (job.verdict) {
     std::vector<Order> fence = job.attempt().orders;
@@ -123,6 +131,9 @@ void Streams::take_answer(Job& job, const SlurmQuery::Answer& answer) {
     if (!job.over && uptime() - *job.forgotten_since >= slurm().settle)
       job.verdict = {Ending::lost, "Slurm no longer knows job " + number};
   } else if (has_ended(found->second)) {
+    job.ended_since = job.ended_since.value_or(uptime());
+    const bool expects_word = found->second.state == "COMPLETED" && outcome == nullptr;
+    if (expects_word && uptime() - *job.ended_since < std::min(slurm().settle, time_for_last_word)) return;
     job.verdict = verdict_on(found->second, outcome);
     job.over = !job.verdict;
   } else if (outcome != nullptr && outcome->ending == Ending::lost && is_queued(found->second)) {
@@ -185,6 +196,7 @@ std::optional<Duration> Streams::watch_slurm() {
     // afresh is what makes NFS show that.
     try {
       if (!job.unwritten && !job.journal.open()) set_aside(job, "it has gone");
+      if (!job.unwritten) refresh_file(job.journal.descriptor());
     } catch (const Error& error) {
       log_warning("{}", error.what());
       continue;

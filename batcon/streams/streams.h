@@ -54,7 +54,7 @@ class Streams {
     // On Slurm, the runner's outcome counts only when Slurm agrees that the job is over.
     bool over = false, cancel_sent = false;
     std::optional<Outcome> verdict;
-    std::optional<Duration> forgotten_since, ordered_to_end_since;
+    std::optional<Duration> forgotten_since, ended_since, ordered_to_end_since;
     bool suspended = false;
     Duration next_submission;
 

@@ -1,7 +1,7 @@
+#include "base/process.h"
 #include "clients/commands.h"
 #include "clients/common/options.h"
 #include "clients/instance/daemons.h"
-#include "protocol/instance_host.h"
 
 namespace galaxy {
 
@@ -13,7 +13,8 @@ ExitStatus start_command(const Words& words) {
        "galaxy start"},
       words);
   Connection connection;
-  if (arguments.has("take-over")) take_over(connection.instance());
+  if (arguments.has("take-over") && wait_for_exit(spawn({{sibling_program("galaxyd"), "--take-over"}})) != 0)
+    return ExitStatus::failed;
   const SystemStatus status = inspect_when_whole(connection, daemon_patience);
   print_status(connection.instance(), status, arguments.has("json"));
   if (!is_whole(status))

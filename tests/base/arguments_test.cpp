@@ -56,13 +56,13 @@ TEST(Arguments, HelpHasItsSectionsAndTwoColumns) {
 
 Does things.
 
+Examples:
+  tool a
+
 Options:
   -w, --wait         wait
   -o, --output FILE  write there
   --key K...         a key
-
-Examples:
-  tool a
 )");
 }
 

@@ -90,7 +90,7 @@ TEST(Slurm, AnAbsentControllerPassesAndAWrongRequestDoesNot) {
   EXPECT_EQ(after(policy, "sbatch: error: QOSMaxSubmitJobPerUserLimit\n"), SbatchAnswer::passing);
   EXPECT_EQ(after("Unspecified error"), SbatchAnswer::unknown);
   EXPECT_EQ(class_of({.errors = "sbatch: invalid, but accepted"}), SbatchAnswer::taken);
-  EXPECT_EQ(complaint_of({.exit_code = 1, .errors = "first\nlast\n"}), "last");
+  EXPECT_EQ(complaint_of({.exit_code = 1, .errors = "a\nb\nlimit\nlast\n"}), "b; limit; last");
 }
 
 }  // namespace

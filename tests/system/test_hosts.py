@@ -71,7 +71,9 @@ def test_a_host_that_sees_the_locks_starts_and_signals_nothing(hosts):
         assert "running on the host login1" in second.run(*words, status=3).stderr
     assert "still hold their locks" in second.run("start", "--take-over", status=1).stderr
     assert json.loads(second.run("status", "--json", status=3).stdout)["host"] == "login1" and not second.runs("galaxyd")
-    assert first.show(request)["state"] == "running"
+    first.runner(request)
+    first.run("stop")
+    assert f"request {request} still runs on login1" in second.run("start", "--take-over", status=1).stderr
 
 
 def test_an_instance_that_was_stopped_with_no_job_running_starts_anywhere(hosts, tmp_path):

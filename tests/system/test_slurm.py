@@ -222,6 +222,27 @@ def test_a_job_on_another_cluster_is_asked_about_there(slurm):
     assert str(request["slurm_job_id"]).isdigit()
 
 
+def test_a_job_ends_even_if_its_journal_is_spoilt_as_it_is_given_up(slurm):
+    stand_in(slurm, "scancel", f'"$REAL" "$@"; for each in {slurm.home}/state/spool/*.jobs/*.journal; do [ -e spoilt ] || echo spoilt | tee spoilt >>$each; done')
+    stand_in(slurm, "squeue", "exit 0")
+    stand_in(slurm, "sbatch", "echo 999999")
+    assert "lost" in slurm.json("submit", "--wait", "--on", "slurm", "--", "true", status=1)["reason"]
+
+
+def test_a_file_system_that_remembers_sizes_loses_no_outcome(slurm, tmp_path):
+    require_programs("bindfs")
+    for name in ("server", "mounted"):
+        (tmp_path / name).mkdir()
+    slurm.command("bindfs", "--multithreaded", "--enable-lock-forwarding", "-o", "attr_timeout=1000", "../server", "../mounted")
+    try:
+        slurm.configure(CONFIGURATION % "" + f"spool: {tmp_path}/mounted/spool\n")
+        stand_in(slurm, "sbatch", 'exec "$REAL" "${@/mounted/server}"')  # The node has its own view.
+        slurm.run("submit", "--wait", "--on", "slurm", "--array", "1-3", "--", "true")
+    finally:
+        slurm.close()
+        subprocess.run(["umount", "--lazy", tmp_path / "mounted"], check=True)
+
+
 def test_a_forgotten_job_is_settled(slurm):
     stand_in(slurm, "squeue", "exit 0")
     slurm.run("submit", "--wait", "--on", "slurm", "--", "true")
