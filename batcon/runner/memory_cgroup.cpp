@@ -45,7 +45,8 @@ std::string MemoryCgroup::prepare(int64_t limit) const {
   // In version 2, a move also needs the right to write in the group above both its ends. It is tried before
   // there is a limit, which might be too low for the trial.
   try {
-    Command trial{.words = enclose({"/bin/sh", "-c", ":"}), .environment = Words()};
+    static const Words nothing = {"/bin/sh", "-c", ":"};
+    Command trial{.words = enclose(nothing), .environment = Words()};
     trial.descriptors.assign(3, Command::null_device);
     if (wait_for_exit(spawn(trial)) != 0) return "the job's owner may not move a process to a group";
   } catch (const Error& error) {

@@ -7,6 +7,7 @@
 #include <sys/sysmacros.h>
 
 #include "base/descriptor.h"
+#include "base/error.h"
 #include "base/files.h"
 #include "base/format.h"
 #include "base/strings.h"
@@ -30,7 +31,7 @@ std::vector<int64_t> descriptors_of(const std::string& task) {
   try {
     for (const std::string& name : list_folder(task + "/fd"))
       descriptors.push_back(parse_integer(name).value_or(-1));
-  } catch (const std::runtime_error&) {
+  } catch (const Error&) {
     descriptors.clear();  // It has gone, or is hidden.
   }
   return descriptors;
