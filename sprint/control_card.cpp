@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/strings.h"
+#include "base/word_list.h"
 #include "media/charset.h"
 
 namespace galaxy {
@@ -22,11 +23,6 @@ bool is_file_character(char c) {
 
 bool is_processor_character(char c) {
   return is_alphanumeric(c) || std::string_view(" -_=.,+:/").find(c) != std::string_view::npos;
-}
-
-bool is_among(std::string_view name, std::string_view names) {
-  const Words words = split_words(names);
-  return std::find(words.begin(), words.end(), name) != words.end();
 }
 
 }  // namespace

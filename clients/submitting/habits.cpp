@@ -7,6 +7,7 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "base/strings.h"
+#include "base/word_list.h"
 #include "batcon/script.h"
 #include "clients/common/request_report.h"
 
@@ -50,11 +51,6 @@ constexpr std::string_view not_for_bash =
     ".awk .c .cc .cob .cpp .csv .do .f .f90 .for .go .hs .ipynb .java .json .m .mk .ps1 .pyw .rmd .rs .scala "
     ".sql "
     ".tex .toml .ts .yaml .yml";
-
-bool is_among(std::string_view word, std::string_view words) {
-  const Words all = split_words(words);
-  return std::count(all.begin(), all.end(), word) > 0;
-}
 
 std::string_view ours_for(std::string_view theirs, const auto& table) {
   for (const ForeignOption& option : table) {

@@ -6,13 +6,9 @@
 
 #include "base/format.h"
 #include "base/program.h"
+#include "base/word_list.h"
 
 namespace galaxy {
-
-// Whether `word` is one of the `words`, which blanks part.
-inline bool is_among(std::string_view word, std::string_view words) {
-  return format(" {} ", words).find(format(" {} ", word)) != std::string::npos;
-}
 
 struct Translation {
   std::string text;  // Empty if the source needs none.

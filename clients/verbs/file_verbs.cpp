@@ -131,7 +131,8 @@ ExitStatus directory_verb(const Words& words) {
   print("   {}\n", printable(current_folder()));
   int64_t count = 0;
   const std::vector<FileArgument> named = read_file_arguments(words);
-  for (const FileArgument& file : named.empty() ? std::vector<FileArgument>{{"*"}} : named) {
+  const std::vector<FileArgument> everything = {{"*"}};
+  for (const FileArgument& file : named.empty() ? everything : named) {
     const Words paths =
         find_files(words.size() == 1 && is_folder(file.name) ? join_path(file.name, "*") : file.name);
     if (paths.empty() && !named.empty()) warn("File not found: {}", file.name);

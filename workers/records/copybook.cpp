@@ -4,6 +4,7 @@
 #include <map>
 
 #include "base/strings.h"
+#include "base/word_list.h"
 
 namespace galaxy::workers::records {
 namespace {
@@ -37,14 +38,6 @@ constexpr UsageWord usage_words[] = {
     {"BINARY-DOUBLE", Storage::native_binary, 8, true},
     {"POINTER", Storage::native_binary, 4},
 };
-
-bool is_among(std::string_view word, std::string_view names) {
-  for (size_t at = 0; !word.empty() && (at = names.find(word, at)) != names.npos; ++at) {
-    const size_t end = at + word.size();
-    if ((at == 0 || names[at - 1] == ' ') && (end == names.size() || names[end] == ' ')) return true;
-  }
-  return false;
-}
 
 const UsageWord* usage_named(std::string word) {
   if (word.starts_with("COMPUTATIONAL")) word.erase(4, 9);

@@ -1,6 +1,7 @@
 // `galaxy records`.
 #include "base/files.h"
 #include "base/path.h"
+#include "base/word_list.h"
 #include "workers/common/commands.h"
 #include "workers/common/console.h"
 #include "workers/records/reading.h"
@@ -42,10 +43,6 @@ const Usage usage{
     "galaxy records accounts.dat --copybook account.cpy -o accounts.csv\n"
     "galaxy records reel.aws --file PAY.MASTER -c pay.cpy --when KIND=H:HEADER --view DETAIL -o pay.jsonl"};
 
-bool is_among(const std::string& word, const Words& words) {
-  return std::find(words.begin(), words.end(), word) != words.end();
-}
-
 // A copybook that came from a mainframe untranslated is EBCDIC, in lines or in cards.
 std::string copybook_text(Workspace& workspace, const std::string& path) {
   media::ByteReader input = workspace.read(path);
@@ -72,8 +69,9 @@ Item load_copybook(const Arguments& arguments, Workspace& workspace) {
   reading.include = [&](const std::string& member) {
     const std::string folder = parent_path(path);
     for (const std::string& name : list_folder(folder)) {
+      const std::string extension = file_extension(name);
       const bool is_copybook =
-          is_among(file_extension(name), {".cpy", ".cbl", ".cob", ".copy", file_extension(path)});
+          is_among(extension, ".cpy .cbl .cob .copy") || extension == file_extension(path);
       if (to_upper(name) == to_upper(member) ||
           (is_copybook && to_upper(file_stem(name)) == to_upper(member)))
         return copybook_text(workspace, join_path(folder, name));
@@ -125,8 +123,8 @@ void print_layout(const Item& root, bool as_json) {
 RowOptions row_options(const Arguments& arguments) {
   const std::string path = arguments.value("output").value_or("-");
   const std::string extension = media::content_extension(path);
-  const bool is_json = is_among(extension, {".jsonl", ".ndjson", ".json"});
-  if (!arguments.has("to") && is_among(extension, {".xlsx", ".xls", ".tsv", ".parquet", ".xml"}))
+  const bool is_json = is_among(extension, ".jsonl .ndjson .json");
+  if (!arguments.has("to") && is_among(extension, ".xlsx .xls .tsv .parquet .xml"))
     fail_usage("the table is written as CSV or JSON lines, which {} does not suggest; --to names one", path);
   return {
       .form = enum_option<TableForm>(arguments, "to").value_or(is_json ? TableForm::jsonl : TableForm::csv),
