@@ -94,7 +94,8 @@ def test_nothing_of_it_gets_into_a_jobs_environment(galaxy, archive):
     request = galaxy.submit("--", "env")
     galaxy.finish(request)
     seen = dict(re.findall(r"^(\w+)=(.*)$", galaxy.log(request), re.M))
-    assert {name for name in seen.keys() - galaxy.env.keys() if not name.startswith("GALAXY_")} == {"PWD"}
+    added = {name for name in seen.keys() - galaxy.env.keys() if not name.startswith("GALAXY_")}
+    assert added == {"PWD", "PYTHONUNBUFFERED", "GFORTRAN_UNBUFFERED_PRECONNECTED"}
     assert seen["PATH"] == f"{archive.programs}/commands:{galaxy.env['PATH']}"
 
 
