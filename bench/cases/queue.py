@@ -187,9 +187,9 @@ def dependent_arrays(bench: Bench) -> Result:
 @case("answers", "Another user's slowest `show` while those are queued", peer="the limit", target=1)
 def answers_meanwhile(bench: Bench) -> Result:
     shared = os.geteuid() == 0
+    bench.disk.chmod(0o755)
     ours = instance(bench, settings="service_account: daemon\n" if shared else "")
     request = output(ours, GALAXY, "submit", "--hold", "--", "true").strip()
-    bench.disk.chmod(0o755)
     program = shutil.copy(GALAXY, bench.disk)  # The checkout may be closed to the other user.
     other = {"user": "nobody", "cwd": "/"} if shared else {}
     with ThreadPoolExecutor() as pool:
